@@ -1,0 +1,179 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { posix } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Backend, Lock } from './backend.js';
+import { ConflictError, StoreError } from './errors.js';
+import { encodeManifest, isManifestKey, type Manifest, readManifest } from './manifest.js';
+
+const INTENTS_FOLDER = 'intents';
+const LOCK_WAIT_MS = 60_000;
+
+/** What a writer is about to do. If it dies, this names everything that may be removed after it. */
+interface Intent {
+  manifestKey: string;
+  /** The generation being written, or null if the item is being removed. */
+  generation: string | null;
+  previousGeneration: string | null;
+  /** The item's own folders. New files lie in these, with the generation in their names. */
+  folders: string[];
+  previousKeys: string[];
+}
+
+/** The sole right to change one item. */
+export interface ItemWriter {
+  /** The item's manifest when the lock was taken. */
+  readonly previous: Manifest | undefined;
+  /** Set if a manifest is there but can't be read. */
+  readonly damage: StoreError | undefined;
+  /** Has `produce` write the files of a new generation inside `folders`, then commits them. */
+  write<Details>(
+    folders: string[],
+    produce: (generation: string) => Promise<Omit<Manifest<Details>, 'generation' | 'committedAt'>>,
+  ): Promise<Manifest<Details>>;
+  /** Removes the item and its files, and those of `folders` that end up empty. */
+  remove(folders: string[]): Promise<void>;
+}
+
+/** A folder for files that a generation needs only until its commit. */
+export const scratchFolder = (generation: string): string => `scratch/${generation}`;
+
+const lockNameOf = (manifestKey: string): string =>
+  createHash('sha256').update(manifestKey).digest('hex').slice(0, 32);
+
+const intentKeyOf = (lockName: string): string => `${INTENTS_FOLDER}/${lockName}.json`;
+
+/** Runs `change` as the only writer of an item, after waiting for any other and clearing up after a dead one. */
+export async function withItem<T>(
+  backend: Backend,
+  item: { manifestKey: string; id: string; signal?: AbortSignal },
+  change: (writer: ItemWriter) => Promise<T>,
+): Promise<T> {
+  const { manifestKey } = item;
+  const lockName = lockNameOf(manifestKey);
+  const lock = await waitForLock(backend, lockName, item.id, item.signal);
+  try {
+    await settle(backend, lockName);
+    const { manifest: previous, damage } = await inspectManifest(backend, manifestKey);
+
+    const withIntent = async <R>(
+      generation: string | null,
+      folders: string[],
+      act: () => Promise<R>,
+    ): Promise<R> => {
+      const intent: Intent = {
+        manifestKey,
+        generation,
+        previousGeneration: previous?.generation ?? null,
+        folders,
+        previousKeys: previous?.files.map((file) => file.key) ?? [],
+      };
+      await backend.put(intentKeyOf(lockName), Buffer.from(JSON.stringify(intent)));
+      try {
+        return await act();
+      } finally {
+        // Success and failure end as a crash does. If clearing up fails, the intent stays for the next writer.
+        await settle(backend, lockName).catch(() => undefined);
+      }
+    };
+
+    return await change({
+      previous,
+      damage,
+      write: (folders, produce) => {
+        const generation = randomBytes(8).toString('hex');
+        return withIntent(generation, folders, async () => {
+          const { kind, id, files, details } = await produce(generation);
+          item.signal?.throwIfAborted();
+          const manifest = { kind, id, generation, committedAt: new Date().toISOString(), files, details };
+          await backend.put(manifestKey, encodeManifest(manifest));
+          return manifest;
+        });
+      },
+      remove: (folders) => withIntent(null, folders, () => backend.remove([manifestKey])),
+    });
+  } finally {
+    await lock.release();
+  }
+}
+
+/** Clears up after every dead writer. Live ones hold their locks and are left alone. */
+export async function recover(backend: Backend): Promise<void> {
+  for (const key of await backend.list(INTENTS_FOLDER)) {
+    const lockName = /[0-9a-f]{32}(?=\.json)/.exec(key)?.[0];
+    const lock = lockName && (await backend.tryLock(lockName));
+    if (!lock) continue;
+    try {
+      await (isManifestKey(key) ? settle(backend, lockName) : backend.remove([key]));
+    } finally {
+      await lock.release();
+    }
+  }
+}
+
+/** The generations that writers have begun and not yet settled. */
+export async function pendingGenerations(backend: Backend): Promise<string[]> {
+  const keys = (await backend.list(INTENTS_FOLDER)).filter(isManifestKey);
+  const intents = await Promise.all(keys.map((key) => readIntent(backend, key)));
+  return intents.flatMap((intent) => [intent?.generation ?? [], intent?.previousGeneration ?? []].flat());
+}
+
+async function waitForLock(backend: Backend, name: string, id: string, signal?: AbortSignal): Promise<Lock> {
+  const deadline = Date.now() + LOCK_WAIT_MS;
+  for (;;) {
+    const lock = await backend.tryLock(name);
+    if (lock) return lock;
+    if (Date.now() > deadline) {
+      throw new ConflictError(`Another process is writing "${id}". Try again when it has finished.`);
+    }
+    await sleep(20 + Math.random() * 60, undefined, { signal });
+  }
+}
+
+async function inspectManifest(
+  backend: Backend,
+  key: string,
+): Promise<{ manifest?: Manifest; damage?: StoreError }> {
+  try {
+    return { manifest: await readManifest(backend, key) };
+  } catch (error) {
+    if (error instanceof StoreError) return { damage: error };
+    throw error;
+  }
+}
+
+async function readIntent(backend: Backend, key: string): Promise<Intent | undefined> {
+  const bytes = await backend.read(key);
+  try {
+    return bytes && (JSON.parse(bytes.toString()) as Intent);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Finishes or undoes the recorded intent, if there is one. The caller holds the lock. */
+async function settle(backend: Backend, lockName: string): Promise<void> {
+  const intentKey = intentKeyOf(lockName);
+  const intent = await readIntent(backend, intentKey);
+  if (!intent) return;
+  const { manifestKey, generation, folders } = intent;
+  const { manifest, damage } = await inspectManifest(backend, manifestKey);
+  const current = manifest?.generation ?? null;
+
+  // If the manifest is damaged, or is neither the old one nor the new, nobody knows which files matter: all stay.
+  if (!damage && current === generation) {
+    const kept = new Set(manifest?.files.map((file) => file.key));
+    await backend.remove(intent.previousKeys.filter((key) => !kept.has(key)));
+  } else if (!damage && current === intent.previousGeneration && generation) {
+    for (const folder of folders) {
+      await backend.remove(
+        (await backend.list(folder)).filter((key) => posix.basename(key).includes(generation)),
+      );
+    }
+  }
+  if (generation) {
+    await backend.remove(await backend.list(scratchFolder(generation)));
+    await backend.prune(scratchFolder(generation));
+  }
+  for (const folder of folders) await backend.prune(folder);
+  await backend.remove([intentKey]);
+}

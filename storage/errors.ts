@@ -1,0 +1,89 @@
+/** The base of every error that Tilehouse raises on purpose. The class decides HTTP status and exit code. */
+export abstract class TilehouseError extends Error {
+  abstract readonly status: number;
+  readonly exitCode: number = 1;
+
+  constructor(message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.name = new.target.name;
+  }
+}
+
+/** An argument, flag or parameter is wrong. */
+export class UsageError extends TilehouseError {
+  readonly status = 400;
+  override readonly exitCode = 2;
+}
+
+/** A file that was handed in is damaged, or of a kind that can't be stored. */
+export class InputError extends TilehouseError {
+  readonly status = 422;
+}
+
+/** A SQL query is wrong or not allowed. */
+export class QueryError extends TilehouseError {
+  readonly status = 400;
+}
+
+export class NotFoundError extends TilehouseError {
+  readonly status = 404;
+}
+
+/** The request is at odds with what the store holds, or with another writer. */
+export class ConflictError extends TilehouseError {
+  readonly status = 409;
+}
+
+/** The request needs more time, memory or space than is allowed. */
+export class LimitError extends TilehouseError {
+  readonly status = 413;
+}
+
+/** The store is damaged, or can't be read or written. */
+export class StoreError extends TilehouseError {
+  readonly status = 500;
+}
+
+/** A stored file is gone. Unless its manifest has since changed, the store is damaged. */
+export class MissingFileError extends StoreError {}
+
+export const RESTORE_ADVICE = 'Run `tilehouse verify`, then restore a backup or ingest again with --replace.';
+
+export const missingFile = (key: string): MissingFileError =>
+  new MissingFileError(`${key} is missing from the store. ${RESTORE_ADVICE}`);
+
+const errorClasses = [
+  UsageError,
+  InputError,
+  QueryError,
+  NotFoundError,
+  ConflictError,
+  LimitError,
+  StoreError,
+  MissingFileError,
+];
+
+/** An error as it travels between threads and processes. */
+export interface PlainError {
+  name: string;
+  message: string;
+  stack?: string;
+}
+
+export function toPlainError(error: unknown): PlainError {
+  if (!(error instanceof Error)) return { name: 'Error', message: String(error) };
+  return { name: error.name, message: error.message, stack: error.stack };
+}
+
+export function fromPlainError({ name, message, stack }: PlainError): Error {
+  const ErrorClass = errorClasses.find((candidate) => candidate.name === name) ?? Error;
+  return Object.assign(new ErrorClass(message), { name, stack });
+}
+
+export const messageOf = (error: unknown): string => toPlainError(error).message;
+
+/** The `code` of a system error, such as ENOENT. */
+export const codeOf = (error: unknown): string | undefined => (error as { code?: string } | null)?.code;
+
+/** A count as messages write it: 1,938,955. */
+export const formatCount = (count: number): string => count.toLocaleString('en-US');

@@ -1,0 +1,68 @@
+import { crc32 } from 'node:zlib';
+import type { Backend, FileSink } from './backend.js';
+import { type Checksummed, extendChecksum } from './checksum.js';
+import type { StoredFile } from './manifest.js';
+
+/** Writes one file of an item, and describes it for the manifest. The next bytes are prepared while the last are written. */
+export class FileWriter {
+  #offset = 0;
+  #checksum = 0;
+  #pieces: Uint8Array[] = [];
+  #writing: Promise<void> = Promise.resolve();
+
+  private constructor(
+    private readonly sink: FileSink,
+    private readonly key: string,
+    private readonly role: string,
+  ) {}
+
+  /** Runs `fill`, and leaves either the whole file or none. */
+  static async write(
+    backend: Backend,
+    { key, role, scratch }: { key: string; role: string; scratch?: boolean },
+    fill: (file: FileWriter) => Promise<void> | void,
+  ): Promise<StoredFile> {
+    const file = new FileWriter(await backend.create(key, { scratch }), key, role);
+    try {
+      await fill(file);
+      return await file.#close();
+    } catch (error) {
+      await file.#writing.catch(() => undefined);
+      await file.sink.discard();
+      throw error;
+    }
+  }
+
+  /** Where the next byte will lie. */
+  get offset(): number {
+    return this.#offset;
+  }
+
+  /** Queues bytes, without copying them. */
+  append(piece: Uint8Array | Checksummed): void {
+    const bytes = piece instanceof Uint8Array ? piece : piece.bytes;
+    // zlib restarts the checksum when it is given no bytes.
+    if (bytes.length === 0) return;
+    this.#checksum =
+      piece instanceof Uint8Array ? crc32(piece, this.#checksum) : extendChecksum(this.#checksum, piece);
+    this.#pieces.push(bytes);
+    this.#offset += bytes.length;
+  }
+
+  /** Starts writing what is queued, once the write before it is done. */
+  async flush(): Promise<void> {
+    await this.#writing;
+    if (this.#pieces.length === 0) return;
+    this.#writing = this.sink.write(this.#pieces);
+    // A failure surfaces at the next flush.
+    this.#writing.catch(() => undefined);
+    this.#pieces = [];
+  }
+
+  async #close(): Promise<StoredFile> {
+    await this.flush();
+    await this.#writing;
+    await this.sink.close();
+    return { key: this.key, role: this.role, bytes: this.#offset, checksum: this.#checksum };
+  }
+}

@@ -1,0 +1,119 @@
+import { statSync } from 'node:fs';
+import { readdir, readFile, rm, rmdir } from 'node:fs/promises';
+import { dirname, join, resolve, sep } from 'node:path';
+import type { Backend, FileSink, Lock } from '../backend.js';
+import { codeOf, StoreError } from '../errors.js';
+import { storeError, syncFolder } from './durable.js';
+import { tryLockFile } from './lock.js';
+import { OpenFiles } from './open-files.js';
+import { LocalSink } from './sink.js';
+
+/** A store in a folder. */
+export class LocalBackend implements Backend {
+  readonly location: string;
+  readonly cacheFolder: string;
+  readonly #openFiles = new OpenFiles((key) => this.#pathOf(key));
+
+  constructor(folder: string) {
+    this.location = resolve(folder);
+    this.cacheFolder = join(this.location, 'cache');
+  }
+
+  async read(key: string): Promise<Buffer | undefined> {
+    const path = this.#pathOf(key);
+    return readFile(path).catch((error: unknown) => {
+      if (codeOf(error) !== 'ENOENT') throw storeError('read', path, error);
+      return undefined;
+    });
+  }
+
+  readRange(key: string, offset: number, length: number): Promise<Buffer> {
+    return this.#openFiles.read(key, offset, length);
+  }
+
+  readRangeSync(key: string, offset: number, length: number): Buffer {
+    return this.#openFiles.readSync(key, offset, length);
+  }
+
+  async localPath(key: string): Promise<string> {
+    return this.#pathOf(key);
+  }
+
+  async version(key: string): Promise<string | undefined> {
+    // Every tile request asks this of a manifest; a trip through the thread pool would cost more than the call.
+    const stats = statSync(this.#pathOf(key), { throwIfNoEntry: false });
+    return stats && `${stats.ino}-${stats.size}-${stats.ctimeMs}`;
+  }
+
+  async list(folder: string): Promise<string[]> {
+    const path = this.#pathOf(folder);
+    const entries = await readdir(path, { withFileTypes: true }).catch((error: unknown) => {
+      if (codeOf(error) !== 'ENOENT') throw storeError('read', path, error);
+      return [];
+    });
+    const keys: string[] = [];
+    for (const entry of entries) {
+      const key = `${folder}/${entry.name}`;
+      if (!entry.isDirectory()) keys.push(key);
+      else for (const inner of await this.list(key)) keys.push(inner);
+    }
+    return keys;
+  }
+
+  create(key: string, { scratch = false } = {}): Promise<FileSink> {
+    return LocalSink.create(this.#pathOf(key), !scratch);
+  }
+
+  async put(key: string, bytes: Uint8Array, { ifAbsent = false } = {}): Promise<boolean> {
+    const sink = await LocalSink.create(this.#pathOf(key), true);
+    try {
+      await sink.write([bytes]);
+    } catch (error) {
+      await sink.discard();
+      throw error;
+    }
+    if (ifAbsent) return sink.closeIfAbsent();
+    await sink.close();
+    return true;
+  }
+
+  async remove(keys: readonly string[]): Promise<void> {
+    const folders = new Set<string>();
+    for (const key of keys) {
+      const path = this.#pathOf(key);
+      this.#openFiles.forget(key);
+      await rm(path, { force: true }).catch((error: unknown) => {
+        throw storeError('write', path, error);
+      });
+      folders.add(dirname(path));
+    }
+    for (const folder of folders) {
+      await syncFolder(folder).catch((error: unknown) => {
+        if (codeOf(error) !== 'ENOENT') throw storeError('write', folder, error);
+      });
+    }
+  }
+
+  async prune(folder: string): Promise<void> {
+    const path = this.#pathOf(folder);
+    for (const entry of await readdir(path, { withFileTypes: true }).catch(() => [])) {
+      if (entry.isDirectory()) await this.prune(`${folder}/${entry.name}`);
+    }
+    await rmdir(path).catch(() => undefined);
+  }
+
+  tryLock(name: string): Promise<Lock | undefined> {
+    return tryLockFile(this.#pathOf(`locks/${name}`));
+  }
+
+  async close(): Promise<void> {
+    this.#openFiles.close();
+  }
+
+  #pathOf(key: string): string {
+    // Keys come from manifests, and a store may come from anyone.
+    if (/(^|\/)\.\.(\/|$)|\\/.test(key))
+      throw new StoreError(`The store names a file outside itself: ${key}`);
+    return this.location + sep + key;
+  }
+}

@@ -1,0 +1,24 @@
+import { dirname } from 'node:path';
+import type { Lock } from '../backend.js';
+import { codeOf } from '../errors.js';
+import { makeFolder, storeError } from './durable.js';
+
+/**
+ * Takes the operating system's lock on an empty file. Node has no call for that, but SQLite does, on every
+ * platform, and the lock ends with the process however it dies. The file is never removed: a waiting writer
+ * could otherwise lock the old file while a third locks a new one.
+ */
+export async function tryLockFile(path: string): Promise<Lock | undefined> {
+  const { default: Database } = await import('better-sqlite3');
+  let database: InstanceType<typeof Database> | undefined;
+  try {
+    await makeFolder(dirname(path));
+    database = new Database(path, { timeout: 0 });
+    database.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+    return { release: async () => void database?.close() };
+  } catch (error) {
+    database?.close();
+    if (codeOf(error) === 'SQLITE_BUSY') return undefined;
+    throw storeError('write', path, error);
+  }
+}

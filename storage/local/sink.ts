@@ -1,0 +1,92 @@
+import { randomBytes } from 'node:crypto';
+import { type FileHandle, link, open, rename, rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import type { FileSink } from '../backend.js';
+import { codeOf } from '../errors.js';
+import { makeFolder, storeError, syncFolder } from './durable.js';
+
+/** The disk is told to start writing this often, so that the final sync has little left to wait for. */
+const WRITE_BACK_BYTES = 64 * 2 ** 20;
+
+/** Writes under a name that starts with a dot, which Spark and pyarrow pass over, and renames at the end. */
+export class LocalSink implements FileSink {
+  #unsyncedBytes = 0;
+  #writeBack: Promise<void> | undefined;
+  #writeBackError: unknown;
+
+  private constructor(
+    private readonly file: FileHandle,
+    private readonly temporaryPath: string,
+    private readonly path: string,
+    private readonly durable: boolean,
+  ) {}
+
+  static async create(path: string, durable: boolean): Promise<LocalSink> {
+    const temporaryPath = join(dirname(path), `.${basename(path)}.${randomBytes(4).toString('hex')}.tmp`);
+    try {
+      await makeFolder(dirname(path));
+      return new LocalSink(await open(temporaryPath, 'wx'), temporaryPath, path, durable);
+    } catch (error) {
+      throw storeError('write', path, error);
+    }
+  }
+
+  async write(pieces: readonly Uint8Array[]): Promise<void> {
+    const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    try {
+      const { bytesWritten } = await this.file.writev(pieces);
+      // A short write reports no error; writing the rest does.
+      if (bytesWritten < length) await this.file.writeFile(Buffer.concat(pieces).subarray(bytesWritten));
+    } catch (error) {
+      throw storeError('write', this.path, error);
+    }
+    this.#unsyncedBytes += length;
+    if (this.durable && this.#unsyncedBytes >= WRITE_BACK_BYTES && !this.#writeBack) {
+      this.#unsyncedBytes = 0;
+      this.#writeBack = this.file
+        .datasync()
+        // Linux reports a failed write-back once only, so the final sync would miss it.
+        .catch((error: unknown) => void (this.#writeBackError = error))
+        .finally(() => (this.#writeBack = undefined));
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#publish(() => rename(this.temporaryPath, this.path));
+  }
+
+  /** Like `close`, but answers false and leaves the file alone if one of that name exists. */
+  async closeIfAbsent(): Promise<boolean> {
+    let created = true;
+    await this.#publish(async () => {
+      try {
+        await link(this.temporaryPath, this.path);
+      } catch (error) {
+        if (codeOf(error) === 'EEXIST') created = false;
+        // exFAT and some network shares have no hard links.
+        else await rename(this.temporaryPath, this.path);
+      }
+      await rm(this.temporaryPath, { force: true });
+    });
+    return created;
+  }
+
+  async discard(): Promise<void> {
+    await this.file.close().catch(() => undefined);
+    await rm(this.temporaryPath, { force: true });
+  }
+
+  async #publish(giveName: () => Promise<void>): Promise<void> {
+    try {
+      await this.#writeBack;
+      if (this.#writeBackError) throw storeError('write', this.path, this.#writeBackError);
+      if (this.durable) await this.file.sync();
+      await this.file.close();
+      await giveName();
+      if (this.durable) await syncFolder(dirname(this.path));
+    } catch (error) {
+      await this.discard();
+      throw storeError('write', this.path, error);
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import { crc32 } from 'node:zlib';
+import type { Backend } from './backend.js';
+import { missingFile, RESTORE_ADVICE, StoreError } from './errors.js';
+import { fileNameOf } from './names.js';
+
+/** A file that belongs to an item. It never changes. */
+export interface StoredFile {
+  key: string;
+  /** What the item uses it for, such as `tiles` or `index`. */
+  role: string;
+  bytes: number;
+  /** CRC-32 of the whole file. */
+  checksum: number;
+}
+
+/** The commit record of an item: the item exists exactly when this does. */
+export interface Manifest<Details = unknown> {
+  kind: string;
+  id: string;
+  /** Names this writing of the item, and is part of the name of each file that it wrote. */
+  generation: string;
+  committedAt: string;
+  files: StoredFile[];
+  details: Details;
+}
+
+export const MANIFESTS_FOLDER = 'manifests';
+/** Slides, image sets and reconstructions share this folder, and so one namespace. */
+export const ITEMS_FOLDER = `${MANIFESTS_FOLDER}/items`;
+
+export const itemManifestKey = (id: string): string => `${ITEMS_FOLDER}/${fileNameOf(id)}.json`;
+
+export const isManifestKey = (key: string): boolean => /\/[^./][^/]*\.json$/.test(key);
+
+const firstLine = (rest: Uint8Array): string => `{"checksum": ${crc32(rest)},\n`;
+
+/** JSON whose first line holds the CRC-32 of all the bytes after it. */
+export function encodeManifest(manifest: Manifest): Buffer {
+  const rest = Buffer.from(`${JSON.stringify(manifest, null, 1).slice('{\n'.length)}\n`);
+  return Buffer.concat([Buffer.from(firstLine(rest)), rest]);
+}
+
+export async function readManifest(backend: Backend, key: string): Promise<Manifest | undefined> {
+  const bytes = await backend.read(key);
+  if (!bytes) return undefined;
+  const restStart = bytes.indexOf('\n') + 1;
+  const rest = bytes.subarray(restStart);
+  if (bytes.toString('utf8', 0, restStart) !== firstLine(rest)) {
+    throw new StoreError(
+      `The manifest ${key} is damaged: it fails its checksum. Its data files are untouched. ` +
+        'Restore it from a backup, or ingest again with --replace.',
+    );
+  }
+  return JSON.parse(`{${rest.toString()}`) as Manifest;
+}
+
+export const filesWithRole = (manifest: Manifest, role: string): StoredFile[] =>
+  manifest.files.filter((file) => file.role === role);
+
+/** The whole of a small stored file, checked against its manifest. */
+export async function readStoredFile(backend: Backend, file: StoredFile): Promise<Buffer> {
+  const bytes = await backend.read(file.key);
+  if (!bytes) throw missingFile(file.key);
+  if (bytes.length !== file.bytes || crc32(bytes) !== file.checksum) {
+    throw new StoreError(`${file.key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`);
+  }
+  return bytes;
+}

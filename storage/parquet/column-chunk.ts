@@ -1,0 +1,119 @@
+import type { ColumnMetaData, PageHeader } from 'hyparquet';
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
+import type { FileWriter } from '../file-writer.js';
+import type { ColumnValues, TableColumn } from '../table.js';
+
+type Pages = Pick<ColumnMetaData, 'encodings' | 'data_page_offset' | 'dictionary_page_offset' | 'statistics'>;
+
+/** Appends one column of one row group as a single data page, and the offsets of its blobs to `blobOffsets`. */
+export function appendColumnChunk(
+  file: FileWriter,
+  type: TableColumn['type'],
+  values: ColumnValues[TableColumn['type']],
+  rows: number,
+  blobOffsets: number[],
+): Pages {
+  if (type === 'constantText') return appendConstantText(file, values as string, rows);
+  if (type === 'blob') return appendBlobs(file, values as ColumnValues['blob'], blobOffsets);
+  return appendNumbers(file, type, values as ArrayLike<number>, rows);
+}
+
+function appendNumbers(
+  file: FileWriter,
+  type: 'int32' | 'int64' | 'float64',
+  values: ArrayLike<number>,
+  rows: number,
+): Pages {
+  const page = new DataView(new ArrayBuffer(rows * (type === 'int32' ? 4 : 8)));
+  let min = Infinity;
+  let max = -Infinity;
+  for (let row = 0; row < rows; row++) {
+    const value = values[row]!;
+    if (value < min) min = value;
+    if (value > max) max = value;
+    if (type === 'int32') page.setInt32(row * 4, value, true);
+    else if (type === 'float64') page.setFloat64(row * 8, value, true);
+    else {
+      page.setUint32(row * 8, value >>> 0, true);
+      page.setInt32(row * 8 + 4, Math.floor(value / 2 ** 32), true);
+    }
+  }
+  const start = appendDataPageHeader(file, 'PLAIN', rows, page.byteLength);
+  file.append(new Uint8Array(page.buffer));
+  // The specification wants a floating-point minimum of zero written as -0.
+  const [min_value, max_value] = type === 'int64' ? [BigInt(min), BigInt(max)] : [min === 0 ? -0 : min, max];
+  return {
+    encodings: ['PLAIN'],
+    data_page_offset: start,
+    statistics: { min_value, max_value, null_count: 0n },
+  };
+}
+
+function appendBlobs(file: FileWriter, blobs: ColumnValues['blob'], offsets: number[]): Pages {
+  const size = blobs.reduce((sum, blob) => sum + 4 + blob.bytes.length, 0);
+  const start = appendDataPageHeader(file, 'PLAIN', blobs.length, size);
+  const lengths = Buffer.allocUnsafe(4 * blobs.length);
+  blobs.forEach((blob, row) => {
+    lengths.writeUInt32LE(blob.bytes.length, 4 * row);
+    file.append(lengths.subarray(4 * row, 4 * row + 4));
+    offsets.push(file.offset);
+    file.append(blob);
+  });
+  return { encodings: ['PLAIN'], data_page_offset: start };
+}
+
+/** A dictionary of one entry, and one run that points to it. */
+function appendConstantText(file: FileWriter, text: string, rows: number): Pages {
+  const dictionary = new ByteWriter();
+  dictionary.appendUint32(Buffer.byteLength(text));
+  dictionary.appendBytes(Buffer.from(text));
+  const dictionaryStart = appendPageHeader(file, dictionary.offset, {
+    type: 'DICTIONARY_PAGE',
+    dictionary_page_header: { num_values: 1, encoding: 'PLAIN_DICTIONARY' },
+  });
+  file.append(dictionary.getBytes());
+
+  const run = new ByteWriter();
+  run.appendUint8(1); // bit width
+  run.appendVarInt(rows << 1);
+  run.appendUint8(0);
+  const start = appendDataPageHeader(file, 'PLAIN_DICTIONARY', rows, run.offset);
+  file.append(run.getBytes());
+  return {
+    encodings: ['PLAIN_DICTIONARY'],
+    dictionary_page_offset: dictionaryStart,
+    data_page_offset: start,
+    statistics: { min_value: text, max_value: text, null_count: 0n },
+  };
+}
+
+function appendDataPageHeader(
+  file: FileWriter,
+  encoding: 'PLAIN' | 'PLAIN_DICTIONARY',
+  rows: number,
+  size: number,
+): bigint {
+  return appendPageHeader(file, size, {
+    type: 'DATA_PAGE',
+    data_page_header: {
+      num_values: rows,
+      encoding,
+      definition_level_encoding: 'RLE',
+      repetition_level_encoding: 'RLE',
+    },
+  });
+}
+
+/** Returns where the header starts. */
+function appendPageHeader(
+  file: FileWriter,
+  size: number,
+  header: Omit<PageHeader, 'uncompressed_page_size' | 'compressed_page_size'>,
+): bigint {
+  const start = BigInt(file.offset);
+  const bytes = new ByteWriter(64);
+  writePageHeader(bytes, { ...header, uncompressed_page_size: size, compressed_page_size: size });
+  file.append(bytes.getBytes());
+  return start;
+}

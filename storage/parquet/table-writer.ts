@@ -1,0 +1,74 @@
+import type { ColumnChunk, RowGroup as ParquetRowGroup, SchemaElement } from 'hyparquet';
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
+import type { CreateTableWriter, TableColumn } from '../table.js';
+import { appendColumnChunk } from './column-chunk.js';
+
+const MAGIC = Buffer.from('PAR1');
+
+const physicalTypes = {
+  int32: { type: 'INT32' },
+  int64: { type: 'INT64' },
+  float64: { type: 'DOUBLE' },
+  constantText: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
+  blob: { type: 'BYTE_ARRAY' },
+} as const satisfies Record<TableColumn['type'], Partial<SchemaElement>>;
+
+/**
+ * Writes version 1 Parquet, uncompressed, which every reader opens. hyparquet-writer encodes the page headers and
+ * the footer. The pages are laid out here, so that blobs reach the disk without a copy and their offsets are known.
+ */
+export const createParquetWriter: CreateTableWriter = (file, columns) => {
+  const rowGroups: ParquetRowGroup[] = [];
+  file.append(MAGIC);
+  return {
+    append({ rows, values }) {
+      const start = file.offset;
+      const blobOffsets: number[] = [];
+      const chunks = columns.map(({ name, type }): ColumnChunk => {
+        const chunkStart = file.offset;
+        const pages = appendColumnChunk(file, type, values[name]!, rows, blobOffsets);
+        const size = BigInt(file.offset - chunkStart);
+        return {
+          file_offset: BigInt(chunkStart),
+          meta_data: {
+            ...pages,
+            type: physicalTypes[type].type,
+            path_in_schema: [name],
+            codec: 'UNCOMPRESSED',
+            num_values: BigInt(rows),
+            total_uncompressed_size: size,
+            total_compressed_size: size,
+          },
+        };
+      });
+      rowGroups.push({
+        columns: chunks,
+        num_rows: BigInt(rows),
+        total_byte_size: BigInt(file.offset - start),
+      });
+      return blobOffsets;
+    },
+
+    finish() {
+      const footer = new ByteWriter();
+      const fields = columns.map(({ name, type }): SchemaElement => ({
+        name,
+        repetition_type: 'REQUIRED',
+        ...physicalTypes[type],
+      }));
+      const metadata = {
+        version: 1,
+        // Readers distrust statistics unless this has the form "name version number".
+        created_by: 'tilehouse version 1.0.0',
+        schema: [{ name: 'root', num_children: columns.length }, ...fields],
+        num_rows: rowGroups.reduce((sum, group) => sum + group.num_rows, 0n),
+        row_groups: rowGroups,
+        metadata_length: 0,
+      };
+      writeMetadata(footer, metadata, Infinity);
+      file.append(footer.getBytes());
+      file.append(MAGIC);
+    },
+  };
+};

@@ -1,0 +1,35 @@
+import type { Checksummed } from './checksum.js';
+import type { FileWriter } from './file-writer.js';
+
+/** The values of one column in one row group. No stored column has nulls. */
+export interface ColumnValues {
+  int32: ArrayLike<number>;
+  /** Whole numbers of up to 53 bits. */
+  int64: ArrayLike<number>;
+  float64: ArrayLike<number>;
+  /** The same text in every row. */
+  constantText: string;
+  /** Written plain and uncompressed, so that each value is one contiguous byte range. At most one a table. */
+  blob: readonly Checksummed[];
+}
+
+export interface TableColumn {
+  name: string;
+  type: keyof ColumnValues;
+}
+
+export interface RowGroup {
+  rows: number;
+  /** By column name. Names that the table lacks are ignored. */
+  values: Record<string, ColumnValues[keyof ColumnValues]>;
+}
+
+export interface TableWriter {
+  /** Appends a Parquet row group or ORC stripe. Returns the file offset of each row's blob, if there is one. */
+  append(group: RowGroup): number[];
+  /** Appends the footer. */
+  finish(): void;
+}
+
+/** What a columnar file format provides. Reading needs nothing from it: the index has every offset. */
+export type CreateTableWriter = (file: FileWriter, columns: readonly TableColumn[]) => TableWriter;

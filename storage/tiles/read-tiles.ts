@@ -1,0 +1,70 @@
+import { crc32 } from 'node:zlib';
+import type { Backend } from '../backend.js';
+import { formatCount, RESTORE_ADVICE, StoreError } from '../errors.js';
+
+/** Where a tile's bytes lie, and what they must add up to. */
+export interface Locator {
+  key: string;
+  offset: number;
+  length: number;
+  checksum: number;
+}
+
+/** Neighbours in a row group lie at most a length prefix apart. */
+const MAX_GAP_BYTES = 8;
+
+/** Tiles are read and sent in batches of about this size. */
+export const BATCH_BYTES = 4 * 2 ** 20;
+
+function checked(bytes: Buffer, { key, offset, checksum }: Locator): Buffer {
+  if (crc32(bytes) === checksum) return bytes;
+  throw new StoreError(
+    `The tile at byte ${formatCount(offset)} of ${key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`,
+  );
+}
+
+export async function readTile(backend: Backend, locator: Locator): Promise<Buffer> {
+  return checked(await backend.readRange(locator.key, locator.offset, locator.length), locator);
+}
+
+export function readTileSync(backend: Backend, locator: Locator): Buffer {
+  return checked(backend.readRangeSync(locator.key, locator.offset, locator.length), locator);
+}
+
+/** The tiles' bytes, in the order asked for, with one read for each run of neighbours. */
+export async function readTiles(backend: Backend, locators: readonly Locator[]): Promise<Buffer[]> {
+  const runs: Locator[][] = [];
+  let previous: Locator | undefined;
+  for (const locator of locators) {
+    const gap = previous?.key === locator.key ? locator.offset - previous.offset - previous.length : -1;
+    if (gap >= 0 && gap <= MAX_GAP_BYTES) runs.at(-1)!.push(locator);
+    else runs.push([locator]);
+    previous = locator;
+  }
+  const tiles = await Promise.all(
+    runs.map(async (run) => {
+      const { key, offset: start } = run[0]!;
+      const last = run.at(-1)!;
+      const bytes = await backend.readRange(key, start, last.offset + last.length - start);
+      return run.map((tile) =>
+        checked(bytes.subarray(tile.offset - start, tile.offset - start + tile.length), tile),
+      );
+    }),
+  );
+  return tiles.flat();
+}
+
+/** Cuts a sequence into batches of at least one item that weigh about BATCH_BYTES. */
+export function* batchesByBytes<T>(items: Iterable<T>, bytesOf: (item: T) => number): Generator<T[]> {
+  let batch: T[] = [];
+  let bytes = 0;
+  for (const item of items) {
+    batch.push(item);
+    bytes += bytesOf(item);
+    if (bytes < BATCH_BYTES) continue;
+    yield batch;
+    batch = [];
+    bytes = 0;
+  }
+  if (batch.length > 0) yield batch;
+}

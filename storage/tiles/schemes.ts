@@ -1,0 +1,29 @@
+import { partitionFolder } from '../names.js';
+
+interface SchemeRules {
+  /** The top folder of the scheme's tile files. */
+  tree: string;
+  /** Whether each level has a folder of its own, which then stands for the `imageLevel` column. */
+  partitionedByLevel: boolean;
+}
+
+/** The paper's Singletable and Multitable. */
+export const schemes = {
+  single: { tree: 'tiles', partitionedByLevel: true },
+  multi: { tree: 'tables', partitionedByLevel: false },
+} satisfies Record<string, SchemeRules>;
+
+export type Scheme = keyof typeof schemes;
+export const SCHEMES = Object.keys(schemes) as Scheme[];
+
+export const tileFolder = (scheme: Scheme, fileID: string): string =>
+  `${schemes[scheme].tree}/${partitionFolder('fileID', fileID)}`;
+
+/** Holds a slide's index, and the other small files that go with it. */
+export const indexFolder = (fileID: string): string => `index/${partitionFolder('fileID', fileID)}`;
+
+/** Every folder in which a slide can have files. */
+export const slideFolders = (fileID: string): string[] => [
+  ...SCHEMES.map((scheme) => tileFolder(scheme, fileID)),
+  indexFolder(fileID),
+];
