@@ -1,0 +1,33 @@
+/** Numbers from TIFF 6.0 and its BigTIFF extension. */
+export const Tag = {
+  subfileType: 254,
+  imageWidth: 256,
+  imageLength: 257,
+  bitsPerSample: 258,
+  compression: 259,
+  photometric: 262,
+  imageDescription: 270,
+  samplesPerPixel: 277,
+  planarConfiguration: 284,
+  tileWidth: 322,
+  tileLength: 323,
+  tileOffsets: 324,
+  tileByteCounts: 325,
+  subDirectories: 330,
+  jpegTables: 347,
+  ycbcrSubsampling: 530,
+  imageDepth: 32997,
+  iccProfile: 34675,
+} as const;
+
+export const FieldType = { ascii: 2, short: 3, long: 4, undefined: 7, long8: 16 } as const;
+
+/** Bytes a value, by field type. */
+export const FIELD_BYTES: Partial<Record<number, number>> = {
+  ...{ 1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4 },
+  ...{ 16: 8, 17: 8, 18: 8 },
+};
+
+export const Compression = { none: 1, jpeg: 7 } as const;
+
+export const Photometric = { blackIsZero: 1, rgb: 2, ycbcr: 6 } as const;

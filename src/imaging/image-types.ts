@@ -1,0 +1,15 @@
+/** The kinds of image file that a tile can be. */
+export const imageTypes = {
+  jpeg: { mediaType: 'image/jpeg', extension: 'jpg', signature: /^\xff\xd8\xff/ },
+  png: { mediaType: 'image/png', extension: 'png', signature: /^\x89PNG/ },
+  webp: { mediaType: 'image/webp', extension: 'webp', signature: /^RIFF.{4}WEBP/s },
+} as const;
+
+export type Codec = keyof typeof imageTypes;
+export const CODECS = Object.keys(imageTypes) as Codec[];
+
+/** The kind of image file that `bytes` start as, if any. */
+export function codecOf(bytes: Uint8Array): Codec | undefined {
+  const start = String.fromCharCode(...bytes.subarray(0, 12));
+  return CODECS.find((codec) => imageTypes[codec].signature.test(start));
+}

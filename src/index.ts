@@ -1,0 +1,29 @@
+export { cellOf, tileIndexOf } from '../indexer/z-order.js';
+export { rangesCovering } from '../indexer/ranges.js';
+export {
+  ConflictError,
+  InputError,
+  LimitError,
+  NotFoundError,
+  QueryError,
+  StoreError,
+  TilehouseError,
+  UsageError,
+} from '../storage/errors.js';
+export { openStore } from './store.js';
+
+export type { Rect, Size } from '../indexer/pyramid.js';
+export type { TileRange, TileRect } from '../indexer/ranges.js';
+export type { Cell } from '../indexer/z-order.js';
+export type { Layout } from '../storage/layout.js';
+export type { Problem, VerifyReport } from '../storage/verify.js';
+export type { Raster } from './imaging/raster.js';
+export type { OutputFormat } from './query/output/index.js';
+export type { SqlParameter, SqlParameters } from './query/result.js';
+export type { SqlRow, SqlValue } from './query/rows.js';
+export type { LevelInfo, SlideInfo } from './slides/details.js';
+export type { IngestOptions, IngestProgress, IngestReport, IngestResult } from './slides/ingest/ingest.js';
+export type { Region, ThumbnailBox } from './slides/region.js';
+export type { Tile, TileSelection } from './slides/select-tiles.js';
+export type { Slide } from './slides/slide.js';
+export type { SqlOptions, SqlResult, Store, StoreOptions, VerifyOptions } from './store.js';

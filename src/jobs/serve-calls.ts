@@ -1,0 +1,34 @@
+import { parentPort } from 'node:worker_threads';
+import { toPlainError } from '../../storage/errors.js';
+import type { FromWorker, Methods, ToWorker } from './protocol.js';
+
+const PROGRESS_INTERVAL_MS = 100;
+
+/** Makes this thread or process a worker that answers calls to `methods`, one at a time. */
+export function serveCalls(methods: Methods): void {
+  const send = (message: FromWorker): void =>
+    void (parentPort ? parentPort.postMessage(message) : process.send?.(message));
+  let current = new AbortController();
+
+  (parentPort ?? process).on('message', (message: ToWorker) => {
+    if (message.type === 'abort') return current.abort();
+    current = new AbortController();
+    let reportedAt = 0;
+    const progress = (share: number): void => {
+      if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
+      reportedAt = performance.now();
+      send({ type: 'progress', share });
+    };
+    methods[message.method]!(message.input as never, { signal: current.signal, progress }).then(
+      (output) => send({ type: 'done', output }),
+      (error: unknown) => send({ type: 'failed', error: toPlainError(error) }),
+    );
+  });
+
+  if (!parentPort) {
+    // A worker must not outlive its parent, and an orderly exit would wait for native code to finish.
+    process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+    // Ctrl-C reaches the whole process group; the parent decides what it means.
+    process.on('SIGINT', () => undefined);
+  }
+}

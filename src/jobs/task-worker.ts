@@ -1,0 +1,4 @@
+import { serveCalls } from './serve-calls.js';
+import { tasks } from './tasks.js';
+
+serveCalls(tasks);

@@ -1,0 +1,17 @@
+import type { CallContext } from './protocol.js';
+
+/** Loads a task's module only in the worker that runs it. */
+const task =
+  <Input, Output>(load: () => Promise<{ run(input: Input, context: CallContext): Promise<Output> }>) =>
+  async (input: Input, context: CallContext): Promise<Output> =>
+    (await load()).run(input, context);
+
+/** Every kind of task. Input and output are plain JSON, anything large goes to files, and a repeat is harmless. */
+export const tasks = {
+  probeSlide: task(() => import('../slides/ingest/probe-task.js')),
+  digestSlide: task(() => import('../slides/ingest/digest-task.js')),
+  renderTiles: task(() => import('../slides/ingest/render-task.js')),
+  writeSlide: task(() => import('../slides/ingest/write-task.js')),
+};
+
+export type Tasks = typeof tasks;

@@ -1,0 +1,48 @@
+import { ConflictError } from '../../storage/errors.js';
+import type { Methods } from './protocol.js';
+import type { Slots } from './slots.js';
+import { type Isolation, Worker } from './worker.js';
+
+const IDLE_MS = 60_000;
+
+/** Workers that start when they are needed and stop when they have been idle for a while. */
+export class WorkerPool<M extends Methods> {
+  readonly #all = new Set<Worker<M>>();
+  readonly #idle: { worker: Worker<M>; timer: NodeJS.Timeout }[] = [];
+  #closed = false;
+
+  /** Pools that share `slots` share that many busy workers. */
+  constructor(
+    private readonly script: string,
+    private readonly isolation: Isolation,
+    private readonly slots: Slots,
+  ) {}
+
+  /** A worker for the caller alone, until it is given to `release`. */
+  async acquire(signal?: AbortSignal): Promise<Worker<M>> {
+    await this.slots.take(signal);
+    if (this.#closed) {
+      this.slots.give();
+      throw new ConflictError('The store has been closed. Open it again.');
+    }
+    for (let idle; (idle = this.#idle.pop());) {
+      clearTimeout(idle.timer);
+      if (idle.worker.alive) return idle.worker;
+      this.#all.delete(idle.worker);
+    }
+    const worker = new Worker<M>(this.script, this.isolation);
+    this.#all.add(worker);
+    return worker;
+  }
+
+  release(worker: Worker<M>): void {
+    if (worker.alive) this.#idle.push({ worker, timer: setTimeout(() => worker.stop(), IDLE_MS).unref() });
+    else this.#all.delete(worker);
+    this.slots.give();
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const worker of this.#all) worker.stop();
+  }
+}

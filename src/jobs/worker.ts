@@ -1,0 +1,127 @@
+import { fork } from 'node:child_process';
+import type { EventEmitter } from 'node:events';
+import { createRequire } from 'node:module';
+import { constants, setPriority } from 'node:os';
+import { Worker as Thread } from 'node:worker_threads';
+import { fromPlainError } from '../../storage/errors.js';
+import type { FromWorker, InputOf, Methods, OutputOf, ToWorker } from './protocol.js';
+
+/** A thread starts faster and shares memory. A process can crash, or be killed, alone. */
+export type Isolation = 'thread' | 'process';
+
+export interface CallOptions {
+  signal?: AbortSignal | undefined;
+  onProgress?: ((share: number) => void) | undefined;
+}
+
+/** A worker ended in the middle of a call. */
+export class WorkerCrash extends Error {}
+
+interface Channel {
+  events: EventEmitter;
+  send(message: ToWorker): void;
+  /** Whether the worker keeps this process from exiting. */
+  hold(held: boolean): void;
+  stop(): void;
+}
+
+const channels: Record<Isolation, (script: string) => Channel> = {
+  thread(script) {
+    // A small nursery is collected often, which frees the tile buffers that it points to.
+    const thread = new Thread(script, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 8 } });
+    return {
+      events: thread,
+      send: (message) => thread.postMessage(message),
+      hold: (held) => (held ? thread.ref() : thread.unref()),
+      stop: () => void thread.terminate(),
+    };
+  },
+  process(script) {
+    const child = fork(script, {
+      execArgv: [],
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
+    try {
+      // Whoever is waiting for a tile goes first.
+      if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    } catch {
+      // Not allowed everywhere, and only a courtesy.
+    }
+    return {
+      events: child,
+      send: (message) => void child.send(message),
+      hold: (held) => [child, child.channel].forEach((handle) => (held ? handle?.ref() : handle?.unref())),
+      stop: () => void child.kill('SIGKILL'),
+    };
+  },
+};
+
+/** A thread or process that runs a script ending in `serveCalls`, and takes one call at a time. */
+export class Worker<M extends Methods> {
+  readonly #channel: Channel;
+  #crash: WorkerCrash | undefined;
+  #pending: { resolve(output: unknown): void; reject(error: Error): void; options: CallOptions } | undefined;
+
+  /** `script` is a path under `dist/`. */
+  constructor(
+    script: string,
+    private readonly isolation: Isolation,
+  ) {
+    this.#channel = channels[isolation](createRequire(import.meta.url).resolve(`#dist/${script}`));
+    this.#channel.events
+      .on('message', (message: FromWorker) => this.#receive(message))
+      .on('error', (error: Error) => this.#end(error.message))
+      .on('exit', (code: number | null, signal?: string) => this.#end(signal ?? `exit code ${code}`));
+    this.#channel.hold(false);
+  }
+
+  get alive(): boolean {
+    return !this.#crash;
+  }
+
+  /** On abort a process is killed. A thread is asked to stop, since ending one inside native code is unsafe. */
+  async call<Name extends keyof M & string>(
+    method: Name,
+    input: InputOf<M, Name>,
+    options: CallOptions = {},
+  ): Promise<OutputOf<M, Name>> {
+    const { signal } = options;
+    signal?.throwIfAborted();
+    if (this.#crash) throw this.#crash;
+    const abort = (): void =>
+      this.isolation === 'process' ? this.stop() : this.#channel.send({ type: 'abort' });
+    signal?.addEventListener('abort', abort);
+    this.#channel.hold(true);
+    try {
+      return await new Promise<OutputOf<M, Name>>((resolve, reject) => {
+        this.#pending = { resolve, reject, options };
+        this.#channel.send({ type: 'call', method, input });
+      });
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw error;
+    } finally {
+      this.#pending = undefined;
+      this.#channel.hold(false);
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+
+  /** A call under way fails once the worker is really gone, so that nothing is written after it. */
+  stop(): void {
+    this.#crash ??= new WorkerCrash('stopped');
+    this.#channel.stop();
+  }
+
+  #receive(message: FromWorker): void {
+    if (message.type === 'progress') this.#pending?.options.onProgress?.(message.share);
+    else if (message.type === 'done') this.#pending?.resolve(message.output);
+    else this.#pending?.reject(fromPlainError(message.error));
+  }
+
+  #end(cause: string): void {
+    this.#crash ??= new WorkerCrash(cause);
+    this.#pending?.reject(this.#crash);
+  }
+}

@@ -1,0 +1,11 @@
+/** What one request may ask for. Each is set well above real use. */
+export const LIMITS = {
+  regionPixels: 2 ** 28,
+  /** JPEG itself stops at 65,500. */
+  regionSide: 65_500,
+  thumbnailSide: 4096,
+  sqlCharacters: 2 ** 20,
+  /** The query with its parameters. */
+  sqlBodyBytes: 2 ** 24,
+  uploadBytes: 2 ** 36,
+} as const;

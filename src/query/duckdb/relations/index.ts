@@ -1,0 +1,57 @@
+import { QueryError } from '../../../../storage/errors.js';
+import type { TableReference } from '../references.js';
+import { didYouMean } from '../suggest.js';
+import { allNodes, foldName, type Node } from '../syntax.js';
+import type { DefineRelation, RelationContext } from './relation.js';
+import { defineLevels, defineSlides } from './slides.js';
+import { defineSlideTables, defineTiles } from './tiles.js';
+
+const tables = new Map<string, DefineRelation>([
+  ['slides', defineSlides],
+  ['levels', defineLevels],
+  ['tiles', defineTiles],
+]);
+
+/** Schemas that hold a table for each item. */
+const schemas = new Map<string, DefineRelation>([['slide', defineSlideTables]]);
+
+/** The standard catalog's tables that say nothing of the server's files. */
+const CATALOG_TABLES = [
+  'information_schema.tables',
+  'information_schema.columns',
+  'information_schema.schemata',
+];
+
+const qualifiedName = ({ schema, name }: TableReference): string => `${schema}.${foldName(name)}`;
+
+/** Makes DuckDB hold just the tables that one query reads, as the store is now. */
+export async function defineRelations(
+  context: RelationContext,
+  root: Node,
+  references: TableReference[],
+): Promise<void> {
+  const needed = new Map<DefineRelation, TableReference[]>();
+  const own = references.filter((reference) => !CATALOG_TABLES.includes(qualifiedName(reference)));
+  for (const reference of own) {
+    const define = reference.schema ? schemas.get(reference.schema) : tables.get(foldName(reference.name));
+    if (!define) throw noSuchTable(reference);
+    needed.set(define, [...(needed.get(define) ?? []), reference]);
+  }
+  const listsTables = allNodes(root).some((node) => node.type === 'SHOW_REF' && node.table_name);
+  if (listsTables || own.length < references.length)
+    for (const define of tables.values()) needed.set(define, []);
+
+  const fresh = [...schemas.keys()].map((schema) => `CREATE SCHEMA ${schema};`).join(' ');
+  await context.connection.run(`BEGIN; ${fresh}`);
+  for (const [define, itsReferences] of needed) await define(context, itsReferences);
+}
+
+function noSuchTable({ schema, name }: TableReference): QueryError {
+  const known = [...tables.keys(), ...[...schemas.keys()].map((each) => `${each}."<id>"`)];
+  const hint = schema.startsWith('slide.')
+    ? 'Put a slide\'s id in double quotes: slide."scan.svs". '
+    : didYouMean(name, [...tables.keys()]);
+  return new QueryError(
+    `There is no table "${schema ? `${schema}.` : ''}${name}". ${hint}The tables are ${known.join(', ')}.`,
+  );
+}

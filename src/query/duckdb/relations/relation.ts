@@ -1,0 +1,19 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Storage } from '../../../../storage/storage.js';
+import type { SqlParameters } from '../../result.js';
+import type { TableReference } from '../references.js';
+import type { SlideSnapshot } from '../snapshot.js';
+import type { TileBytes } from '../tile-bytes.js';
+
+export interface RelationContext {
+  connection: DuckDBConnection;
+  storage: Storage;
+  slides: SlideSnapshot;
+  params: SqlParameters;
+  tileBytes: TileBytes;
+  /** Whether `tileBytes` may be a locator. */
+  lateBytes: boolean;
+}
+
+/** Creates, in DuckDB, what these references of one query need. With no references, the whole table. */
+export type DefineRelation = (context: RelationContext, references: TableReference[]) => Promise<void>;

@@ -1,0 +1,59 @@
+import { describeSlide, type LevelInfo, type SlideInfo } from '../../../slides/details.js';
+import { quoteText } from '../syntax.js';
+import type { DefineRelation, RelationContext } from './relation.js';
+
+type Columns<Row> = Partial<Record<keyof Row, string>>;
+
+const SLIDE_COLUMNS: Columns<SlideInfo> = {
+  fileID: 'VARCHAR',
+  width: 'BIGINT',
+  height: 'BIGINT',
+  micronsPerPixel: 'DOUBLE',
+  magnification: 'DOUBLE',
+  vendor: 'VARCHAR',
+  levelCount: 'INTEGER',
+  tileCount: 'BIGINT',
+  sourceBytes: 'BIGINT',
+  storedBytes: 'BIGINT',
+  generation: 'VARCHAR',
+  ingestedAt: 'TIMESTAMPTZ',
+};
+
+const LEVEL_COLUMNS: Columns<LevelInfo & { fileID: string }> = {
+  fileID: 'VARCHAR',
+  imageLevel: 'INTEGER',
+  width: 'BIGINT',
+  height: 'BIGINT',
+  downsample: 'DOUBLE',
+  micronsPerPixel: 'DOUBLE',
+  cellWidth: 'INTEGER',
+  cellHeight: 'INTEGER',
+  columns: 'INTEGER',
+  rows: 'INTEGER',
+  tileCount: 'BIGINT',
+  codec: 'VARCHAR',
+  origin: 'VARCHAR',
+};
+
+export const defineSlides: DefineRelation = async (context) =>
+  createTable(context, 'slides', SLIDE_COLUMNS, (await context.slides.all()).map(describeSlide));
+
+export const defineLevels: DefineRelation = async (context) => {
+  const slides = (await context.slides.all()).map(describeSlide);
+  const rows = slides.flatMap(({ fileID, levels }) => levels.map((level) => ({ fileID, ...level })));
+  await createTable(context, 'levels', LEVEL_COLUMNS, rows);
+};
+
+/** The rows go in as one JSON text, which DuckDB parses faster than values can be handed over one by one. */
+async function createTable<Row>(
+  { connection }: RelationContext,
+  name: string,
+  columns: Columns<Row>,
+  rows: Row[],
+): Promise<void> {
+  const structure = quoteText(JSON.stringify([columns]));
+  await connection.run(
+    `CREATE TABLE ${name} AS SELECT unnest(from_json($1::JSON, ${structure}), max_depth := 2)`,
+    [JSON.stringify(rows, Object.keys(columns))],
+  );
+}

@@ -1,0 +1,101 @@
+import { availableParallelism } from 'node:os';
+import { formatCount, LimitError, QueryError } from '../../storage/errors.js';
+import type { Storage } from '../../storage/storage.js';
+import { Slots } from '../jobs/slots.js';
+import { WorkerCrash } from '../jobs/worker.js';
+import { WorkerPool } from '../jobs/worker-pool.js';
+import { LIMITS } from '../limits.js';
+import type { QueryLimits, QueryWorker } from './duckdb/worker.js';
+import { encodeResult, type OutputFormat } from './output/index.js';
+import { parsePlainQuery } from './plain/parse.js';
+import { runPlainQuery } from './plain/run.js';
+import { type Batch, primed, type Query, type QueryResult, type ResultColumn } from './result.js';
+
+/** Queries that DuckDB runs at once; more wait their turn. A slow download holds one, so there are some to spare. */
+const MAX_RUNNING = Math.max(4, Math.min(16, availableParallelism()));
+
+/**
+ * Answers plain tile queries here, and every other in a child process with a DuckDB of its own. A heavy query
+ * then takes no thread from tile requests, and one that is cancelled or over its limits is simply killed.
+ */
+export class QueryEngine {
+  readonly #pool = new WorkerPool<QueryWorker>(
+    'src/query/duckdb/worker.js',
+    'process',
+    new Slots(MAX_RUNNING),
+  );
+
+  constructor(
+    private readonly storage: Storage,
+    private readonly limits: QueryLimits,
+  ) {}
+
+  /** The result as values. It must be read to its end, or its iterator closed. */
+  async run(query: Query, signal?: AbortSignal): Promise<QueryResult> {
+    const plain = await this.#runPlain(query, signal);
+    if (plain) return plain;
+    const { columns, parts } = await this.#runInWorker<Batch>(query, undefined, signal);
+    return { columns, batches: parts };
+  }
+
+  /** The result as the bytes of a file. */
+  async encode(query: Query, format: OutputFormat, signal?: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
+    const plain = await this.#runPlain(query, signal);
+    if (plain) return primed(await encodeResult(plain, format));
+    return (await this.#runInWorker<Uint8Array>(query, format, signal)).parts;
+  }
+
+  close(): void {
+    this.#pool.close();
+  }
+
+  async #runPlain(query: Query, signal: AbortSignal | undefined): Promise<QueryResult | undefined> {
+    signal?.throwIfAborted();
+    if (query.sql.length > LIMITS.sqlCharacters) {
+      throw new LimitError(
+        `The query is over ${formatCount(LIMITS.sqlCharacters)} characters. Pass long lists as a parameter.`,
+      );
+    }
+    const plain = parsePlainQuery(query);
+    const result = plain && (await runPlainQuery(this.storage, plain));
+    return result && signal ? { ...result, batches: untilAborted(result.batches, signal) } : result;
+  }
+
+  async #runInWorker<Part>(
+    query: Query,
+    format: OutputFormat | undefined,
+    signal: AbortSignal | undefined,
+  ): Promise<{ columns: ResultColumn[]; parts: AsyncIterable<Part> }> {
+    const pool = this.#pool;
+    const request = { store: this.storage.backend.location, limits: this.limits, query, format };
+    let columns: ResultColumn[] = [];
+
+    async function* parts(): AsyncGenerator<Part> {
+      const worker = await pool.acquire(signal);
+      let reusable = false;
+      try {
+        columns = await worker.call('start', request, { signal });
+        for (let part; (part = await worker.call('next', undefined, { signal }));) yield part as Part;
+        reusable = true;
+      } catch (error) {
+        reusable = error instanceof QueryError;
+        if (!(error instanceof WorkerCrash)) throw error;
+        throw new LimitError(
+          `The query's process ended (${error.message}), most likely for lack of memory. Ask for less at once.`,
+        );
+      } finally {
+        if (!reusable) worker.stop();
+        pool.release(worker);
+      }
+    }
+    const started = await primed(parts());
+    return { columns, parts: started };
+  }
+}
+
+async function* untilAborted<T>(items: AsyncIterable<T>, signal: AbortSignal): AsyncGenerator<T> {
+  for await (const item of items) {
+    signal.throwIfAborted();
+    yield item;
+  }
+}

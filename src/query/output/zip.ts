@@ -1,0 +1,47 @@
+import { QueryError } from '../../../storage/errors.js';
+import { ZipLayout } from '../../formats/zip.js';
+import { codecOf, imageTypes } from '../../imaging/image-types.js';
+import type { Encoder } from './index.js';
+import { valueText } from './text.js';
+
+const KEY_COLUMNS = ['fileid', 'imagelevel', 'tileindex'];
+
+/** No part of a name can be read as a folder, a drive, a hidden file or a command's option. */
+const safeName = (text: string): string => text.replace(/[\p{Cc}/\\:*?"<>|]|^[.-]/gu, '_');
+
+/** One file for each blob, named `fileID_imageLevel_tileIndex` as far as the result has those, else by row number. */
+export const encodeZip: Encoder = async function* ({ columns, batches }) {
+  const blobs = [...columns.keys()].filter((at) => columns[at]!.type.kind === 'blob');
+  if (blobs.length === 0)
+    throw new QueryError(
+      'A zip holds files, and this result has none. Select tileBytes, or choose another format.',
+    );
+  const keyColumn = (key: string): number => columns.findIndex(({ name }) => name.toLowerCase() === key);
+  const keys = KEY_COLUMNS.map(keyColumn).filter((at) => at >= 0);
+  const numbered = keyColumn('tileindex') < 0;
+  const zip = new ZipLayout();
+  const used = new Set<string>();
+  let rowNumber = 0;
+
+  for await (const batch of batches) {
+    const pieces: Uint8Array[] = [];
+    for (const row of batch) {
+      const parts = keys.map((at) => (row[at] === null ? 'null' : valueText(row[at]!, columns[at]!.type)));
+      rowNumber++;
+      if (numbered) parts.push(String(rowNumber));
+      for (const at of blobs) {
+        const content = row[at] as Uint8Array | null;
+        if (!content) continue;
+        let stem = safeName([...parts, ...(blobs.length > 1 ? [columns[at]!.name] : [])].join('_')).slice(
+          -240,
+        );
+        while (used.has(stem.toLowerCase())) stem += `_${rowNumber}`;
+        used.add(stem.toLowerCase());
+        const codec = codecOf(content);
+        pieces.push(zip.entry(`${stem}.${codec ? imageTypes[codec].extension : 'bin'}`, content), content);
+      }
+    }
+    yield Buffer.concat(pieces);
+  }
+  yield zip.end();
+};

@@ -1,0 +1,44 @@
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { extname, join } from 'node:path';
+import { InputError } from '../../../storage/errors.js';
+import { inputError } from '../../formats/input-file.js';
+import { SLIDE_EXTENSIONS } from '../readers/index.js';
+
+/** A file to ingest, or a path that can't be looked at. */
+export type Found = { path: string; bytes: number } | { path: string; error: InputError };
+
+/** What operating systems and archivers leave behind. */
+const isLitter = (name: string): boolean =>
+  name.startsWith('.') || ['__MACOSX', '@eaDir', '$RECYCLE.BIN'].includes(name);
+
+/** Each file that is named, and each file with a slide's extension in or under a named folder, in name order. */
+export async function findSlideFiles(paths: readonly string[]): Promise<Found[]> {
+  const found: Found[] = [];
+  const seenFolders = new Set<string>();
+
+  const visit = async (path: string, named: boolean): Promise<void> => {
+    const wanted = named || SLIDE_EXTENSIONS.has(extname(path).toLowerCase());
+    let isFolder = false;
+    try {
+      const stats = await stat(path);
+      isFolder = stats.isDirectory();
+      if (!isFolder) return void (wanted && found.push({ path, bytes: stats.size }));
+      // Links may lead in a circle.
+      const real = await realpath(path);
+      if (seenFolders.has(real)) return;
+      seenFolders.add(real);
+      const before = found.length;
+      for (const name of (await readdir(path)).sort())
+        if (!isLitter(name)) await visit(join(path, name), false);
+      if (named && found.length === before) {
+        const advice = `Slides end in ${[...SLIDE_EXTENSIONS].join(', ')}; name a file itself if it ends otherwise.`;
+        found.push({ path, error: new InputError(`${path} holds no slides. ${advice}`) });
+      }
+    } catch (error) {
+      if (wanted || isFolder) found.push({ path, error: inputError(path, error) });
+    }
+  };
+
+  for (const path of paths) await visit(path, true);
+  return found;
+}

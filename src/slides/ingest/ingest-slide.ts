@@ -1,0 +1,112 @@
+import { createHash } from 'node:crypto';
+import { stat } from 'node:fs/promises';
+import { withItem } from '../../../storage/commit.js';
+import { ConflictError, InputError } from '../../../storage/errors.js';
+import type { Layout } from '../../../storage/layout.js';
+import { itemManifestKey, type Manifest } from '../../../storage/manifest.js';
+import type { Storage } from '../../../storage/storage.js';
+import { slideFolders } from '../../../storage/tiles/schemes.js';
+import { inputError } from '../../formats/input-file.js';
+import { runAll } from '../../jobs/slots.js';
+import type { TaskRunner } from '../../jobs/task-runner.js';
+import { isSlide, SLIDE_KIND, type SlideDetails, type SlideManifest } from '../details.js';
+import type { SourceFile } from '../readers/index.js';
+import { planLevels } from './plan.js';
+import { runPlan } from './run-plan.js';
+
+export interface SlideJob {
+  storage: Storage;
+  runner: TaskRunner;
+  layout: Layout;
+  source: SourceFile;
+  fileID: string;
+  replace: boolean;
+  signal: AbortSignal | undefined;
+  onProgress: (share: number) => void;
+}
+
+export interface SlideOutcome {
+  status: 'ingested' | 'replaced' | 'skipped';
+  manifest: SlideManifest;
+}
+
+/** Brings one slide into the store, whole or not at all. */
+export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
+  const { storage, runner, source, fileID, signal } = job;
+  return withItem(
+    storage.backend,
+    { manifestKey: itemManifestKey(fileID), id: fileID, signal },
+    async (writer) => {
+      const { bytes, stamp } = await stampOf(source);
+      const previous = writer.previous && checkSameItem(writer.previous, job);
+      if (writer.damage && !job.replace) throw writer.damage;
+      if (previous && !job.replace) {
+        const stored = previous.details.source;
+        const same =
+          stored.stamp === stamp ||
+          (stored.bytes === bytes && stored.digest === (await runner.run('digestSlide', source, { signal })));
+        if (same) return { status: 'skipped', manifest: previous };
+        throw new ConflictError(
+          `${source.name} differs from the slide already stored as "${fileID}". Give --replace to overwrite that, ` +
+            'or --id to keep both.',
+        );
+      }
+
+      const manifest = await writer.write<SlideDetails>(slideFolders(fileID), async (generation) => {
+        const [{ description, files, levels }, digest] = await runBoth(
+          async (signal) => {
+            const description = await runner.run('probeSlide', source, { signal });
+            const levels = planLevels(description);
+            const plan = { store: storage.backend.location, fileID, generation, source, description, levels };
+            return { description, ...(await runPlan(plan, { ...job, signal })) };
+          },
+          (signal) => runner.run('digestSlide', source, { signal }),
+          signal,
+        );
+        if ((await stampOf(source)).stamp !== stamp) {
+          throw new InputError(
+            `${source.name} changed while it was read. Wait until it is whole, and ingest it again.`,
+          );
+        }
+        return {
+          kind: SLIDE_KIND,
+          id: fileID,
+          files,
+          details: { ...description, levels, source: { bytes, digest, stamp } },
+        };
+      });
+      return { status: previous ? 'replaced' : 'ingested', manifest };
+    },
+  );
+}
+
+function runBoth<A, B>(
+  first: (signal: AbortSignal) => Promise<A>,
+  second: (signal: AbortSignal) => Promise<B>,
+  signal: AbortSignal | undefined,
+): Promise<[A, B]> {
+  return runAll<A | B>([first, second], 2, signal) as Promise<[A, B]>;
+}
+
+function checkSameItem(previous: Manifest, { fileID, source }: SlideJob): SlideManifest {
+  if (previous.id === fileID && isSlide(previous)) return previous;
+  const clash =
+    previous.id === fileID
+      ? `a stored ${previous.kind} has that id`
+      : `it differs from the stored "${previous.id}" only in letter case or the coding of accents, which SQL or some disks ignore`;
+  throw new ConflictError(
+    `${source.name} can't be stored as "${fileID}": ${clash}. Give another id with --id.`,
+  );
+}
+
+/** Changes when the file is written to or swapped for another. Hashed, since a path can name a patient. */
+async function stampOf({ path, name }: SourceFile): Promise<{ bytes: number; stamp: string }> {
+  const { size, ino, mtimeMs, ctimeMs } = await stat(path).catch((error: unknown) =>
+    Promise.reject(inputError(name, error)),
+  );
+  const stamp = createHash('sha256')
+    .update([path, size, ino, mtimeMs, ctimeMs].join())
+    .digest('hex')
+    .slice(0, 32);
+  return { bytes: size, stamp };
+}

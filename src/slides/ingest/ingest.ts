@@ -1,0 +1,153 @@
+import { basename, resolve } from 'node:path';
+import { recover } from '../../../storage/commit.js';
+import { InputError, messageOf, TilehouseError, UsageError } from '../../../storage/errors.js';
+import { ensureLayout, type Layout } from '../../../storage/layout.js';
+import { checkId, fileNameOf } from '../../../storage/names.js';
+import type { Storage } from '../../../storage/storage.js';
+import { runAll } from '../../jobs/slots.js';
+import type { TaskRunner } from '../../jobs/task-runner.js';
+import { describeSlide, type SlideInfo } from '../details.js';
+import { listSlides } from '../lookup.js';
+import { findSlideFiles, type Found } from './find-files.js';
+import { ingestSlide } from './ingest-slide.js';
+
+export interface IngestOptions {
+  /** The id of the one slide; by default each has its file's name. */
+  id?: string | undefined;
+  /** Overwrite a slide that has the same id. */
+  replace?: boolean | undefined;
+  /** Stops the slides that are under way. Those already committed stay. */
+  signal?: AbortSignal | undefined;
+  onProgress?: ((progress: IngestProgress) => void) | undefined;
+  /** @internal What messages call the file, if not its path: an upload lies under a temporary name. */
+  displayName?: string;
+  /** Called as each file ends. */
+  onResult?: ((result: IngestResult) => void) | undefined;
+}
+
+export interface IngestProgress {
+  doneFiles: number;
+  totalFiles: number;
+  /** Of the source files. */
+  doneBytes: number;
+  totalBytes: number;
+}
+
+export type IngestResult = { path: string; fileID: string } & (
+  | { status: 'ingested' | 'replaced' | 'skipped'; slide: SlideInfo }
+  | { status: 'failed'; error: TilehouseError }
+);
+
+export interface IngestReport {
+  /** Replaced slides count too. */
+  ingested: number;
+  skipped: number;
+  failed: number;
+  /** One for each file, in the order found. */
+  results: IngestResult[];
+}
+
+export interface IngestContext {
+  storage: Storage;
+  runner: TaskRunner;
+  wishedLayout: Partial<Layout>;
+}
+
+/** Ingests files and folders, several slides at a time. A file that fails is reported and stops no other. */
+export async function ingest(
+  context: IngestContext,
+  paths: readonly string[],
+  options: IngestOptions,
+): Promise<IngestReport> {
+  const { storage, runner } = context;
+  if (options.id !== undefined) checkId(options.id);
+  const files = await findSlideFiles(paths);
+  if (options.id !== undefined && files.length > 1) {
+    throw new UsageError(
+      `--id names one slide, and there are ${files.length} files. Ingest them one by one, or leave it out.`,
+    );
+  }
+  const layout = await ensureLayout(storage.backend, context.wishedLayout);
+  await recover(storage.backend);
+
+  const bytesOf = (file: Found): number => ('bytes' in file ? file.bytes : 0);
+  const totalBytes = files.reduce((sum, file) => sum + bytesOf(file), 0);
+  const progress = { doneFiles: 0, totalFiles: files.length, doneBytes: 0, totalBytes };
+  const storedInThisRun = new Map<string, Promise<boolean>>();
+
+  const ingestFile = async (
+    file: Found,
+    fileID: string,
+    earlier: Promise<boolean> | undefined,
+    signal: AbortSignal,
+  ): Promise<IngestResult> => {
+    const { path } = file;
+    let reportedBytes = 0;
+    const onProgress = (share: number): void => {
+      progress.doneBytes += Math.round(share * bytesOf(file)) - reportedBytes;
+      reportedBytes = Math.round(share * bytesOf(file));
+      options.onProgress?.({ ...progress });
+    };
+    const source = { path: resolve(path), name: options.displayName ?? path };
+    let result: IngestResult;
+    try {
+      if ('error' in file) throw file.error;
+      checkId(fileID);
+      // Two files of one name in different folders: the second must not silently replace the first.
+      const replace = !(await earlier) && Boolean(options.replace);
+      const { status, manifest } = await ingestSlide({
+        storage,
+        runner,
+        layout,
+        source,
+        fileID,
+        replace,
+        signal,
+        onProgress,
+      });
+      result = { path, fileID, status, slide: describeSlide(manifest) };
+    } catch (error) {
+      signal.throwIfAborted();
+      result = { path, fileID, status: 'failed', error: asTilehouseError(error, source.name) };
+    }
+    progress.doneFiles++;
+    options.onResult?.(result);
+    onProgress(1);
+    return result;
+  };
+
+  const jobs = files.map((file) => (signal: AbortSignal) => {
+    const fileID = options.id ?? basename(resolve(file.path));
+    const earlier = storedInThisRun.get(fileNameOf(fileID));
+    const result = ingestFile(file, fileID, earlier, signal);
+    storedInThisRun.set(
+      fileNameOf(fileID),
+      result.then(
+        async ({ status }) => status !== 'failed' || Boolean(await earlier),
+        () => false,
+      ),
+    );
+    return result;
+  });
+  const results = await runAll(jobs, runner.concurrency, options.signal);
+  // Brings the catalog up to date, for the next process.
+  await listSlides(storage);
+
+  const count = (...statuses: IngestResult['status'][]): number =>
+    results.filter(({ status }) => statuses.includes(status)).length;
+  return {
+    ingested: count('ingested', 'replaced'),
+    skipped: count('skipped'),
+    failed: count('failed'),
+    results,
+  };
+}
+
+/** What a decoder says of a file it can't read doesn't name the file. */
+function asTilehouseError(error: unknown, name: string): TilehouseError {
+  if (error instanceof TilehouseError) return error;
+  const cause = messageOf(error).split('\n')[0];
+  return new InputError(`${name} can't be read: ${cause}. It may be damaged; copy it again.`, {
+    cause: error,
+  });
+}

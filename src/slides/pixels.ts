@@ -1,0 +1,103 @@
+import {
+  cellsCovering,
+  intersect,
+  type LevelGeometry,
+  pixelsOfTile,
+  type Rect,
+  type Size,
+  wholeOf,
+} from '../../indexer/pyramid.js';
+import { blocksOf, type TileRect } from '../../indexer/ranges.js';
+import { cellOf } from '../../indexer/z-order.js';
+import { decodeImages } from '../imaging/decode.js';
+import { crop, filledRaster, paste, type Raster, type Rgb } from '../imaging/raster.js';
+import { resampleArea } from '../imaging/resample.js';
+
+export interface EncodedTile {
+  tileIndex: number;
+  tileSpan: number;
+  bytes: Uint8Array;
+}
+
+/** A level whose tiles can be fetched: from a store, from a source file, or from an ingest's scratch files. */
+export interface TiledLevel {
+  geometry: LevelGeometry;
+  background: Rgb;
+  /** The tiles that cover any of the cells, in Z-order. */
+  tilesCovering(cells: TileRect): Promise<EncodedTile[]>;
+}
+
+/** About how many pixels are decoded at a time. */
+const WORKING_PIXELS = 2 ** 21;
+
+/** The power of two that, squared, is the most cells that have no more than `pixels` between them. */
+export function blockSide({ cellWidth, cellHeight }: LevelGeometry, pixels: number): number {
+  return 2 ** Math.max(0, Math.floor(Math.log2(pixels / (cellWidth * cellHeight)) / 2));
+}
+
+/** A rectangle of the level's own pixels. What lies outside the level is background. */
+export async function readPixels(level: TiledLevel, area: Rect): Promise<Raster> {
+  const { geometry } = level;
+  const raster = filledRaster(area, level.background);
+  const cells = cellsCovering(geometry, area);
+  const side = blockSide(geometry, WORKING_PIXELS);
+  const pasted = new Set<number>();
+  for (const block of cells.columns * cells.rows <= side * side ? [cells] : blocksOf(cells, side)) {
+    // A tile that spans cells may cover several blocks.
+    const tiles = (await level.tilesCovering(block)).filter((tile) => !pasted.has(tile.tileIndex));
+    const decoded = await decodeImages(tiles.map((tile) => tile.bytes));
+    tiles.forEach(({ tileIndex, tileSpan }, number) => {
+      const place = pixelsOfTile(geometry, cellOf(tileIndex), tileSpan);
+      paste(raster, decoded[number]!, { ...place, x: place.x - area.x, y: place.y - area.y });
+      pasted.add(tileIndex);
+    });
+  }
+  return raster;
+}
+
+/** `area` of the level, whose edges may be fractional, scaled to `size`. Memory follows `size`, not `area`. */
+export async function readScaled(level: TiledLevel, area: Rect, size: Size): Promise<Raster> {
+  const scaleX = area.width / size.width;
+  const scaleY = area.height / size.height;
+  const readPiece = async (piece: Rect): Promise<Raster> => {
+    const exact = {
+      x: area.x + piece.x * scaleX,
+      y: area.y + piece.y * scaleY,
+      width: piece.width * scaleX,
+      height: piece.height * scaleY,
+    };
+    const whole = wholePixelsUnder(level.geometry, exact);
+    const source = await readPixels(level, whole);
+    const within = { ...exact, x: exact.x - whole.x, y: exact.y - whole.y };
+    const unscaled = (['x', 'y', 'width', 'height'] as const).every((key) => exact[key] === whole[key]);
+    return unscaled && scaleX === 1 && scaleY === 1
+      ? crop(source, within)
+      : resampleArea(source, within, piece);
+  };
+
+  // Pieces are a whole number of cells, so that on an aligned area no tile is decoded twice.
+  const side = blockSide(level.geometry, 2 * WORKING_PIXELS);
+  const width = Math.max(1, Math.floor((side * level.geometry.cellWidth) / scaleX));
+  const height = Math.max(1, Math.floor((side * level.geometry.cellHeight) / scaleY));
+  if (width >= size.width && height >= size.height) return readPiece(wholeOf(size));
+  const raster = filledRaster(size, level.background);
+  for (let y = 0; y < size.height; y += height) {
+    for (let x = 0; x < size.width; x += width) {
+      const piece = intersect({ x, y, width, height }, wholeOf(size));
+      paste(raster, await readPiece(piece), piece);
+    }
+  }
+  return raster;
+}
+
+/** The pixels of the level that `area` touches; the nearest one if it touches none. */
+function wholePixelsUnder(level: Size, area: Rect): Rect {
+  const x = Math.max(0, Math.min(Math.floor(area.x), level.width - 1));
+  const y = Math.max(0, Math.min(Math.floor(area.y), level.height - 1));
+  return {
+    x,
+    y,
+    width: Math.max(1, Math.min(Math.ceil(area.x + area.width), level.width) - x),
+    height: Math.max(1, Math.min(Math.ceil(area.y + area.height), level.height) - y),
+  };
+}

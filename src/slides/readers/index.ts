@@ -1,0 +1,33 @@
+import { InputError } from '../../../storage/errors.js';
+import { InputFile } from '../../formats/input-file.js';
+import type { SlideReader, SlideSource } from '../source.js';
+import { tiledTiff } from './tiled-tiff.js';
+
+/** The first reader that knows a file takes it. */
+const readers: SlideReader[] = [tiledTiff];
+
+export const SLIDE_EXTENSIONS = new Set(readers.flatMap((reader) => reader.extensions));
+
+/** A file to read, and what messages call it. */
+export interface SourceFile {
+  path: string;
+  name: string;
+}
+
+export async function withSource<T>(
+  { path, name }: SourceFile,
+  use: (source: SlideSource, file: InputFile) => Promise<T>,
+): Promise<T> {
+  const file = await InputFile.open(path, name);
+  try {
+    for (const reader of readers) {
+      const source = await reader.open(file);
+      if (source) return await use(source, file);
+    }
+    throw new InputError(
+      `${name} is not a slide that Tilehouse reads. Give it an Aperio SVS, or a tiled TIFF with JPEG tiles.`,
+    );
+  } finally {
+    await file.close();
+  }
+}

@@ -1,0 +1,144 @@
+import {
+  downsampleOf,
+  gridOf,
+  type LevelGeometry,
+  pixelsOfTile,
+  type Size,
+} from '../../../indexer/pyramid.js';
+import { type Cell, MAX_CELLS_PER_SIDE, tileIndexOf } from '../../../indexer/z-order.js';
+import { formatCount, InputError } from '../../../storage/errors.js';
+import { parseAperioDescription, parsePositive } from '../../formats/aperio.js';
+import type { InputFile } from '../../formats/input-file.js';
+import { completeJpeg, type JpegContext } from '../../formats/jpeg/complete.js';
+import { MalformedError } from '../../formats/malformed.js';
+import { damagedTiff, readTiffDirectories, type TiffDirectory } from '../../formats/tiff/directory.js';
+import { Compression, Photometric, Tag } from '../../formats/tiff/tags.js';
+import { WHITE } from '../../imaging/raster.js';
+import type { SlideReader } from '../source.js';
+
+interface TiffLevel {
+  geometry: LevelGeometry;
+  offsets: Float64Array;
+  lengths: Float64Array;
+  jpeg: JpegContext;
+}
+
+/** Aperio SVS, and any tiled TIFF or BigTIFF, whose tiles are JPEG. */
+export const tiledTiff: SlideReader = {
+  extensions: ['.svs', '.tif', '.tiff', '.btf', '.tf8'],
+
+  async open(file) {
+    const directories = await readTiffDirectories(file);
+    if (!directories) return undefined;
+    const pyramid = await pyramidOf(file, directories);
+    const base = await sizeOf(pyramid[0]!);
+    const levels: TiffLevel[] = [];
+    for (const directory of pyramid) levels.push(await readLevel(file, directory, levels.length, base));
+    const aperio = parseAperioDescription(await pyramid[0]!.text(Tag.imageDescription));
+    return {
+      description: {
+        vendor: aperio ? 'aperio' : 'generic-tiff',
+        micronsPerPixel: parsePositive(aperio?.get('mpp')),
+        magnification: parsePositive(aperio?.get('appmag')),
+        background: WHITE,
+        levels: levels.map((level) => level.geometry),
+      },
+      copyTiles: (level, cells) => copyTiles(file, levels[level]!, level, cells),
+    };
+  },
+};
+
+const sizeOf = async (directory: TiffDirectory): Promise<Size> => ({
+  width: await directory.number(Tag.imageWidth),
+  height: await directory.number(Tag.imageLength),
+});
+
+/** The first image and its reduced copies, finest first. Thumbnails, labels and macro images are not among them. */
+async function pyramidOf(file: InputFile, directories: TiffDirectory[]): Promise<TiffDirectory[]> {
+  const [first, ...others] = directories as [TiffDirectory, ...TiffDirectory[]];
+  const base = await sizeOf(first);
+  const reduced = new Map<number, TiffDirectory>();
+  for (const directory of [...first.children, ...others]) {
+    const { width, height } = await sizeOf(directory);
+    const isPhoto = /^(label|macro)\b/im.test(await directory.text(Tag.imageDescription));
+    if (!directory.has(Tag.tileWidth) || isPhoto) continue;
+    if (width === base.width && height === base.height) {
+      throw new InputError(
+        `${file.name} holds several planes or channels. Export the one that you need as RGB.`,
+      );
+    }
+    // Writers round a level's size up or down, once for each halving.
+    const slack = 2 * Math.max(base.width, base.height);
+    const sameShape = Math.abs(width * base.height - height * base.width) <= slack;
+    if (sameShape && width <= base.width && height <= base.height) reduced.set(width * height, directory);
+  }
+  return [first, ...[...reduced].sort(([a], [b]) => b - a).map(([, directory]) => directory)];
+}
+
+async function readLevel(
+  file: InputFile,
+  directory: TiffDirectory,
+  level: number,
+  base: Size,
+): Promise<TiffLevel> {
+  const compression = await directory.number(Tag.compression, Compression.none);
+  const planar = (await directory.number(Tag.planarConfiguration, 1)) !== 1;
+  if (!directory.has(Tag.tileWidth) || compression !== Compression.jpeg || planar) {
+    throw new InputError(
+      `${file.name} has no JPEG tiles to copy at level ${level}. Convert it with ` +
+        '`vips tiffsave IN OUT.tif --tile --pyramid --compression jpeg`.',
+    );
+  }
+  const size = await sizeOf(directory);
+  const geometry = {
+    ...size,
+    downsample: downsampleOf(base, size),
+    cellWidth: await directory.number(Tag.tileWidth),
+    cellHeight: await directory.number(Tag.tileLength),
+  };
+  const { columns, rows } = gridOf(geometry);
+  if (![columns, rows].every((cells) => cells >= 1 && cells <= MAX_CELLS_PER_SIDE)) {
+    throw damagedTiff(file, `level ${level} has an impossible size`);
+  }
+  const offsets = await directory.numbers(Tag.tileOffsets);
+  const lengths = await directory.numbers(Tag.tileByteCounts);
+  if (offsets.length !== columns * rows || lengths.length !== offsets.length) {
+    throw damagedTiff(
+      file,
+      `level ${level} lists ${formatCount(offsets.length)} tiles for a grid of ${columns} × ${rows}`,
+    );
+  }
+  file.require(
+    lengths.reduce((end, length, tile) => (length > 0 ? Math.max(end, offsets[tile]! + length) : end), 0),
+    `level ${level}`,
+  );
+  const taggedRgb = (await directory.number(Tag.photometric)) === Photometric.rgb;
+  return { geometry, offsets, lengths, jpeg: { tables: await directory.bytes(Tag.jpegTables), taggedRgb } };
+}
+
+async function copyTiles(
+  file: InputFile,
+  { geometry, offsets, lengths, jpeg }: TiffLevel,
+  level: number,
+  cells: readonly Cell[],
+): Promise<(Uint8Array | undefined)[]> {
+  const { columns } = gridOf(geometry);
+  const ranges = cells.map(({ column, row }) => {
+    const length = lengths[row * columns + column]!;
+    return { offset: length > 0 ? offsets[row * columns + column]! : 0, length };
+  });
+  const cellSize = { width: geometry.cellWidth, height: geometry.cellHeight };
+  return (await file.readRanges(ranges, `level ${level}`)).map((tile, number) => {
+    const cell = cells[number]!;
+    try {
+      return tile.length > 0 ? completeJpeg(tile, jpeg, pixelsOfTile(geometry, cell), cellSize) : undefined;
+    } catch (error) {
+      if (!(error instanceof MalformedError)) throw error;
+      const tileIndex = tileIndexOf(cell.column, cell.row);
+      throw damagedTiff(
+        file,
+        `tile ${tileIndex} (column ${cell.column}, row ${cell.row}) of level ${level} is unreadable, as ${error.message}`,
+      );
+    }
+  });
+}

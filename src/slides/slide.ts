@@ -1,0 +1,58 @@
+import type { Raster } from '../imaging/raster.js';
+import { describeSlide, type SlideInfo } from './details.js';
+import { readRegion, readThumbnail, type Region, type ThumbnailBox } from './region.js';
+import { selectTiles, type Tile, type TileSelection } from './select-tiles.js';
+import { readStoredTile, type StoredSlide, tileIndexAt, withCurrentSlide } from './stored-slide.js';
+
+/** A stored slide. If it is replaced, calls go on to the new one; no single call ever mixes the two. */
+export class Slide {
+  #stored: StoredSlide;
+
+  /** @internal */
+  constructor(stored: StoredSlide) {
+    this.#stored = stored;
+  }
+
+  get fileID(): string {
+    return this.#stored.manifest.id;
+  }
+
+  /** The slide as of the latest call. */
+  get info(): SlideInfo {
+    return describeSlide(this.#stored.manifest);
+  }
+
+  /** The stored bytes of the tile that covers a cell: a complete image file. */
+  readTile(level: number, tileIndex: number): Promise<Uint8Array> {
+    return this.#read((stored) => readStoredTile(stored, level, tileIndex));
+  }
+
+  /** The same, by column and row. */
+  readTileAt(level: number, column: number, row: number): Promise<Uint8Array> {
+    return this.#read((stored) => readStoredTile(stored, level, tileIndexAt(column, row)));
+  }
+
+  /** Tiles of one level in Z-order, read as they are consumed. */
+  async *readTiles(level: number, selection: TileSelection = {}): AsyncGenerator<Tile> {
+    const { batches, first } = await this.#read(async (stored) => {
+      const batches = selectTiles(stored, level, selection);
+      return { batches, first: await batches.next() };
+    });
+    if (!first.done) yield* first.value;
+    for await (const batch of batches) yield* batch;
+  }
+
+  /** Pixels from the nearest whole pixel of the level. What lies outside the slide has its background colour. */
+  readRegion(region: Region): Promise<Raster> {
+    return this.#read((stored) => readRegion(stored, region));
+  }
+
+  /** The whole slide, scaled down to fit in `box`. */
+  readThumbnail(box: ThumbnailBox = {}): Promise<Raster> {
+    return this.#read((stored) => readThumbnail(stored, box));
+  }
+
+  #read<T>(read: (stored: StoredSlide) => Promise<T>): Promise<T> {
+    return withCurrentSlide(this.#stored.storage, this.fileID, (stored) => read((this.#stored = stored)));
+  }
+}

@@ -1,0 +1,29 @@
+import type { LevelGeometry } from '../../indexer/pyramid.js';
+import type { Cell } from '../../indexer/z-order.js';
+import type { InputFile } from '../formats/input-file.js';
+import type { Rgb } from '../imaging/raster.js';
+
+/** What a slide's file says about it. Plain JSON, since it travels between tasks. */
+export interface SourceDescription {
+  vendor: string;
+  micronsPerPixel: number | null;
+  magnification: number | null;
+  /** The colour of what wasn't scanned. */
+  background: Rgb;
+  /** Finest first. */
+  levels: LevelGeometry[];
+}
+
+/** A slide's file, open for reading. */
+export interface SlideSource {
+  description: SourceDescription;
+  /** Each cell's tile as a complete, checked JPEG; undefined where nothing was scanned. */
+  copyTiles(level: number, cells: readonly Cell[]): Promise<(Uint8Array | undefined)[]>;
+}
+
+export interface SlideReader {
+  /** The extensions, in lower case, by which a folder's files are picked for it. */
+  extensions: string[];
+  /** Undefined if the file is not of this reader's kind. */
+  open(file: InputFile): Promise<SlideSource | undefined>;
+}

@@ -1,0 +1,151 @@
+import { recover } from '../storage/commit.js';
+import { NotFoundError } from '../storage/errors.js';
+import { checkLayout, type Layout, readLayout } from '../storage/layout.js';
+import { openBackend } from '../storage/open-backend.js';
+import { Storage } from '../storage/storage.js';
+import { type Format, FORMATS } from '../storage/table-formats.js';
+import { type Scheme, SCHEMES } from '../storage/tiles/schemes.js';
+import { type VerifyReport, verifyStorage } from '../storage/verify.js';
+import { checkChoice, checkWhole } from './arguments.js';
+import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
+import { QueryEngine } from './query/engine.js';
+import { OUTPUT_FORMATS, type OutputFormat } from './query/output/index.js';
+import type { SqlParameters } from './query/result.js';
+import { type SqlRow, toRow } from './query/rows.js';
+import { describeSlide, type SlideInfo } from './slides/details.js';
+import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
+import { listSlides, requireSlide } from './slides/lookup.js';
+import { removeSlide } from './slides/remove.js';
+import { Slide } from './slides/slide.js';
+
+export interface StoreOptions {
+  /** For a new store; `single` by default. An existing store of another scheme is refused. */
+  scheme?: Scheme | undefined;
+  /** For a new store; `parquet` by default. An existing store of another format is refused. */
+  format?: Format | undefined;
+  /** The time that one query may compute for. 60 s by default. */
+  sqlTimeoutMs?: number | undefined;
+  /** The memory that one query may use. 2 GiB by default. */
+  sqlMemoryBytes?: number | undefined;
+}
+
+export interface SqlOptions {
+  params?: SqlParameters | undefined;
+  /** Cancels the query. */
+  signal?: AbortSignal | undefined;
+}
+
+export interface SqlResult {
+  columns: { name: string; type: string }[];
+  rows: SqlRow[];
+}
+
+export interface VerifyOptions {
+  /** First clear away what interrupted writers left, and bring the catalog up to date. */
+  repair?: boolean | undefined;
+  onProgress?: ((doneBytes: number, totalBytes: number) => void) | undefined;
+}
+
+/**
+ * Opens the store in a folder: by default `TILEHOUSE_STORE`, else `./tilehouse-data`. Where there is none yet, it
+ * reads as empty, and the first ingest makes it.
+ */
+export async function openStore(location?: string, options: StoreOptions = {}): Promise<Store> {
+  checkChoice('scheme', options.scheme, SCHEMES);
+  checkChoice('format', options.format, FORMATS);
+  const backend = openBackend(location ?? (process.env['TILEHOUSE_STORE'] || 'tilehouse-data'));
+  const layout = await readLayout(backend);
+  if (layout) checkLayout(backend, layout, options);
+  return new Store(new Storage(backend), options);
+}
+
+export class Store {
+  /** @internal */
+  readonly storage: Storage;
+  /** @internal */
+  readonly runner: TaskRunner = localTaskRunner();
+  /** @internal The layout to give the store, if this process is the one to make it. */
+  readonly wishedLayout: Partial<Layout>;
+  readonly #queries: QueryEngine;
+
+  /** @internal */
+  constructor(
+    storage: Storage,
+    { scheme, format, sqlTimeoutMs = 60_000, sqlMemoryBytes = 2 ** 31 }: StoreOptions,
+  ) {
+    checkWhole({ sqlTimeoutMs, sqlMemoryBytes }, 1);
+    this.storage = storage;
+    this.wishedLayout = { scheme, format };
+    this.#queries = new QueryEngine(storage, { timeoutMs: sqlTimeoutMs, memoryBytes: sqlMemoryBytes });
+  }
+
+  get location(): string {
+    return this.storage.backend.location;
+  }
+
+  /** The scheme and format; undefined until something has been written. */
+  layout(): Promise<Layout | undefined> {
+    return readLayout(this.storage.backend);
+  }
+
+  /** Ingests slide files, and the slides in folders. A file that fails is in the report, and stops no other. */
+  ingest(paths: string | readonly string[], options: IngestOptions = {}): Promise<IngestReport> {
+    return ingest(this, [paths].flat(), options);
+  }
+
+  /** Every slide, ordered by id. */
+  async listSlides(): Promise<SlideInfo[]> {
+    return (await listSlides(this.storage)).map(describeSlide);
+  }
+
+  /** Throws NotFoundError if there is no such slide. */
+  async slide(fileID: string): Promise<Slide> {
+    return new Slide({ storage: this.storage, manifest: await requireSlide(this.storage, fileID) });
+  }
+
+  remove(id: string): Promise<void> {
+    return removeSlide(this.storage, id);
+  }
+
+  /** Runs one SELECT and gives the whole result. */
+  async sql(sql: string, { params = [], signal }: SqlOptions = {}): Promise<SqlResult> {
+    const { columns, batches } = await this.#queries.run({ sql, params }, signal);
+    const rows: SqlRow[] = [];
+    for await (const batch of batches) for (const values of batch) rows.push(toRow(columns, values));
+    return { columns: columns.map(({ name, sqlType }) => ({ name, type: sqlType })), rows };
+  }
+
+  /** Runs one SELECT and gives its rows as they are consumed. */
+  async *sqlRows(sql: string, { params = [], signal }: SqlOptions = {}): AsyncGenerator<SqlRow> {
+    const { columns, batches } = await this.#queries.run({ sql, params }, signal);
+    for await (const batch of batches) for (const values of batch) yield toRow(columns, values);
+  }
+
+  /** Runs one SELECT and gives its result as the bytes of a file, as they are consumed. */
+  async *sqlBytes(
+    sql: string,
+    format: OutputFormat,
+    { params = [], signal }: SqlOptions = {},
+  ): AsyncGenerator<Uint8Array> {
+    checkChoice('format', format, OUTPUT_FORMATS);
+    yield* await this.#queries.encode({ sql, params }, format, signal);
+  }
+
+  /** Reads every stored byte against its checksum. */
+  async verify({ repair, onProgress }: VerifyOptions = {}): Promise<VerifyReport> {
+    if (!(await this.layout()))
+      throw new NotFoundError(`There is no store at ${this.location}. Name one with --store.`);
+    if (repair) {
+      await recover(this.storage.backend);
+      await listSlides(this.storage);
+    }
+    return verifyStorage(this.storage.backend, onProgress);
+  }
+
+  /** Stops the store's workers and closes its files. A program that forgets to still exits. */
+  async close(): Promise<void> {
+    this.#queries.close();
+    this.runner.close();
+    await this.storage.close();
+  }
+}
