@@ -1,0 +1,29 @@
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import express, { type ErrorRequestHandler, type Express } from 'express';
+import type { Logger } from 'pino';
+import type { Store } from '../src/store.js';
+import { sendError, sendProblem } from './problem.js';
+import { slideRoutes } from './slides.js';
+
+/** The page may load nothing from anywhere else. OpenSeadragon sets styles, and decodes in a worker made from a blob. */
+const CONTENT_SECURITY_POLICY =
+  "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; worker-src 'self' blob:";
+
+export function createApp(store: Store, log: Logger): Express {
+  const app = express().disable('x-powered-by');
+  app.get('/health', (_request, response) => void response.json({ status: 'ok' }));
+  app.use('/v1/slides', slideRoutes(store));
+  app.use(
+    express.static(dirname(createRequire(import.meta.url).resolve('#dist/web/index.html')), {
+      setHeaders: (response) => response.setHeader('Content-Security-Policy', CONTENT_SECURITY_POLICY),
+    }),
+  );
+  app.use((request, response) =>
+    sendProblem(response, 404, `There is no route ${request.method} ${request.path}.`),
+  );
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Express knows an error handler by its four parameters.
+  app.use(((error, _request, response, _next) =>
+    sendError(response, error, log)) satisfies ErrorRequestHandler);
+  return app;
+}

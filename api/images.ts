@@ -1,0 +1,18 @@
+import { encodeImage } from '../src/imaging/encode.js';
+import { CODECS, imageTypes } from '../src/imaging/image-types.js';
+import type { Raster } from '../src/imaging/raster.js';
+import type { Content } from './caching.js';
+import { choice } from './parameters.js';
+
+export const imageFormat = choice([...CODECS, 'raw'] as const);
+
+/** Pixels as an image file, or as `raw`: 8-bit RGB, row by row, with the size in headers. */
+export async function imageContent(
+  raster: Raster,
+  format: (typeof CODECS)[number] | 'raw',
+): Promise<Content> {
+  if (format !== 'raw')
+    return { mediaType: imageTypes[format].mediaType, bytes: await encodeImage(raster, format) };
+  const headers = { 'Image-Width': raster.width, 'Image-Height': raster.height };
+  return { mediaType: 'application/octet-stream', bytes: raster.data, headers };
+}

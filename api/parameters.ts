@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { UsageError } from '../storage/errors.js';
+
+export const integer = z
+  .string({ error: 'must be given once, as a whole number' })
+  .regex(/^-?\d{1,16}$/, 'must be a whole number')
+  .transform(Number);
+
+export const rectangle = z
+  .string()
+  .regex(/^ *-?\d+( *, *-?\d+){3} *$/, 'must be x,y,width,height in whole level-0 pixels')
+  .transform((text) => {
+    const [x, y, width, height] = text.split(',').map(Number) as [number, number, number, number];
+    return { x, y, width, height };
+  });
+
+/** One of some names, in any letter case. `jpg` is taken for `jpeg`. */
+export function choice<Name extends string>(names: readonly Name[]): z.ZodType<Name> {
+  const normalise = (value: unknown): unknown =>
+    typeof value === 'string' ? value.toLowerCase().replace(/^jpg$/, 'jpeg') : value;
+  return z.preprocess(normalise, z.enum(names, `must be one of ${names.join(', ')}`));
+}
+
+/** Set by `?name`, `?name=true` or `?name=1`. */
+export const flag = z
+  .enum(['', 'true', '1', 'false', '0'], 'must be true or false')
+  .transform((text) => text !== 'false' && text !== '0');
+
+/** The request's parameters, or a UsageError that names each wrong one. */
+export function parse<T>(schema: z.ZodType<T>, input: unknown): T {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  throw new UsageError(
+    result.error.issues.map(({ path, message }) => `${path.join('.')} ${message}.`.trim()).join(' '),
+  );
+}

@@ -1,0 +1,60 @@
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import accepts from 'accepts';
+import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../src/query/output/index.js';
+
+/** A client that takes nothing for this long gives up its query, so that it can't hold a worker for ever. */
+const STALL_MS = 300_000;
+
+/** The format that the Accept header prefers; `fallback` if it has no preference among ours. */
+export function acceptedFormat(request: IncomingMessage, fallback: OutputFormat): OutputFormat {
+  // Clients such as axios list text/plain without wanting a table.
+  const formats = [fallback, ...OUTPUT_FORMATS.filter((format) => format !== 'table')];
+  const best = accepts(request).types(formats.map((format) => outputFormats[format].mediaType));
+  return formats.find((format) => outputFormats[format].mediaType === best) ?? fallback;
+}
+
+/** Aborts when the client leaves before the response is complete. */
+export function whenClientLeaves(response: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  response.once('close', () => response.writableFinished || controller.abort());
+  return controller.signal;
+}
+
+/** Streams an encoded result no faster than the client takes it. */
+export async function sendResult(
+  response: ServerResponse,
+  format: OutputFormat,
+  parts: AsyncIterable<Uint8Array>,
+  headers: OutgoingHttpHeaders,
+): Promise<void> {
+  const { mediaType, extension } = outputFormats[format];
+  const writeHead = (): void => {
+    if (response.headersSent) return;
+    response.writeHead(200, {
+      ...headers,
+      'Content-Type': mediaType.startsWith('text/') ? `${mediaType}; charset=utf-8` : mediaType,
+      'Content-Disposition': `inline; filename="result.${extension}"`,
+      'X-Content-Type-Options': 'nosniff',
+      Vary: 'Accept',
+    });
+  };
+  for await (const part of parts) {
+    if (response.destroyed) return;
+    writeHead();
+    if (!response.write(part)) await drained(response);
+  }
+  writeHead();
+  response.end();
+}
+
+function drained(response: ServerResponse): Promise<void> {
+  return new Promise((resolve) => {
+    const stalled = setTimeout(() => response.destroy(), STALL_MS);
+    const done = (): void => {
+      clearTimeout(stalled);
+      response.off('drain', done).off('close', done);
+      resolve();
+    };
+    response.on('drain', done).on('close', done);
+  });
+}

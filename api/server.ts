@@ -1,0 +1,65 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { pino } from 'pino';
+import type { Store } from '../src/store.js';
+import { codeOf, ConflictError, messageOf } from '../storage/errors.js';
+import { createApp } from './app.js';
+import { answerDirectly } from './direct-routes.js';
+import { sendError } from './problem.js';
+
+export interface ServeOptions {
+  /** 127.0.0.1 by default. */
+  host?: string | undefined;
+  /** 8080 by default; 0 takes any free port. */
+  port?: number | undefined;
+}
+
+export interface RunningServer {
+  /** Such as `http://127.0.0.1:8080`. */
+  url: string;
+  /** Stops listening, and gives requests under way a few seconds to end. The store stays open. */
+  close(): Promise<void>;
+}
+
+const GRACE_MS = 5000;
+
+/** Serves a store over HTTP. Failures are logged to stderr as JSON lines. */
+export async function serve(
+  store: Store,
+  { host = '127.0.0.1', port = 8080 }: ServeOptions = {},
+): Promise<RunningServer> {
+  const log = pino(process.stderr);
+  const app = createApp(store, log);
+  // An upload of gigabytes may take longer than Node's five minutes for a request.
+  const server = createServer({ requestTimeout: 0, keepAliveTimeout: 65_000 }, (request, response) => {
+    const fail = (error: unknown): void => sendError(response, error, log);
+    try {
+      const answering = answerDirectly(store, request, response);
+      if (answering) answering.catch(fail);
+      else void app(request, response);
+    } catch (error) {
+      fail(error);
+    }
+  });
+
+  await once(server.listen(port, host), 'listening').catch((error: unknown) => {
+    const cause = codeOf(error) === 'EADDRINUSE' ? 'another program is using that port' : messageOf(error);
+    throw new ConflictError(
+      `Can't listen on ${host}:${port}: ${cause}. Choose another with --port or --host.`,
+    );
+  });
+
+  return {
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    async close() {
+      const deadline = Date.now() + GRACE_MS;
+      const sweeper = setInterval(
+        () => (Date.now() < deadline ? server.closeIdleConnections() : server.closeAllConnections()),
+        50,
+      );
+      await new Promise((resolve) => server.close(resolve));
+      clearInterval(sweeper);
+    },
+  };
+}

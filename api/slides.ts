@@ -1,0 +1,96 @@
+import { Router } from 'express';
+import { z } from 'zod';
+import { encodeResult, OUTPUT_FORMATS } from '../src/query/output/index.js';
+import { tileResult } from '../src/query/tile-result.js';
+import { describeSlide } from '../src/slides/details.js';
+import { ingestStream } from '../src/slides/ingest/upload.js';
+import { readRegion, readThumbnail } from '../src/slides/region.js';
+import { selectTiles } from '../src/slides/select-tiles.js';
+import { withCurrentSlide } from '../src/slides/stored-slide.js';
+import { primed } from '../src/query/result.js';
+import type { Store } from '../src/store.js';
+import { answeredFromCache, cacheHeaders, sendFromSlide } from './caching.js';
+import { imageContent, imageFormat } from './images.js';
+import { choice, flag, integer, parse, rectangle } from './parameters.js';
+import { acceptedFormat, sendResult, whenClientLeaves } from './results.js';
+
+const uploadQuery = z.object({ replace: flag.optional() });
+
+const tilesQuery = z.object({
+  level: integer,
+  from: integer.optional(),
+  to: integer.optional(),
+  bbox: rectangle.optional(),
+  format: choice(OUTPUT_FORMATS).optional(),
+});
+
+const regionQuery = z.object({
+  level: integer.optional(),
+  x: integer,
+  y: integer,
+  width: integer,
+  height: integer,
+  format: imageFormat.default('png'),
+});
+
+const thumbnailQuery = z.object({
+  size: integer.optional(),
+  width: integer.optional(),
+  height: integer.optional(),
+  format: imageFormat.default('jpeg'),
+});
+
+/** Everything under /v1/slides but single tiles, which are direct routes. */
+export function slideRoutes(store: Store): Router {
+  const router = Router();
+
+  router.get('/', async (_request, response) => {
+    response.set('Cache-Control', 'private, no-cache').json(await store.listSlides());
+  });
+
+  router.get('/:id', (request, response) =>
+    sendFromSlide(store, { request, response, id: request.params.id }, async ({ manifest }) => ({
+      mediaType: 'application/json',
+      bytes: Buffer.from(JSON.stringify(describeSlide(manifest))),
+    })),
+  );
+
+  router.put('/:id', async (request, response) => {
+    const options = { ...parse(uploadQuery, request.query), signal: whenClientLeaves(response) };
+    const { status, slide } = await ingestStream(store, request.params.id, request, options);
+    response.status(status === 'ingested' ? 201 : 200).json(slide);
+  });
+
+  router.delete('/:id', async (request, response) => {
+    await store.remove(request.params.id);
+    response.status(204).end();
+  });
+
+  router.get('/:id/tiles/:level', async (request, response) => {
+    const query = parse(tilesQuery, { ...request.query, level: request.params.level });
+    const { level, format = acceptedFormat(request, 'arrow'), ...selection } = query;
+    const { tiles, generation } = await withCurrentSlide(store.storage, request.params.id, async (slide) => ({
+      tiles: await primed(selectTiles(slide, level, selection)),
+      generation: slide.manifest.generation,
+    }));
+    const headers = cacheHeaders(request, generation, `.${format}`);
+    if (answeredFromCache(request, response, headers)) return;
+    await sendResult(response, format, await encodeResult(tileResult(tiles), format), headers);
+  });
+
+  router.get('/:id/region', (request, response) => {
+    const { format, ...region } = parse(regionQuery, request.query);
+    return sendFromSlide(store, { request, response, id: request.params.id }, async (slide) =>
+      imageContent(await readRegion(slide, region), format),
+    );
+  });
+
+  router.get('/:id/thumbnail', (request, response) => {
+    const { format, size, width = size, height = size } = parse(thumbnailQuery, request.query);
+    return sendFromSlide(store, { request, response, id: request.params.id }, async (slide) =>
+      imageContent(await readThumbnail(slide, { width, height }), format),
+    );
+  });
+
+  return router;
+}

@@ -1,0 +1,62 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { Store, StoreOptions } from '../src/store.js';
+
+export interface GlobalFlags {
+  store?: string;
+  json?: boolean;
+}
+
+/** Opens the store that the flags name, for the length of `use`. */
+export async function withStore(
+  command: Command,
+  options: StoreOptions,
+  use: (store: Store, flags: GlobalFlags) => Promise<void>,
+): Promise<void> {
+  const flags = command.optsWithGlobals<GlobalFlags>();
+  const { openStore } = await import('../src/store.js');
+  const store = await openStore(flags.store, options);
+  try {
+    await use(store, flags);
+  } finally {
+    await store.close();
+  }
+}
+
+/** Aborts at the first Ctrl-C or SIGTERM, so that the command can clear up. A second one ends the process. */
+export function whenInterrupted(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => controller.abort());
+  return controller.signal;
+}
+
+export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(
+      `It must be a whole number from ${min}${max < Number.MAX_SAFE_INTEGER ? ` to ${max}` : ''}.`,
+    );
+  };
+}
+
+export function positiveNumber(text: string): number {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('It must be a number above 0.');
+}
+
+export interface SqlLimitFlags {
+  sqlTimeout?: number;
+  sqlMemory?: number;
+}
+
+export function addSqlLimitFlags(command: Command): Command {
+  return command
+    .option('--sql-timeout <seconds>', 'the time that a query may compute for (default: 60)', positiveNumber)
+    .option('--sql-memory <megabytes>', 'the memory that a query may use (default: 2048)', wholeNumber(16));
+}
+
+export function sqlLimits({ sqlTimeout, sqlMemory }: SqlLimitFlags): StoreOptions {
+  return {
+    sqlTimeoutMs: sqlTimeout && Math.ceil(sqlTimeout * 1000),
+    sqlMemoryBytes: sqlMemory && sqlMemory * 2 ** 20,
+  };
+}

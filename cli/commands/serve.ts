@@ -1,0 +1,53 @@
+import { once } from 'node:events';
+import type { Command } from 'commander';
+import type { ServeOptions } from '../../api/index.js';
+import type { Store } from '../../src/index.js';
+import {
+  addSqlLimitFlags,
+  type GlobalFlags,
+  type SqlLimitFlags,
+  sqlLimits,
+  whenInterrupted,
+  wholeNumber,
+  withStore,
+} from '../command.js';
+import { counted, note, print, printJson } from '../print.js';
+
+export function addAddressFlags(command: Command): Command {
+  return command
+    .option('--host <host>', 'the address to listen on (default: 127.0.0.1)')
+    .option('--port <port>', 'the port; 0 takes any free one (default: 8080)', wholeNumber(0, 65535));
+}
+
+export function serve(program: Command): void {
+  addSqlLimitFlags(
+    addAddressFlags(program.command('serve').description('serve the store over HTTP')).option(
+      '--workers <count>',
+      'processes that answer requests (default: 1)',
+      wholeNumber(1, 256),
+    ),
+  ).action((flags: ServeOptions & SqlLimitFlags & { workers?: number }, command: Command) =>
+    withStore(command, sqlLimits(flags), (store, globals) =>
+      serveUntilInterrupted(store, { ...flags, ...globals }),
+    ),
+  );
+}
+
+export async function serveUntilInterrupted(
+  store: Store,
+  flags: ServeOptions & GlobalFlags & { workers?: number },
+): Promise<void> {
+  const interrupted = once(whenInterrupted(), 'abort');
+  const { serve } = await import('../../api/index.js');
+  const { serveInWorkers } = await import('../cluster.js');
+  const server = await serveInWorkers(flags.workers ?? 1, () => serve(store, flags), interrupted);
+  if (!server) return;
+  const slides = (await store.listSlides()).length;
+  if (!/^(127\.[\d.]+|localhost|\[::1\])$/.test(new URL(server.url).hostname)) {
+    note('Anyone who can reach this address can read, upload and remove slides.');
+  }
+  if (flags.json) printJson({ url: server.url, store: store.location, slides });
+  else print(`Serving ${counted(slides, 'slide')} from ${store.location} at ${server.url}`);
+  await interrupted;
+  await server.close();
+}

@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import { extname } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { type Command, Option } from 'commander';
+import type { SqlParameters } from '../../src/index.js';
+import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../../src/query/output/index.js';
+import { decodeText } from '../../src/text/decode.js';
+import { UsageError } from '../../storage/errors.js';
+import { addSqlLimitFlags, type SqlLimitFlags, sqlLimits, withStore } from '../command.js';
+import { writeOutFile } from '../out-file.js';
+import { formatBytes, note, printJson } from '../print.js';
+
+interface Flags extends SqlLimitFlags {
+  format?: OutputFormat;
+  out?: string;
+  params?: string;
+}
+
+export function sql(program: Command): void {
+  addSqlLimitFlags(
+    program
+      .command('sql')
+      .description('run one SELECT')
+      .argument('<query>', 'the query, or - to read it from standard input')
+      .addOption(
+        new Option('--format <format>', "(default: by --out's extension, else table)").choices(
+          OUTPUT_FORMATS,
+        ),
+      )
+      .option('--out <path>', 'write the result to a file')
+      .option('--params <json>', 'values: a list for ? and $1, or an object for $name'),
+  ).action((query: string, flags: Flags, command: Command) =>
+    withStore(command, sqlLimits(flags), async (store, { json }) => {
+      const format = formatOf(flags, json);
+      const text = query === '-' ? decodeText(await buffer(process.stdin), 'Standard input') : query;
+      if (!(await store.layout())) note(`There is no store at ${store.location}, so the tables are empty.`);
+      const parts = store.sqlBytes(text, format, { params: parseParams(flags.params) });
+      if (flags.out === undefined) {
+        for await (const part of parts) if (!process.stdout.write(part)) await once(process.stdout, 'drain');
+        return;
+      }
+      const bytes = await writeOutFile(flags.out, parts);
+      if (json) printJson({ out: flags.out, format, bytes });
+      else note(`Wrote ${formatBytes(bytes)} to ${flags.out}.`);
+    }),
+  );
+}
+
+function formatOf({ format, out }: Flags, json: boolean | undefined): OutputFormat {
+  const fallback = json ? 'json' : 'table';
+  if (out !== undefined) {
+    const extension = extname(out).slice(1).toLowerCase().replace('jsonl', 'ndjson');
+    return format ?? OUTPUT_FORMATS.find((name) => outputFormats[name].extension === extension) ?? fallback;
+  }
+  if (json && format && format !== 'json')
+    throw new UsageError(`--json and --format ${format} both want stdout. Add --out PATH.`);
+  if (process.stdout.isTTY && (format === 'arrow' || format === 'parquet' || format === 'zip')) {
+    throw new UsageError(`--format ${format} is binary. Add --out PATH, or redirect the output.`);
+  }
+  return format ?? fallback;
+}
+
+function parseParams(text = '[]'): SqlParameters {
+  try {
+    const params: unknown = JSON.parse(text);
+    if (typeof params === 'object' && params !== null) return params as SqlParameters;
+  } catch {
+    // The same advice holds.
+  }
+  throw new UsageError(`--params must be a JSON list or object, such as '["scan.svs", 0]', not ${text}.`);
+}

@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { codeOf, TilehouseError } from '../storage/errors.js';
+import { demo } from './commands/demo.js';
+import { info } from './commands/info.js';
+import { ingest } from './commands/ingest.js';
+import { ls } from './commands/ls.js';
+import { rm } from './commands/rm.js';
+import { serve } from './commands/serve.js';
+import { sql } from './commands/sql.js';
+import { verify } from './commands/verify.js';
+import { note, printJson } from './print.js';
+
+/** Each loads the engine only when it runs, so that `--help` is instant. */
+const commands = [demo, ingest, serve, sql, ls, info, rm, verify];
+
+const { version } = createRequire(import.meta.url)('tilehouse/package.json') as { version: string };
+
+const program = new Command('tilehouse')
+  .description('A database server for very large images.')
+  .version(version)
+  .option('--store <dir>', 'the store (default: $TILEHOUSE_STORE, else ./tilehouse-data)')
+  .option('--json', 'print one JSON value on stdout')
+  .configureHelp({ showGlobalOptions: true })
+  .showHelpAfterError('Add --help to see how it is used.')
+  .exitOverride();
+for (const addTo of commands) addTo(program);
+
+// `tilehouse sql … | head` is no failure.
+process.stdout.on('error', (error) => (codeOf(error) === 'EPIPE' ? process.exit() : fail(error)));
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError && error.exitCode === 0) return;
+  const interrupted = (error as Error).name === 'AbortError';
+  const message = interrupted
+    ? 'Interrupted. What was finished is stored; run the command again for the rest.'
+    : (error as Error).message;
+  if (error instanceof CommanderError) process.exitCode = 2;
+  else {
+    process.exitCode = error instanceof TilehouseError ? error.exitCode : 1;
+    const expected = interrupted || error instanceof TilehouseError;
+    note(expected ? message : ((error as Error).stack ?? message));
+  }
+  if (process.argv.includes('--json')) printJson({ error: message });
+}
+
+await program.parseAsync().catch(fail);

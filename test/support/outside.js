@@ -1,0 +1,56 @@
+// Data and programs from outside the project. Tests that need one skip without it, except in CI, where they fail.
+import { execFile, spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { test } from 'vitest';
+
+export const projectRoot = fileURLToPath(new URL('../..', import.meta.url));
+export const sharedData = (...parts) => join(projectRoot, '../shared/data', ...parts);
+
+export function onPath(...names) {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+const venvPython = join(
+  projectRoot,
+  '.venv',
+  process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python',
+);
+export const pythonPath = process.env.TILEHOUSE_TEST_PYTHON ?? venvPython;
+export const chromiumPath =
+  process.env.TILEHOUSE_TEST_CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
+
+/** For each need, why it isn't met, or nothing. */
+const needs = {
+  shared: () => !existsSync(sharedData()) && 'the public test files are not in ../shared/data',
+  python: () =>
+    spawnSync(pythonPath, ['-c', '']).status !== 0 &&
+    'there is no .venv with test/requirements.txt installed',
+  chromium: () => !chromiumPath && 'Chromium is not on PATH or in TILEHOUSE_TEST_CHROMIUM',
+};
+
+/** Why these needs aren't met, or undefined if they are. */
+export const unmet = (...names) => names.map((name) => needs[name]()).find(Boolean);
+
+/** `test`, for tests with outside needs: `testWith('shared', 'python')('name', …)`. */
+export function testWith(...names) {
+  const reason = unmet(...names);
+  if (!reason) return test;
+  return (name) =>
+    test(name, ({ skip }) => {
+      if (process.env.TILEHOUSE_TEST_ALL) throw new Error(`This test may not skip, but ${reason}.`);
+      skip(reason);
+    });
+}
+
+/** Runs a script of test/reference/ and gives the JSON that it prints. */
+export async function python(script, ...args) {
+  const path = join(projectRoot, 'test/reference', script);
+  const { stdout } = await promisify(execFile)(pythonPath, [path, ...args.map(String)], {
+    maxBuffer: 2 ** 30,
+  });
+  return JSON.parse(stdout);
+}

@@ -1,0 +1,55 @@
+// Temporary folders, stores, servers and commands, all gone when the test file ends.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { buffer, text } from 'node:stream/consumers';
+import { afterAll } from 'vitest';
+import { serve } from '../../api/index.js';
+import { openStore } from '../../src/index.js';
+import { projectRoot } from './outside.js';
+
+const cleanups = [];
+afterAll(async () => {
+  for (const cleanup of cleanups.reverse()) await cleanup();
+});
+
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'tilehouse-test-'));
+  cleanups.push(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** A new store, or with `location` another handle on one. */
+export async function temporaryStore({ location = join(temporaryFolder(), 'store'), ...options } = {}) {
+  const store = await openStore(location, options);
+  cleanups.push(() => store.close());
+  return store;
+}
+
+/** Serves the store on a free loopback port, and gives its address. */
+export async function serveStore(store) {
+  const server = await serve(store, { port: 0 });
+  cleanups.push(() => server.close());
+  return server.url;
+}
+
+/** Starts the built `tilehouse` command. */
+export function startCommand(args, options = {}) {
+  const child = spawn(process.execPath, [join(projectRoot, 'dist/cli/main.js'), ...args], options);
+  cleanups.push(() => child.kill('SIGKILL'));
+  return child;
+}
+
+/** Runs the built `tilehouse` command to its end. */
+export async function runCommand(args, { input = '', ...options } = {}) {
+  const child = startCommand(args, options);
+  child.stdin.on('error', () => undefined).end(input);
+  const [bytes, stderr, [code]] = await Promise.all([
+    buffer(child.stdout),
+    text(child.stderr),
+    once(child, 'close'),
+  ]);
+  return { code, bytes, stdout: bytes.toString(), stderr };
+}
