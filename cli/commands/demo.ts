@@ -1,4 +1,69 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import type { Command } from 'commander';
+import type { ServeOptions } from '../../api/index.js';
+import type { SlideInfo, Store } from '../../src/index.js';
+import { UsageError } from '../../storage/errors.js';
+import { whenInterrupted, withStore } from '../command.js';
+import { alignColumns, counted, formatBytes, note, print, printJson } from '../print.js';
+import { addAddressFlags, serveUntilInterrupted } from './serve.js';
+
+const DEMO_ID = 'demo.svs';
+
 export function demo(program: Command): void {
-  program.command('demo');
+  addAddressFlags(
+    program
+      .command('demo')
+      .description(`make a sample slide and store it as ${DEMO_ID}`)
+      .option('--serve', 'then serve the store over HTTP'),
+  ).action(({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
+    if (!serve && Object.keys(address).length > 0) {
+      throw new UsageError('--host and --port say where to serve. Add --serve, or leave them out.');
+    }
+    return withStore(command, {}, async (store, flags) => {
+      const { status, slide } = await ensureSample(store);
+      const { fileID, width, height, tileCount, storedBytes } = slide;
+      const outcome =
+        status === 'skipped'
+          ? `${fileID} is already stored, and is left as it is.`
+          : `Stored ${fileID}: ${width} × ${height}, ${counted(tileCount, 'tile')}, ${formatBytes(storedBytes)}.`;
+      if (serve) {
+        note(outcome);
+        await serveUntilInterrupted(store, { ...address, ...flags });
+      } else if (flags.json) printJson({ fileID, status, store: store.location, slide });
+      else print(`${outcome}\n\n${nextSteps(fileID, flags.store !== undefined)}`);
+    });
+  });
+}
+
+/** Whatever has the sample's id stays: it may be the user's own slide. */
+async function ensureSample(store: Store): Promise<{ status: string; slide: SlideInfo }> {
+  const stored = (await store.listSlides()).find(({ fileID }) => fileID.toLowerCase() === DEMO_ID);
+  if (stored) return { status: 'skipped', slide: stored };
+
+  note('Making a sample slide. This takes a few seconds.');
+  const { writeSampleSlide } = await import('../../datasets/slide/sample-slide.js');
+  const signal = whenInterrupted();
+  const folder = await mkdtemp(join(tmpdir(), 'tilehouse-demo-'));
+  try {
+    const path = join(folder, DEMO_ID);
+    await writeSampleSlide(path);
+    signal.throwIfAborted();
+    const result = (await store.ingest(path, { signal, displayName: 'The sample slide' })).results[0]!;
+    if (result.status === 'failed') throw result.error;
+    return result;
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+function nextSteps(fileID: string, storeIsNamed: boolean): string {
+  const steps = alignColumns([
+    ['  tilehouse serve', '# view it in a browser'],
+    [`  tilehouse info ${fileID}`, '# its levels and sizes'],
+    ['  tilehouse sql "SELECT * FROM levels"', '# query it'],
+    ['  tilehouse ingest PATH', '# store your own slides'],
+  ]);
+  return `Try next${storeIsNamed ? ', each with the same --store' : ''}:\n${steps}`;
 }
