@@ -1,0 +1,27 @@
+import type { Slide } from './server.js';
+
+export const formatCount = (count: number): string => count.toLocaleString('en-US');
+
+function formatBytes(bytes: number): string {
+  const power = Math.max(0, Math.min(4, Math.floor(Math.log10(bytes) / 3)));
+  const value = bytes / 1000 ** power;
+  return `${value.toFixed(power > 0 && value < 100 ? 1 : 0)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
+}
+
+/** What is known of a slide, on one line. It may wrap between facts, never inside one. */
+export function factsOf({ width, height, magnification, micronsPerPixel, storedBytes }: Slide): string {
+  return [
+    `${formatCount(width)} × ${formatCount(height)} px`,
+    magnification && `${magnification}×`,
+    micronsPerPixel && `${Number(micronsPerPixel.toPrecision(3))} µm/px`,
+    formatBytes(storedBytes),
+  ]
+    .flatMap((fact) => (fact ? fact.replaceAll(' ', '\u00a0') : []))
+    .join('\u00a0· ');
+}
+
+/** The objective that a zoom amounts to, or a percentage where the scanner's is unknown. */
+export function formatZoom({ magnification }: Slide, zoom: number): string {
+  const rounded = (value: number): number => (value < 10 ? Number(value.toPrecision(2)) : Math.round(value));
+  return magnification ? `${rounded(magnification * zoom)}×` : `${rounded(100 * zoom)}%`;
+}
