@@ -1,3 +1,5 @@
+import { ConflictError } from '../../storage/errors.js';
+
 export type IntegerKind = `${'int' | 'uint'}${8 | 16 | 32 | 64}`;
 
 /**
@@ -38,6 +40,9 @@ export interface Query {
   sql: string;
   params: SqlParameters;
 }
+
+export const slideChanged = (): ConflictError =>
+  new ConflictError('A slide was replaced or removed while the query read it. Run the query again.');
 
 /** The same items, once the first is ready: an early failure is then thrown before anything has been sent. */
 export async function primed<T>(items: AsyncIterable<T>): Promise<AsyncIterable<T>> {

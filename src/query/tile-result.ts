@@ -1,6 +1,9 @@
+import { MissingFileError } from '../../storage/errors.js';
 import { TILE_COLUMNS } from '../../storage/tiles/columns.js';
+import { findSlide } from '../slides/lookup.js';
 import type { Tile } from '../slides/select-tiles.js';
-import { type Batch, distinctNames, type QueryResult, type ResultColumn } from './result.js';
+import type { StoredSlide } from '../slides/stored-slide.js';
+import { type Batch, distinctNames, type QueryResult, type ResultColumn, slideChanged } from './result.js';
 
 export interface SelectedColumn {
   column: keyof Tile;
@@ -8,7 +11,7 @@ export interface SelectedColumn {
   name: string;
 }
 
-const resultTypes = {
+export const RESULT_TYPES = {
   constantText: { type: { kind: 'text' }, sqlType: 'VARCHAR' },
   int32: { type: { kind: 'int32' }, sqlType: 'INTEGER' },
   int64: { type: { kind: 'int64' }, sqlType: 'BIGINT' },
@@ -16,15 +19,27 @@ const resultTypes = {
   blob: { type: { kind: 'blob' }, sqlType: 'BLOB' },
 } as const satisfies Record<string, Omit<ResultColumn, 'name'>>;
 
-export const TILE_COLUMN_TYPES = new Map(TILE_COLUMNS.map(({ name, type }) => [name, resultTypes[type]]));
+export const TILE_COLUMN_TYPES = new Map(TILE_COLUMNS.map(({ name, type }) => [name, RESULT_TYPES[type]]));
 
 export const ALL_TILE_COLUMNS: SelectedColumn[] = TILE_COLUMNS.map(({ name }) => ({ column: name, name }));
 
-/** Tiles as the result of selecting these columns from `tiles`. */
-export function tileResult(tiles: AsyncIterable<Tile[]>, selected = ALL_TILE_COLUMNS): QueryResult {
+/** A slide's tiles as the result of selecting these columns from `tiles`. */
+export function tileResult(
+  slide: StoredSlide,
+  tiles: AsyncIterable<Tile[]>,
+  selected = ALL_TILE_COLUMNS,
+): QueryResult {
   const names = distinctNames(selected.map(({ name }) => name));
   async function* batches(): AsyncGenerator<Batch> {
-    for await (const batch of tiles) yield batch.map((tile) => selected.map(({ column }) => tile[column]));
+    try {
+      for await (const batch of tiles) yield batch.map((tile) => selected.map(({ column }) => tile[column]));
+    } catch (error) {
+      const { storage, manifest } = slide;
+      const changed =
+        error instanceof MissingFileError &&
+        (await findSlide(storage, manifest.id))?.generation !== manifest.generation;
+      throw changed ? slideChanged() : error;
+    }
   }
   return {
     columns: selected.map(({ column }, number) => ({

@@ -11,6 +11,7 @@ import {
   INTEGER,
   LIST,
   listValue,
+  SQLNULL,
   VARCHAR,
 } from '@duckdb/node-api';
 import { QueryError } from '../../../storage/errors.js';
@@ -40,6 +41,8 @@ export function bindParameters(statement: DuckDBPreparedStatement, params: SqlPa
 /** The one type that holds all the values. */
 function typeOf(values: SqlParameter[], name: string): DuckDBType {
   const present = values.filter((value) => value !== null);
+  // An empty list takes its type from where it is used.
+  if (present.length === 0) return SQLNULL;
   if (present.every((value) => typeof value === 'string')) return VARCHAR;
   if (present.every((value) => typeof value === 'boolean')) return BOOLEAN;
   if (present.every((value) => typeof value === 'number')) {

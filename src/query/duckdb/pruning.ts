@@ -11,9 +11,11 @@ export function slidesWanted({ node, select }: TableReference, params: SqlParame
   if (!keepsRowsOf(select.from_table, node)) return undefined;
   const tableName = foldName(node.alias ?? node.table_name);
 
+  const bareNameIsOurs = !mergesOtherFileIDs(select.from_table, node);
+
   const isFileID = (expression: Node | undefined): boolean => {
     const path = expression?.column_names?.map(foldName).join('\0');
-    return path === 'fileid' || path === `${tableName}\0fileid`;
+    return (path === 'fileid' && bareNameIsOurs) || path === `${tableName}\0fileid`;
   };
   const textsOf = (expressions: (Node | undefined)[]): string[] | undefined => {
     const values = expressions.map((expression) => {
@@ -34,6 +36,14 @@ export function slidesWanted({ node, select }: TableReference, params: SqlParame
     return alternatives.every((ids) => ids !== undefined) ? alternatives.flat() : undefined;
   };
   return wantedBy(select.where_clause);
+}
+
+/** Whether USING or NATURAL may join other tables on `fileID`. A bare `fileID` then means theirs, with no error. */
+function mergesOtherFileIDs(from: Node | undefined, table: Node): boolean {
+  if (from?.type !== 'JOIN') return false;
+  const merges = from.ref_type === 'NATURAL' || from.using_columns?.map(foldName).includes('fileid');
+  if (merges && !keepsRowsOf(from, table)) return true;
+  return mergesOtherFileIDs(from.left, table) || mergesOtherFileIDs(from.right, table);
 }
 
 /** Whether each row of `from` shows one row of `table` as it is, so that leaving that row out loses only it. */

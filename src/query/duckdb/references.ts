@@ -32,7 +32,6 @@ export function tableReferences(root: Node): TableReference[] {
 
   const visit = (node: Node, defined: ReadonlySet<string>, select: Node | undefined): void => {
     const { type, cte_map, cte_name } = node;
-    if (cte_name) defined = new Set([...defined, foldName(cte_name)]);
     // Each common table expression sees those before it.
     for (const { key, value } of cte_map?.map ?? []) {
       visit(value as Node, defined, undefined);
@@ -45,7 +44,10 @@ export function tableReferences(root: Node): TableReference[] {
     }
     checkAllowed(node);
     for (const child of childrenOf(node)) {
-      if (child !== cte_map) visit(child, defined, type === 'SELECT_NODE' ? node : select);
+      if (child === cte_map) continue;
+      // In the first part of a recursive one, its own name still means the store's table.
+      const visible = cte_name && child !== node.left ? new Set([...defined, foldName(cte_name)]) : defined;
+      visit(child, visible, type === 'SELECT_NODE' ? node : select);
     }
   };
   visit(root, new Set(), undefined);

@@ -9,13 +9,13 @@ import {
 import { ConflictError, LimitError, messageOf, QueryError, TilehouseError } from '../../../storage/errors.js';
 import { openBackend } from '../../../storage/open-backend.js';
 import { Storage } from '../../../storage/storage.js';
-import { type Batch, primed, type Query, type QueryResult } from '../result.js';
+import { type Batch, primed, type Query, type QueryResult, slideChanged } from '../result.js';
 import { Budget, outOfMemory } from './budget.js';
 import { onlyCarriesBytes } from './late-bytes.js';
 import { bindParameters } from './parameters.js';
 import { readResult } from './read-result.js';
 import { tableReferences } from './references.js';
-import { defineRelations } from './relations/index.js';
+import { defineRelations, KNOWN_COLUMNS } from './relations/index.js';
 import { literalPattern } from './relations/tiles.js';
 import { SlideSnapshot } from './snapshot.js';
 import { withColumnHint } from './suggest.js';
@@ -112,15 +112,13 @@ export class Session {
   /** What DuckDB threw, as the user should read it. */
   async #explain(error: unknown, slides: SlideSnapshot): Promise<TilehouseError> {
     if (error instanceof LimitError || error instanceof QueryError) return error;
-    if (await slides.isStale()) {
-      return new ConflictError(
-        'A slide was replaced or removed while the query read it. Run the query again.',
-      );
-    }
+    if (await slides.isStale()) return slideChanged();
     const cause = this.#tileBytes.failure ?? error;
     if (cause instanceof TilehouseError) return cause;
     const message = messageOf(cause).replace(/^Failed to extract statements: /, '');
     if (message.startsWith('Out of Memory Error')) return outOfMemory(this.limits);
-    return new QueryError(withColumnHint(message).replaceAll(this.storage.backend.location, '<store>'));
+    return new QueryError(
+      withColumnHint(message, KNOWN_COLUMNS).replaceAll(this.storage.backend.location, '<store>'),
+    );
   }
 }

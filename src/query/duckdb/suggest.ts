@@ -5,6 +5,8 @@ const PAPER_NAMES = new Map([
   ['imagebytes', 'tileBytes'],
 ]);
 
+const DESCRIBE_ADVICE = 'DESCRIBE followed by a table lists its columns.';
+
 /** A sentence, with a space after it, that offers the candidate nearest to `name`; nothing if none is near. */
 export function didYouMean(name: string, candidates: readonly string[]): string {
   const wanted = name.slice(0, 255).toLowerCase();
@@ -31,7 +33,16 @@ function editDistance(a: string, b: string): number {
 }
 
 /** Puts DuckDB's report of an unknown column, which lists candidates in no useful order, in plain words. */
-export function withColumnHint(message: string): string {
+export function withColumnHint(message: string, knownColumns: readonly string[]): string {
+  const [qualified, table, name] =
+    /^Binder Error: (?:Values list|Table) "(.+?)" does not have a column named "(.+)"/.exec(message) ?? [];
+  if (qualified) {
+    // The name may be right for another table.
+    const hint = knownColumns.some((each) => each.toLowerCase() === name!.toLowerCase())
+      ? ''
+      : didYouMean(name!, knownColumns);
+    return `"${table}" has no column "${name}". ${hint}${DESCRIBE_ADVICE}${message.slice(qualified.length)}`;
+  }
   const [report, column, candidates = ''] =
     /^Binder Error: Referenced column "(.+?)" not found in FROM clause!\nCandidate bindings: (.*)/.exec(
       message,
@@ -39,5 +50,5 @@ export function withColumnHint(message: string): string {
   if (!report) return message;
   const names = [...candidates.matchAll(/"(?:[^".]*\.)?([^"]+)"/g)].map((match) => match[1]!);
   const hint = didYouMean(column!, names) || `Near names are ${names.join(', ')}. `;
-  return `There is no column "${column}". ${hint}DESCRIBE followed by a table lists its columns.${message.slice(report.length)}`;
+  return `There is no column "${column}". ${hint}${DESCRIBE_ADVICE}${message.slice(report.length)}`;
 }

@@ -20,6 +20,7 @@ export interface Node {
   cte_name?: string;
   setop_type?: string;
   setop_all?: boolean;
+  distinct_on_targets?: Node[];
   orders?: { expression: Node }[];
   // Tables
   catalog_name?: string;
@@ -34,9 +35,15 @@ export interface Node {
   subquery?: { node: Node };
   // Expressions
   function_name?: string;
+  catalog?: string;
   schema?: string;
+  subquery_type?: string;
   column_names?: string[];
   columns?: boolean;
+  relation_name?: string;
+  exclude_list?: unknown[];
+  qualified_exclude_list?: unknown[];
+  replace_list?: unknown[];
   rename_list?: unknown[];
   identifier?: string;
   value?: { type: { id: string }; value?: unknown };

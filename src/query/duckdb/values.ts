@@ -80,6 +80,8 @@ export function conversionFor(type: DuckDBType): Conversion {
       if (new Set(names).size < names.length) {
         throw new QueryError('A result has a row value without field names. Write (1, 2) as {a: 1, b: 2}.');
       }
+      if (names.includes('__proto__'))
+        throw new QueryError("A struct in a result can't have a field named __proto__. Rename it.");
       return conversion(
         {
           kind: 'struct',

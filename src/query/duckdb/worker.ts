@@ -36,4 +36,7 @@ const methods = {
 
 export type QueryWorker = typeof methods;
 
+// A service manager signals every process at once. The server lets queries end, and this one ends with it.
+process.on('SIGTERM', () => undefined);
+
 serveCalls(methods);

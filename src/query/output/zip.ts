@@ -6,8 +6,20 @@ import { valueText } from './text.js';
 
 const KEY_COLUMNS = ['fileid', 'imagelevel', 'tileindex'];
 
+/** Leaves room, in the 255 bytes of a file name, for a row number and an extension. */
+const MAX_STEM_BYTES = 230;
+
+/** The end of the text, where the tile's key is, cut between characters. */
+function shortened(text: string): string {
+  if (Buffer.byteLength(text) <= MAX_STEM_BYTES) return text;
+  return Buffer.from(text)
+    .subarray(-MAX_STEM_BYTES)
+    .toString()
+    .replace(/^\ufffd+/, '');
+}
+
 /** No part of a name can be read as a folder, a drive, a hidden file or a command's option. */
-const safeName = (text: string): string => text.replace(/[\p{Cc}/\\:*?"<>|]|^[.-]/gu, '_');
+const safeName = (text: string): string => shortened(text).replace(/[\p{Cc}/\\:*?"<>|]|^[.-]|^$/gu, '_');
 
 /** One file for each blob, named `fileID_imageLevel_tileIndex` as far as the result has those, else by row number. */
 export const encodeZip: Encoder = async function* ({ columns, batches }) {
@@ -32,9 +44,7 @@ export const encodeZip: Encoder = async function* ({ columns, batches }) {
       for (const at of blobs) {
         const content = row[at] as Uint8Array | null;
         if (!content) continue;
-        let stem = safeName([...parts, ...(blobs.length > 1 ? [columns[at]!.name] : [])].join('_')).slice(
-          -240,
-        );
+        let stem = safeName([...parts, ...(blobs.length > 1 ? [columns[at]!.name] : [])].join('_'));
         while (used.has(stem.toLowerCase())) stem += `_${rowNumber}`;
         used.add(stem.toLowerCase());
         const codec = codecOf(content);

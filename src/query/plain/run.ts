@@ -15,7 +15,7 @@ export async function runPlainQuery(storage: Storage, query: PlainQuery): Promis
     return await withCurrentSlide(storage, query.fileID, async (slide) => {
       const index = await storage.tileIndex(slide.manifest);
       const rows = matchingRows(index, slide.manifest.details.levels.length, query);
-      return tileResult(await primed(readTileRows(slide, index, rows, withBytes)), query.columns);
+      return tileResult(slide, await primed(readTileRows(slide, index, rows, withBytes)), query.columns);
     });
   } catch (error) {
     if (error instanceof NotFoundError) return undefined;

@@ -2,7 +2,7 @@
 export const NOT_PLAIN = new Error('not a plain tile query');
 
 const TOKEN =
-  /[ \t\r\n]*(?:(?<word>[a-z_]\w*)|"(?<quoted>(?:[^"]|"")+)"|'(?<text>(?:[^']|'')*)'|(?<integer>\d{1,15})|(?<parameter>\?|\$\w+)|(?<symbol>[<>]=?|[=*,().;]))/iy;
+  /[ \t\r\n]*(?:(?<word>[a-z_]\w*)|"(?<quoted>(?:[^"\0]|"")+)"|'(?<text>(?:[^']|'')*)'|(?<integer>\d{1,15})|(?<parameter>\?|\$\w+)|(?<symbol>[<>]=?|[=*,().;]))/iy;
 
 type Kind = 'word' | 'quoted' | 'text' | 'integer' | 'parameter' | 'symbol';
 const KINDS: Kind[] = ['word', 'quoted', 'text', 'integer', 'parameter', 'symbol'];

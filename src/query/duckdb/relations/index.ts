@@ -1,9 +1,10 @@
 import { QueryError } from '../../../../storage/errors.js';
+import { TILE_COLUMN_TYPES } from '../../tile-result.js';
 import type { TableReference } from '../references.js';
 import { didYouMean } from '../suggest.js';
 import { allNodes, foldName, type Node } from '../syntax.js';
 import type { DefineRelation, RelationContext } from './relation.js';
-import { defineLevels, defineSlides } from './slides.js';
+import { defineLevels, defineSlides, SLIDE_AND_LEVEL_COLUMNS } from './slides.js';
 import { defineSlideTables, defineTiles } from './tiles.js';
 
 const tables = new Map<string, DefineRelation>([
@@ -14,6 +15,9 @@ const tables = new Map<string, DefineRelation>([
 
 /** Schemas that hold a table for each item. */
 const schemas = new Map<string, DefineRelation>([['slide', defineSlideTables]]);
+
+/** What a misspelt column may have meant. */
+export const KNOWN_COLUMNS = [...TILE_COLUMN_TYPES.keys(), ...SLIDE_AND_LEVEL_COLUMNS];
 
 /** The standard catalog's tables that say nothing of the server's files. */
 const CATALOG_TABLES = [

@@ -35,6 +35,8 @@ const LEVEL_COLUMNS: Columns<LevelInfo & { fileID: string }> = {
   origin: 'VARCHAR',
 };
 
+export const SLIDE_AND_LEVEL_COLUMNS = Object.keys({ ...SLIDE_COLUMNS, ...LEVEL_COLUMNS });
+
 export const defineSlides: DefineRelation = async (context) =>
   createTable(context, 'slides', SLIDE_COLUMNS, (await context.slides.all()).map(describeSlide));
 

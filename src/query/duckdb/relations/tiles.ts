@@ -1,8 +1,8 @@
 import { QueryError } from '../../../../storage/errors.js';
 import { filesWithRole, readStoredFile } from '../../../../storage/manifest.js';
-import { INDEX_ROLE } from '../../../../storage/tiles/columns.js';
+import { INDEX_COLUMNS, INDEX_ROLE } from '../../../../storage/tiles/columns.js';
 import type { SlideManifest } from '../../../slides/details.js';
-import { TILE_COLUMN_TYPES } from '../../tile-result.js';
+import { RESULT_TYPES, TILE_COLUMN_TYPES } from '../../tile-result.js';
 import { slidesWanted } from '../pruning.js';
 import { didYouMean } from '../suggest.js';
 import { foldName, quoteName, quoteText } from '../syntax.js';
@@ -11,6 +11,11 @@ import type { DefineRelation, RelationContext } from './relation.js';
 
 /** DuckDB reads index files itself and knows nothing of their checksums, so each is checked here, once. */
 const checkedGenerations = new Set<string>();
+
+/** Stands in where there are no slides, so that `tileBytes` has the same type in every view of a query. */
+const EMPTY_INDEX = `(SELECT ${INDEX_COLUMNS.map(
+  ({ name, type }) => `NULL::${RESULT_TYPES[type].sqlType} AS ${quoteName(name)}`,
+).join(', ')} WHERE false)`;
 
 export const defineTiles: DefineRelation = async (context, references) => {
   const wanted = references.map((reference) => slidesWanted(reference, context.params));
@@ -48,12 +53,13 @@ async function createView(context: RelationContext, name: string, slides: SlideM
     context.tileBytes.addSlide(slide);
     paths.push(await backend.localPath(index.key));
   }
-  const columns = [...TILE_COLUMN_TYPES].map(([column, { sqlType }]) => {
-    if (slides.length === 0) return `NULL::${sqlType} AS ${column}`;
-    return column === 'tileBytes' ? `${TileBytes.expression(context.lateBytes)} AS ${column}` : column;
-  });
-  const source = slides.length === 0 ? 'WHERE false' : `FROM ${readParquet(paths)}`;
-  await context.connection.run(`CREATE OR REPLACE VIEW ${name} AS SELECT ${columns.join(', ')} ${source}`);
+  const columns = [...TILE_COLUMN_TYPES.keys()].map((column) =>
+    column === 'tileBytes' ? `${TileBytes.expression(context.lateBytes)} AS ${column}` : column,
+  );
+  const source = slides.length === 0 ? EMPTY_INDEX : readParquet(paths);
+  await context.connection.run(
+    `CREATE OR REPLACE VIEW ${name} AS SELECT ${columns.join(', ')} FROM ${source}`,
+  );
 }
 
 /** DuckDB takes paths as patterns, so the characters that are special there go in brackets. */
