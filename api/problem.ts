@@ -23,7 +23,11 @@ export function sendError(response: ServerResponse, error: unknown, log: Logger)
   if (status >= 500 || response.headersSent)
     log.error({ err: error, url: response.req.url }, 'request failed');
   // Breaking the connection is the only way left to say that the body is incomplete.
-  if (response.headersSent) return void response.destroy();
+  if (response.headersSent) {
+    // An HTTP/1.0 client, as nginx is by default, would take an orderly close for the body's end.
+    if (!response.chunkedEncoding) response.socket?.resetAndDestroy();
+    return void response.destroy();
+  }
   const explained = error instanceof TilehouseError || status < 500;
   sendProblem(
     response,

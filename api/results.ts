@@ -41,6 +41,7 @@ export async function sendResult(
   for await (const part of parts) {
     if (response.destroyed) return;
     writeHead();
+    if (response.req.method === 'HEAD') break;
     if (!response.write(part)) await drained(response);
   }
   writeHead();

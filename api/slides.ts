@@ -69,13 +69,17 @@ export function slideRoutes(store: Store): Router {
   router.get('/:id/tiles/:level', async (request, response) => {
     const query = parse(tilesQuery, { ...request.query, level: request.params.level });
     const { level, format = acceptedFormat(request, 'arrow'), ...selection } = query;
-    const { tiles, generation } = await withCurrentSlide(store.storage, request.params.id, async (slide) => ({
-      tiles: await primed(selectTiles(slide, level, selection)),
-      generation: slide.manifest.generation,
-    }));
-    const headers = cacheHeaders(request, generation, `.${format}`);
+    const { result, generation } = await withCurrentSlide(
+      store.storage,
+      request.params.id,
+      async (slide) => ({
+        result: tileResult(slide, await primed(selectTiles(slide, level, selection))),
+        generation: slide.manifest.generation,
+      }),
+    );
+    const headers = { ...cacheHeaders(request, generation, `.${format}`), Vary: 'Accept' };
     if (answeredFromCache(request, response, headers)) return;
-    await sendResult(response, format, await encodeResult(tileResult(tiles), format), headers);
+    await sendResult(response, format, await encodeResult(result, format), headers);
   });
 
   router.get('/:id/region', (request, response) => {

@@ -29,29 +29,26 @@ export async function answerSql(
   queryString: string,
 ): Promise<void> {
   const signal = whenClientLeaves(response);
-  const {
-    q,
-    params,
-    format = acceptedFormat(request, 'json'),
-  } = parse(search, Object.fromEntries(new URLSearchParams(queryString)));
-  const body = request.method === 'POST' ? decodeText(await readBody(request), 'The query') : '';
-  const query = queryOf(body.trim() || q, params);
+  const body = request.method === 'POST' ? decodeText(await readBody(request), 'The query').trim() : '';
+  // The content type says nothing, since `curl --data` calls everything a form. No SQL starts as these do.
+  const isForm = /^(q|params|format)=/.test(body);
+  const fields = new URLSearchParams(isForm ? `${queryString}&${body}` : queryString);
+  const { q, params, format = acceptedFormat(request, 'json') } = parse(search, Object.fromEntries(fields));
+  const query = queryOf(body && !isForm ? body : q?.trim(), params);
   const parts = store.sqlBytes(query.sql, format, { params: query.params, signal });
   await sendResult(response, format, parts, { 'Cache-Control': 'no-store' });
 }
 
-/** The content type says nothing, since `curl --data` calls everything a form. No SQL starts with `{` or `q=`. */
 function queryOf(text: string | undefined, paramsText: string | undefined): Query {
   if (!text)
     throw new UsageError(
       'There is no query. Send it as ?q=, as the body, or as JSON {"sql": …, "params": …}.',
     );
-  if (text.startsWith('q=')) return queryOf(new URLSearchParams(text).get('q')?.trim(), paramsText);
   const { sql, params } = parse(
     jsonQuery,
     text.startsWith('{')
       ? parseJson(text, 'The body')
-      : { sql: text, params: paramsText && parseJson(paramsText, 'params') },
+      : { sql: text, params: paramsText ? parseJson(paramsText, 'params') : [] },
   );
   return { sql, params: (params ?? []) as Query['params'] };
 }

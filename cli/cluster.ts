@@ -16,11 +16,12 @@ export async function serveInWorkers(
 ): Promise<RunningServer | undefined> {
   if (count === 1) return start();
   if (cluster.isWorker) {
+    const stopped = once(process, 'message');
     const server = await start().catch(
       (error: unknown) => void process.send!({ error: toPlainError(error) }),
     );
     if (server) process.send!({ url: server.url });
-    await interrupted;
+    await Promise.race([interrupted, stopped]);
     await server?.close();
     cluster.worker!.disconnect();
     return undefined;
@@ -41,7 +42,9 @@ export async function serveInWorkers(
   };
   const close = async (): Promise<void> => {
     closing = true;
-    await Promise.all([...workers].map((worker) => (worker.process.kill(), once(worker, 'exit'))));
+    // Not a signal: a service manager has sent one to every process already, and a second would cut requests off.
+    for (const worker of workers) worker.send('stop', () => undefined);
+    await Promise.all([...workers].map((worker) => once(worker, 'exit')));
   };
 
   const reports = await Promise.all(Array.from({ length: count }, fork));

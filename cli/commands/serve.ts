@@ -40,9 +40,9 @@ export async function serveUntilInterrupted(
   const interrupted = once(whenInterrupted(), 'abort');
   const { serve } = await import('../../api/index.js');
   const { serveInWorkers } = await import('../cluster.js');
+  const slides = (await store.listSlides()).length;
   const server = await serveInWorkers(flags.workers ?? 1, () => serve(store, flags), interrupted);
   if (!server) return;
-  const slides = (await store.listSlides()).length;
   if (!/^(127\.[\d.]+|localhost|\[::1\])$/.test(new URL(server.url).hostname)) {
     note('Anyone who can reach this address can read, upload and remove slides.');
   }

@@ -5,8 +5,8 @@ import { type Command, Option } from 'commander';
 import type { SqlParameters } from '../../src/index.js';
 import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../../src/query/output/index.js';
 import { decodeText } from '../../src/text/decode.js';
-import { UsageError } from '../../storage/errors.js';
-import { addSqlLimitFlags, type SqlLimitFlags, sqlLimits, withStore } from '../command.js';
+import { QueryError, UsageError } from '../../storage/errors.js';
+import { addSqlLimitFlags, type SqlLimitFlags, sqlLimits, whenInterrupted, withStore } from '../command.js';
 import { writeOutFile } from '../out-file.js';
 import { formatBytes, note, printJson } from '../print.js';
 
@@ -34,12 +34,16 @@ export function sql(program: Command): void {
       const format = formatOf(flags, json);
       const text = query === '-' ? decodeText(await buffer(process.stdin), 'Standard input') : query;
       if (!(await store.layout())) note(`There is no store at ${store.location}, so the tables are empty.`);
-      const parts = store.sqlBytes(text, format, { params: parseParams(flags.params) });
+      // Only a file leaves something to clear up.
+      const signal = flags.out === undefined ? undefined : whenInterrupted();
+      const parts = store.sqlBytes(text, format, { params: parseParams(flags.params), signal });
       if (flags.out === undefined) {
         for await (const part of parts) if (!process.stdout.write(part)) await once(process.stdout, 'drain');
         return;
       }
-      const bytes = await writeOutFile(flags.out, parts);
+      const bytes = await writeOutFile(flags.out, parts).catch((error: unknown) => {
+        throw signal?.aborted ? new QueryError(`Interrupted, so ${flags.out} was not written.`) : error;
+      });
       if (json) printJson({ out: flags.out, format, bytes });
       else note(`Wrote ${formatBytes(bytes)} to ${flags.out}.`);
     }),
