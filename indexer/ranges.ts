@@ -14,6 +14,9 @@ export interface TileRange {
 
 /** The tileIndex ranges that cover `area`, in order. Ranges with at most `maxGap` indexes between them merge. */
 export function rangesCovering(area: TileRect, maxGap = 0): TileRange[] {
+  if (![area.column, area.row, area.columns, area.rows].every(Number.isInteger)) {
+    throw new RangeError('An area of cells has whole numbers for column, row, columns and rows.');
+  }
   const ranges: TileRange[] = [];
   if (area.columns <= 0 || area.rows <= 0) return ranges;
   const right = area.column + area.columns;
