@@ -1,8 +1,8 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Database } from 'better-sqlite3';
-import { codeOf } from './errors.js';
-import type { Manifest } from './manifest.js';
+import { codeOf, StoreError } from './errors.js';
+import { decodeManifest, encodeManifest, type Manifest } from './manifest.js';
 
 export interface CatalogEntry {
   version: string;
@@ -13,7 +13,8 @@ const IN_FOLDER = "key > ? || '/' AND key < ? || '0'";
 
 /**
  * `catalog.sqlite`: saves a new process from opening every manifest. It is only a cache, so when it is missing,
- * damaged, busy or read-only, it answers as if it were empty.
+ * damaged, busy or read-only, it answers as if it were empty. SQLite doesn't notice damage inside a value, so
+ * each manifest keeps its checksum.
  */
 export class CatalogDatabase {
   readonly #path: string;
@@ -33,14 +34,14 @@ export class CatalogDatabase {
   }
 
   async entries(folder: string): Promise<Map<string, CatalogEntry>> {
-    const sql = `SELECT key, version, manifest FROM manifests WHERE ${IN_FOLDER}`;
+    const sql = `SELECT key, version, CAST(manifest AS BLOB) FROM manifests WHERE ${IN_FOLDER}`;
     return new Map(
       await this.#attempt(false, (database) =>
         database
-          .prepare<string[], [string, string, string]>(sql)
+          .prepare<string[], [string, string, Buffer]>(sql)
           .raw()
           .all(folder, folder)
-          .map(([key, version, text]) => [key, { version, manifest: JSON.parse(text) as Manifest }] as const),
+          .map(([key, version, bytes]) => [key, { version, manifest: decodeManifest(bytes, key) }] as const),
       ),
     );
   }
@@ -51,7 +52,7 @@ export class CatalogDatabase {
       const put = database.prepare('REPLACE INTO manifests VALUES (?, ?, ?)');
       const remove = database.prepare('DELETE FROM manifests WHERE key = ?');
       database.transaction(() => {
-        for (const [key, { version, manifest }] of changed) put.run(key, version, JSON.stringify(manifest));
+        for (const [key, { version, manifest }] of changed) put.run(key, version, encodeManifest(manifest));
         for (const key of removedKeys) remove.run(key);
       })();
     });
@@ -71,12 +72,12 @@ export class CatalogDatabase {
         this.#database.exec(`
           PRAGMA synchronous = OFF;
           PRAGMA secure_delete = ON;
-          CREATE TABLE IF NOT EXISTS manifests (key TEXT PRIMARY KEY, version TEXT, manifest TEXT)`);
+          CREATE TABLE IF NOT EXISTS manifests (key TEXT PRIMARY KEY, version TEXT, manifest BLOB)`);
       }
       return use(this.#database);
     } catch (error) {
       this.close();
-      if (error instanceof SyntaxError || /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error) ?? ''))
+      if (error instanceof StoreError || /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error) ?? ''))
         this.#discard();
       return undefined;
     }

@@ -14,6 +14,8 @@ interface Intent {
   /** The generation being written, or null if the item is being removed. */
   generation: string | null;
   previousGeneration: string | null;
+  /** Whether the manifest was already damaged when the writer began. */
+  replacesDamage: boolean;
   /** The item's own folders. New files lie in these, with the generation in their names. */
   folders: string[];
   previousKeys: string[];
@@ -25,10 +27,14 @@ export interface ItemWriter {
   readonly previous: Manifest | undefined;
   /** Set if a manifest is there but can't be read. */
   readonly damage: StoreError | undefined;
-  /** Has `produce` write the files of a new generation inside `folders`, then commits them. */
+  /**
+   * Has `produce` write the files of a new generation inside `folders`, then commits them. Where the manifest is
+   * lost or damaged, the files already in `folders` stay, unless the user has asked to `replace` the item.
+   */
   write<Details>(
     folders: string[],
     produce: (generation: string) => Promise<Omit<Manifest<Details>, 'generation' | 'committedAt'>>,
+    options?: { replace?: boolean },
   ): Promise<Manifest<Details>>;
   /** Removes the item and its files, and those of `folders` that end up empty. */
   remove(folders: string[]): Promise<void>;
@@ -59,13 +65,15 @@ export async function withItem<T>(
       generation: string | null,
       folders: string[],
       act: () => Promise<R>,
+      previousKeys = previous?.files.map((file) => file.key) ?? [],
     ): Promise<R> => {
       const intent: Intent = {
         manifestKey,
         generation,
         previousGeneration: previous?.generation ?? null,
+        replacesDamage: Boolean(damage),
         folders,
-        previousKeys: previous?.files.map((file) => file.key) ?? [],
+        previousKeys,
       };
       await backend.put(intentKeyOf(lockName), Buffer.from(JSON.stringify(intent)));
       try {
@@ -79,15 +87,24 @@ export async function withItem<T>(
     return await change({
       previous,
       damage,
-      write: (folders, produce) => {
+      write: async (folders, produce, { replace = false } = {}) => {
+        const unnamedKeys =
+          replace && !previous
+            ? (await Promise.all(folders.map((folder) => backend.list(folder)))).flat()
+            : undefined;
         const generation = randomBytes(8).toString('hex');
-        return withIntent(generation, folders, async () => {
-          const { kind, id, files, details } = await produce(generation);
-          item.signal?.throwIfAborted();
-          const manifest = { kind, id, generation, committedAt: new Date().toISOString(), files, details };
-          await backend.put(manifestKey, encodeManifest(manifest));
-          return manifest;
-        });
+        return withIntent(
+          generation,
+          folders,
+          async () => {
+            const { kind, id, files, details } = await produce(generation);
+            item.signal?.throwIfAborted();
+            const manifest = { kind, id, generation, committedAt: new Date().toISOString(), files, details };
+            await backend.put(manifestKey, encodeManifest(manifest));
+            return manifest;
+          },
+          unnamedKeys,
+        );
       },
       remove: (folders) => withIntent(null, folders, () => backend.remove([manifestKey])),
     });
@@ -159,11 +176,14 @@ async function settle(backend: Backend, lockName: string): Promise<void> {
   const { manifest, damage } = await inspectManifest(backend, manifestKey);
   const current = manifest?.generation ?? null;
 
-  // If the manifest is damaged, or is neither the old one nor the new, nobody knows which files matter: all stay.
+  // A writer that set out to replace a damaged manifest, and finds it so still, has committed nothing.
+  const uncommitted = damage ? intent.replacesDamage : current === intent.previousGeneration;
+
+  // If the manifest is neither the old one nor the new, nobody knows which files matter: all stay.
   if (!damage && current === generation) {
     const kept = new Set(manifest?.files.map((file) => file.key));
     await backend.remove(intent.previousKeys.filter((key) => !kept.has(key)));
-  } else if (!damage && current === intent.previousGeneration && generation) {
+  } else if (uncommitted && generation) {
     for (const folder of folders) {
       await backend.remove(
         (await backend.list(folder)).filter((key) => posix.basename(key).includes(generation)),

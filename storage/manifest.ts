@@ -42,7 +42,11 @@ export function encodeManifest(manifest: Manifest): Buffer {
 
 export async function readManifest(backend: Backend, key: string): Promise<Manifest | undefined> {
   const bytes = await backend.read(key);
-  if (!bytes) return undefined;
+  return bytes && decodeManifest(bytes, key);
+}
+
+/** Throws StoreError if the bytes fail their checksum. */
+export function decodeManifest(bytes: Buffer, key: string): Manifest {
   const restStart = bytes.indexOf('\n') + 1;
   const rest = bytes.subarray(restStart);
   if (bytes.toString('utf8', 0, restStart) !== firstLine(rest)) {
