@@ -11,7 +11,7 @@ export function parseAperioDescription(description: string): Map<string, string>
 
 /** A positive number written with a decimal point or comma; anything else is null, never a guess. */
 export function parsePositive(text: string | undefined): number | null {
-  if (!text || !/^\s*\d*[.,]?\d+(e[+-]?\d+)?\s*$/i.test(text)) return null;
+  if (!text || !/^\s*(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?\s*$/i.test(text)) return null;
   const value = Number(text.replace(',', '.'));
   return value > 0 && Number.isFinite(value) ? value : null;
 }

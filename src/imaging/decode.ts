@@ -20,7 +20,7 @@ export async function decodeImage(bytes: Uint8Array): Promise<Raster> {
 
 /**
  * The pixels of many image files, in order. A call into sharp costs twice what decoding a 256 px JPEG does, so
- * JPEGs of one kind are decoded together, as the tiles of a TIFF made in memory. The pixels are the same.
+ * JPEGs of one kind are decoded together, as the strips of a TIFF made in memory. The pixels are the same.
  */
 export async function decodeImages(files: readonly Uint8Array[]): Promise<Raster[]> {
   const stacks: { kind: string | undefined; files: Uint8Array[]; pixels: number }[] = [];
@@ -39,7 +39,7 @@ export async function decodeImages(files: readonly Uint8Array[]): Promise<Raster
 }
 
 async function decodeStack(files: Uint8Array[]): Promise<Raster[]> {
-  // libtiff is stricter than libjpeg about unusual sampling, so a refusal settles nothing.
+  // libtiff is stricter than libjpeg about unusual sampling and padding, so a refusal settles nothing.
   const stack = files.length > 1 ? await decodeImage(stackAsTiff(files)).catch(() => undefined) : undefined;
   if (!stack) return Promise.all(files.map(decodeImage));
   const bytes = stack.data.length / files.length;

@@ -9,7 +9,8 @@ import {
 } from '../../indexer/pyramid.js';
 import { blocksOf, type TileRect } from '../../indexer/ranges.js';
 import { cellOf } from '../../indexer/z-order.js';
-import { decodeImages } from '../imaging/decode.js';
+import { messageOf } from '../../storage/errors.js';
+import { decodeImage, decodeImages } from '../imaging/decode.js';
 import { crop, filledRaster, paste, type Raster, type Rgb } from '../imaging/raster.js';
 import { resampleArea } from '../imaging/resample.js';
 
@@ -25,6 +26,8 @@ export interface TiledLevel {
   background: Rgb;
   /** The tiles that cover any of the cells, in Z-order. */
   tilesCovering(cells: TileRect): Promise<EncodedTile[]>;
+  /** The error for a tile that can't be decoded. */
+  damaged?(tileIndex: number, cause: string): Error;
 }
 
 /** About how many pixels are decoded at a time. */
@@ -45,7 +48,7 @@ export async function readPixels(level: TiledLevel, area: Rect): Promise<Raster>
   for (const block of cells.columns * cells.rows <= side * side ? [cells] : blocksOf(cells, side)) {
     // A tile that spans cells may cover several blocks.
     const tiles = (await level.tilesCovering(block)).filter((tile) => !pasted.has(tile.tileIndex));
-    const decoded = await decodeImages(tiles.map((tile) => tile.bytes));
+    const decoded = await decodeTiles(level, tiles);
     tiles.forEach(({ tileIndex, tileSpan }, number) => {
       const place = pixelsOfTile(geometry, cellOf(tileIndex), tileSpan);
       paste(raster, decoded[number]!, { ...place, x: place.x - area.x, y: place.y - area.y });
@@ -53,6 +56,20 @@ export async function readPixels(level: TiledLevel, area: Rect): Promise<Raster>
     });
   }
   return raster;
+}
+
+async function decodeTiles(level: TiledLevel, tiles: EncodedTile[]): Promise<Raster[]> {
+  try {
+    return await decodeImages(tiles.map((tile) => tile.bytes));
+  } catch (error) {
+    // A decoder doesn't say which tile it failed on.
+    for (const { tileIndex, bytes } of tiles) {
+      await decodeImage(bytes).catch((cause: unknown) => {
+        throw level.damaged?.(tileIndex, `its decoder says "${messageOf(cause).split('\n')[0]}"`) ?? cause;
+      });
+    }
+    throw error;
+  }
 }
 
 /** `area` of the level, whose edges may be fractional, scaled to `size`. Memory follows `size`, not `area`. */

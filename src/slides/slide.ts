@@ -1,5 +1,7 @@
+import { ConflictError, MissingFileError } from '../../storage/errors.js';
 import type { Raster } from '../imaging/raster.js';
 import { describeSlide, type SlideInfo } from './details.js';
+import { requireSlide } from './lookup.js';
 import { readRegion, readThumbnail, type Region, type ThumbnailBox } from './region.js';
 import { selectTiles, type Tile, type TileSelection } from './select-tiles.js';
 import { readStoredTile, type StoredSlide, tileIndexAt, withCurrentSlide } from './stored-slide.js';
@@ -34,12 +36,20 @@ export class Slide {
 
   /** Tiles of one level in Z-order, read as they are consumed. */
   async *readTiles(level: number, selection: TileSelection = {}): AsyncGenerator<Tile> {
-    const { batches, first } = await this.#read(async (stored) => {
+    const { batches, first, storage, manifest } = await this.#read(async (stored) => {
       const batches = selectTiles(stored, level, selection);
-      return { batches, first: await batches.next() };
+      return { ...stored, batches, first: await batches.next() };
     });
     if (!first.done) yield* first.value;
-    for await (const batch of batches) yield* batch;
+    try {
+      for await (const batch of batches) yield* batch;
+    } catch (error) {
+      if (!(error instanceof MissingFileError)) throw error;
+      if ((await requireSlide(storage, manifest.id)).generation === manifest.generation) throw error;
+      throw new ConflictError(
+        `Slide "${manifest.id}" was replaced while its tiles were read. Read them again.`,
+      );
+    }
   }
 
   /** Pixels from the nearest whole pixel of the level. What lies outside the slide has its background colour. */

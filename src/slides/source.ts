@@ -1,5 +1,6 @@
 import type { LevelGeometry } from '../../indexer/pyramid.js';
-import type { Cell } from '../../indexer/z-order.js';
+import { type Cell, tileIndexOf } from '../../indexer/z-order.js';
+import { InputError } from '../../storage/errors.js';
 import type { InputFile } from '../formats/input-file.js';
 import type { Rgb } from '../imaging/raster.js';
 
@@ -19,6 +20,13 @@ export interface SlideSource {
   description: SourceDescription;
   /** Each cell's tile as a complete, checked JPEG; undefined where nothing was scanned. */
   copyTiles(level: number, cells: readonly Cell[]): Promise<(Uint8Array | undefined)[]>;
+}
+
+export function damagedTile(name: string, level: number, { column, row }: Cell, cause: string): InputError {
+  return new InputError(
+    `${name} is damaged: tile ${tileIndexOf(column, row)} (column ${column}, row ${row}) of level ${level} is ` +
+      `unreadable, as ${cause}. Copy it again, or export it again from its source.`,
+  );
 }
 
 export interface SlideReader {

@@ -1,7 +1,7 @@
 import { gridOf } from '../../indexer/pyramid.js';
 import { rangesCovering } from '../../indexer/ranges.js';
 import { MAX_CELLS_PER_SIDE, tileIndexOf } from '../../indexer/z-order.js';
-import { MissingFileError, NotFoundError } from '../../storage/errors.js';
+import { MissingFileError, NotFoundError, StoreError } from '../../storage/errors.js';
 import type { Storage } from '../../storage/storage.js';
 import { readTile, readTiles } from '../../storage/tiles/read-tiles.js';
 import { checkWhole } from '../arguments.js';
@@ -27,6 +27,11 @@ export function tiledLevel({ storage, manifest }: StoredSlide, level: number): T
   return {
     geometry: requireLevel(manifest, level),
     background: manifest.details.background,
+    damaged: (tileIndex, cause) =>
+      new StoreError(
+        `Tile ${tileIndex} of level ${level} of "${manifest.id}" is unreadable, as ${cause}. It was so in the ` +
+          'source file; ingest a sound copy with --replace.',
+      ),
     async tilesCovering(cells) {
       const index = await storage.tileIndex(manifest);
       const rows = [...index.rowsCovering(level, rangesCovering(cells))];

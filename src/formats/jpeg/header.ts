@@ -13,6 +13,8 @@ export interface JpegHeader {
   colourIsMarked: boolean;
   /** Where the first scan's entropy-coded data starts. */
   scanStart: number;
+  /** False if zero bits would spell block after block full of coefficients, which no picture has. */
+  allowsZeroRuns: boolean;
 }
 
 export const Marker = {
@@ -45,6 +47,7 @@ export function readJpegHeader(bytes: Uint8Array): JpegHeader {
   let jfif = false;
   let adobeTransform: number | undefined;
   let quantizationTables = 0;
+  const zeroSymbols: number[] = [];
 
   for (let at = 2; ;) {
     if (bytes[at] !== 0xff) throw new MalformedError(`its JPEG has no marker at byte ${at}`);
@@ -56,7 +59,7 @@ export function readJpegHeader(bytes: Uint8Array): JpegHeader {
       throw new MalformedError(`its JPEG is cut short in the segment at byte ${at}`);
 
     if (marker === Marker.quantizationTables) quantizationTables |= readQuantizationTables(bytes, body, end);
-    else if (marker === Marker.huffmanTables) checkHuffmanTables(bytes, body, end);
+    else if (marker === Marker.huffmanTables) readHuffmanTables(bytes, body, end, zeroSymbols);
     else if (marker >= Marker.baseline && marker <= Marker.progressive && frame === undefined) {
       if (end - body !== 6 + 3 * bytes[body + 5]!)
         throw new MalformedError('its JPEG frame header is broken');
@@ -78,6 +81,10 @@ export function readJpegHeader(bytes: Uint8Array): JpegHeader {
         colour: ids.length === 1 ? 'grey' : rgb ? 'rgb' : 'ycbcr',
         colourIsMarked: jfif || namedRgb || adobeTransform !== undefined,
         scanStart: end,
+        allowsZeroRuns:
+          progressive ||
+          bytes[body] !== ids.length ||
+          ids.every((_, number) => !zeroSymbols[bytes[body + 2 + 2 * number]! & 3]),
       };
     } else if (
       marker !== Marker.restartInterval &&
@@ -135,11 +142,13 @@ function readQuantizationTables(bytes: Uint8Array, at: number, end: number): num
   return defined;
 }
 
-function checkHuffmanTables(bytes: Uint8Array, at: number, end: number): void {
+/** Notes, for each AC table, the symbol whose code is all zeros. Symbol 0 ends a block. */
+function readHuffmanTables(bytes: Uint8Array, at: number, end: number, zeroSymbols: number[]): void {
   while (at + 17 <= end && (bytes[at]! & 0xec) === 0) {
     let symbols = 0;
     for (let length = 1; length <= 16; length++) symbols += bytes[at + length]!;
     if (symbols > 256) break;
+    if (bytes[at]! >> 4) zeroSymbols[bytes[at]! & 3] = bytes[at + 17]!;
     at += 17 + symbols;
   }
   if (at !== end) throw new MalformedError('its JPEG has a broken Huffman table');

@@ -4,7 +4,10 @@ import { readJpegHeader } from './header.js';
 
 const photometrics = { grey: Photometric.blackIsZero, rgb: Photometric.rgb, ycbcr: Photometric.ycbcr };
 
-/** A TIFF one tile wide whose tiles are the given JPEGs, top to bottom. They must agree in size and coding. */
+/**
+ * A TIFF whose strips are the given JPEGs, top to bottom. They must agree in size and coding. Strips, because in
+ * tiles libvips passes over damaged JPEG data without a warning.
+ */
 export function stackAsTiff(jpegs: readonly Uint8Array[]): Buffer {
   const { width, height, colour, sampling } = readJpegHeader(jpegs[0]!);
   let end = HEADER_BYTES;
@@ -16,10 +19,9 @@ export function stackAsTiff(jpegs: readonly Uint8Array[]): Buffer {
     [Tag.compression, FieldType.short, [Compression.jpeg]],
     [Tag.photometric, FieldType.short, [photometrics[colour]]],
     [Tag.samplesPerPixel, FieldType.short, [sampling.length]],
-    [Tag.tileWidth, FieldType.long, [width]],
-    [Tag.tileLength, FieldType.long, [height]],
-    [Tag.tileOffsets, FieldType.long8, offsets],
-    [Tag.tileByteCounts, FieldType.long8, jpegs.map((jpeg) => jpeg.length)],
+    [Tag.rowsPerStrip, FieldType.long, [height]],
+    [Tag.stripOffsets, FieldType.long8, offsets],
+    [Tag.stripByteCounts, FieldType.long8, jpegs.map((jpeg) => jpeg.length)],
     [Tag.ycbcrSubsampling, FieldType.short, [sampling[0]! >> 4, sampling[0]! & 15]],
   ]);
   return Buffer.concat([encodeHeader(end), ...jpegs, directory]);

@@ -14,7 +14,14 @@ const isLitter = (name: string): boolean =>
 /** Each file that is named, and each file with a slide's extension in or under a named folder, in name order. */
 export async function findSlideFiles(paths: readonly string[]): Promise<Found[]> {
   const found: Found[] = [];
-  const seenFolders = new Set<string>();
+  /** For each folder seen, whether it holds slides. */
+  const seenFolders = new Map<string, boolean>();
+  let sightings = 0;
+
+  const add = (file: Found): void => {
+    found.push(file);
+    sightings++;
+  };
 
   const visit = async (path: string, named: boolean): Promise<void> => {
     const wanted = named || SLIDE_EXTENSIONS.has(extname(path).toLowerCase());
@@ -22,20 +29,22 @@ export async function findSlideFiles(paths: readonly string[]): Promise<Found[]>
     try {
       const stats = await stat(path);
       isFolder = stats.isDirectory();
-      if (!isFolder) return void (wanted && found.push({ path, bytes: stats.size }));
+      if (!isFolder) return void (wanted && add({ path, bytes: stats.size }));
       // Links may lead in a circle.
       const real = await realpath(path);
+      if (seenFolders.get(real)) sightings++;
       if (seenFolders.has(real)) return;
-      seenFolders.add(real);
-      const before = found.length;
+      seenFolders.set(real, false);
+      const before = sightings;
       for (const name of (await readdir(path)).sort())
         if (!isLitter(name)) await visit(join(path, name), false);
-      if (named && found.length === before) {
+      seenFolders.set(real, sightings > before);
+      if (named && sightings === before) {
         const advice = `Slides end in ${[...SLIDE_EXTENSIONS].join(', ')}; name a file itself if it ends otherwise.`;
         found.push({ path, error: new InputError(`${path} holds no slides. ${advice}`) });
       }
     } catch (error) {
-      if (wanted || isFolder) found.push({ path, error: inputError(path, error) });
+      if (wanted || isFolder) add({ path, error: inputError(path, error) });
     }
   };
 

@@ -21,6 +21,8 @@ export interface SlideJob {
   source: SourceFile;
   fileID: string;
   replace: boolean;
+  /** The file that took this id earlier in the same run, if any. */
+  namesake: string | undefined;
   signal: AbortSignal | undefined;
   onProgress: (share: number) => void;
 }
@@ -46,35 +48,51 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
           stored.stamp === stamp ||
           (stored.bytes === bytes && stored.digest === (await runner.run('digestSlide', source, { signal })));
         if (same) return { status: 'skipped', manifest: previous };
+        if (job.namesake) {
+          throw new ConflictError(
+            `${source.name} has the same name as ${job.namesake}, and other content. Ingest it alone, with --id.`,
+          );
+        }
         throw new ConflictError(
           `${source.name} differs from the slide already stored as "${fileID}". Give --replace to overwrite that, ` +
             'or --id to keep both.',
         );
       }
 
-      const manifest = await writer.write<SlideDetails>(slideFolders(fileID), async (generation) => {
-        const [{ description, files, levels }, digest] = await runBoth(
-          async (signal) => {
-            const description = await runner.run('probeSlide', source, { signal });
-            const levels = planLevels(description);
-            const plan = { store: storage.backend.location, fileID, generation, source, description, levels };
-            return { description, ...(await runPlan(plan, { ...job, signal })) };
-          },
-          (signal) => runner.run('digestSlide', source, { signal }),
-          signal,
-        );
-        if ((await stampOf(source)).stamp !== stamp) {
-          throw new InputError(
-            `${source.name} changed while it was read. Wait until it is whole, and ingest it again.`,
+      const manifest = await writer.write<SlideDetails>(
+        slideFolders(fileID),
+        async (generation) => {
+          const [{ description, files, levels }, digest] = await runBoth(
+            async (signal) => {
+              const description = await runner.run('probeSlide', source, { signal });
+              const levels = planLevels(description);
+              const plan = {
+                store: storage.backend.location,
+                fileID,
+                generation,
+                source,
+                description,
+                levels,
+              };
+              return { description, ...(await runPlan(plan, { ...job, signal })) };
+            },
+            (signal) => runner.run('digestSlide', source, { signal }),
+            signal,
           );
-        }
-        return {
-          kind: SLIDE_KIND,
-          id: fileID,
-          files,
-          details: { ...description, levels, source: { bytes, digest, stamp } },
-        };
-      });
+          if ((await stampOf(source)).stamp !== stamp) {
+            throw new InputError(
+              `${source.name} changed while it was read. Wait until it is whole, and ingest it again.`,
+            );
+          }
+          return {
+            kind: SLIDE_KIND,
+            id: fileID,
+            files,
+            details: { ...description, levels, source: { bytes, digest, stamp } },
+          };
+        },
+        { replace: job.replace },
+      );
       return { status: previous ? 'replaced' : 'ingested', manifest };
     },
   );

@@ -67,18 +67,21 @@ export async function ingest(
       `--id names one slide, and there are ${files.length} files. Ingest them one by one, or leave it out.`,
     );
   }
-  const layout = await ensureLayout(storage.backend, context.wishedLayout);
+  // A mistyped path must not make a store, which would fix its scheme.
+  const layout = files.some((file) => 'bytes' in file)
+    ? await ensureLayout(storage.backend, context.wishedLayout)
+    : undefined;
   await recover(storage.backend);
 
   const bytesOf = (file: Found): number => ('bytes' in file ? file.bytes : 0);
   const totalBytes = files.reduce((sum, file) => sum + bytesOf(file), 0);
   const progress = { doneFiles: 0, totalFiles: files.length, doneBytes: 0, totalBytes };
-  const storedInThisRun = new Map<string, Promise<boolean>>();
+  const storedInThisRun = new Map<string, Promise<string | undefined>>();
 
   const ingestFile = async (
     file: Found,
     fileID: string,
-    earlier: Promise<boolean> | undefined,
+    earlier: Promise<string | undefined> | undefined,
     signal: AbortSignal,
   ): Promise<IngestResult> => {
     const { path } = file;
@@ -94,14 +97,16 @@ export async function ingest(
       if ('error' in file) throw file.error;
       checkId(fileID);
       // Two files of one name in different folders: the second must not silently replace the first.
-      const replace = !(await earlier) && Boolean(options.replace);
+      const namesake = await earlier;
+      const replace = !namesake && Boolean(options.replace);
       const { status, manifest } = await ingestSlide({
         storage,
         runner,
-        layout,
+        layout: layout!,
         source,
         fileID,
         replace,
+        namesake,
         signal,
         onProgress,
       });
@@ -123,8 +128,8 @@ export async function ingest(
     storedInThisRun.set(
       fileNameOf(fileID),
       result.then(
-        async ({ status }) => status !== 'failed' || Boolean(await earlier),
-        () => false,
+        async ({ status }) => (await earlier) ?? (status === 'failed' ? undefined : file.path),
+        () => undefined,
       ),
     );
     return result;

@@ -6,7 +6,7 @@ import { encodeImage } from '../../imaging/encode.js';
 import { filledRaster } from '../../imaging/raster.js';
 import type { TiledLevel } from '../pixels.js';
 import { withSource } from '../readers/index.js';
-import type { SlideSource } from '../source.js';
+import { damagedTile, type SlideSource } from '../source.js';
 import type { IngestPlan } from './plan.js';
 import { spoolReader } from './spool.js';
 
@@ -20,7 +20,7 @@ export async function withPlannedLevels<T>(
   try {
     return await withSource(plan.source, (source) => {
       const levels = plan.levels.map((geometry, level): TiledLevel => {
-        if (geometry.origin === 'copied') return copiedLevel(source, level);
+        if (geometry.origin === 'copied') return copiedLevel(source, plan.source.name, level);
         const read = spoolReader(backend, geometry.spools);
         return { geometry, background, tilesCovering: (cells) => read(rangesCovering(cells)) };
       });
@@ -31,7 +31,7 @@ export async function withPlannedLevels<T>(
   }
 }
 
-function copiedLevel(source: SlideSource, level: number): TiledLevel {
+function copiedLevel(source: SlideSource, name: string, level: number): TiledLevel {
   const { background, levels } = source.description;
   const geometry = levels[level]!;
   let blank: Promise<Uint8Array> | undefined;
@@ -43,6 +43,7 @@ function copiedLevel(source: SlideSource, level: number): TiledLevel {
   return {
     geometry,
     background,
+    damaged: (tileIndex, cause) => damagedTile(name, level, cellOf(tileIndex), cause),
     async tilesCovering(cells) {
       const tileIndexes = [...tileIndexesIn(cells)];
       const tiles = await source.copyTiles(level, tileIndexes.map(cellOf));

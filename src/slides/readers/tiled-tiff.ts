@@ -5,7 +5,7 @@ import {
   pixelsOfTile,
   type Size,
 } from '../../../indexer/pyramid.js';
-import { type Cell, MAX_CELLS_PER_SIDE, tileIndexOf } from '../../../indexer/z-order.js';
+import { type Cell, MAX_CELLS_PER_SIDE } from '../../../indexer/z-order.js';
 import { formatCount, InputError } from '../../../storage/errors.js';
 import { parseAperioDescription, parsePositive } from '../../formats/aperio.js';
 import type { InputFile } from '../../formats/input-file.js';
@@ -14,7 +14,7 @@ import { MalformedError } from '../../formats/malformed.js';
 import { damagedTiff, readTiffDirectories, type TiffDirectory } from '../../formats/tiff/directory.js';
 import { Compression, Photometric, Tag } from '../../formats/tiff/tags.js';
 import { WHITE } from '../../imaging/raster.js';
-import type { SlideReader } from '../source.js';
+import { damagedTile, type SlideReader } from '../source.js';
 
 interface TiffLevel {
   geometry: LevelGeometry;
@@ -22,6 +22,12 @@ interface TiffLevel {
   lengths: Float64Array;
   jpeg: JpegContext;
 }
+
+/** A tile is decoded whole, and an absent one is painted whole. */
+const MAX_CELL_PIXELS = 2 ** 26;
+
+/** In any other, such as white-is-zero or CIELAB, a decoder would give a copied tile the wrong colours. */
+const COPYABLE_COLOURS: number[] = [Photometric.blackIsZero, Photometric.rgb, Photometric.ycbcr];
 
 /** Aperio SVS, and any tiled TIFF or BigTIFF, whose tiles are JPEG. */
 export const tiledTiff: SlideReader = {
@@ -83,7 +89,13 @@ async function readLevel(
 ): Promise<TiffLevel> {
   const compression = await directory.number(Tag.compression, Compression.none);
   const planar = (await directory.number(Tag.planarConfiguration, 1)) !== 1;
-  if (!directory.has(Tag.tileWidth) || compression !== Compression.jpeg || planar) {
+  const photometric = await directory.number(Tag.photometric, Photometric.ycbcr);
+  if (
+    !directory.has(Tag.tileWidth) ||
+    compression !== Compression.jpeg ||
+    planar ||
+    !COPYABLE_COLOURS.includes(photometric)
+  ) {
     throw new InputError(
       `${file.name} has no JPEG tiles to copy at level ${level}. Convert it with ` +
         '`vips tiffsave IN OUT.tif --tile --pyramid --compression jpeg`.',
@@ -100,6 +112,11 @@ async function readLevel(
   if (![columns, rows].every((cells) => cells >= 1 && cells <= MAX_CELLS_PER_SIDE)) {
     throw damagedTiff(file, `level ${level} has an impossible size`);
   }
+  if (geometry.cellWidth * geometry.cellHeight > MAX_CELL_PIXELS) {
+    throw new InputError(
+      `${file.name} has tiles of ${geometry.cellWidth} × ${geometry.cellHeight} pixels at level ${level}, too large to decode. Export it again with smaller tiles.`,
+    );
+  }
   const offsets = await directory.numbers(Tag.tileOffsets);
   const lengths = await directory.numbers(Tag.tileByteCounts);
   if (offsets.length !== columns * rows || lengths.length !== offsets.length) {
@@ -112,7 +129,7 @@ async function readLevel(
     lengths.reduce((end, length, tile) => (length > 0 ? Math.max(end, offsets[tile]! + length) : end), 0),
     `level ${level}`,
   );
-  const taggedRgb = (await directory.number(Tag.photometric)) === Photometric.rgb;
+  const taggedRgb = photometric === Photometric.rgb;
   return { geometry, offsets, lengths, jpeg: { tables: await directory.bytes(Tag.jpegTables), taggedRgb } };
 }
 
@@ -134,11 +151,7 @@ async function copyTiles(
       return tile.length > 0 ? completeJpeg(tile, jpeg, pixelsOfTile(geometry, cell), cellSize) : undefined;
     } catch (error) {
       if (!(error instanceof MalformedError)) throw error;
-      const tileIndex = tileIndexOf(cell.column, cell.row);
-      throw damagedTiff(
-        file,
-        `tile ${tileIndex} (column ${cell.column}, row ${cell.row}) of level ${level} is unreadable, as ${error.message}`,
-      );
+      throw damagedTile(file.name, level, cell, error.message);
     }
   });
 }
