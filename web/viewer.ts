@@ -2,6 +2,8 @@ import OpenSeadragon from 'openseadragon';
 import type { Position } from './links.js';
 import { deepZoomAddress, type Slide } from './server.js';
 
+const ZOOM_KEYS: Partial<Record<string, number>> = { '+': 2, '=': 2, '-': 1 / 2, _: 1 / 2 };
+
 export interface ViewerEvents {
   /** At each frame of a movement. */
   onZoom(zoom: number): void;
@@ -19,6 +21,7 @@ export class Viewer {
       element: stage,
       tileSources: deepZoomAddress(slide),
       drawer: 'canvas',
+      smoothTileEdgesMinZoom: Infinity,
       showNavigationControl: false,
       animationTime: matchMedia('(prefers-reduced-motion: reduce)').matches ? 0 : 0.4,
       maxZoomPixelRatio: 4,
@@ -26,6 +29,7 @@ export class Viewer {
       zoomPerScroll: 1.4,
       gestureSettingsMouse: { clickToZoom: false, dblClickToZoom: true },
     }));
+    drawOnWholePixels(viewer);
     const { viewport } = viewer;
     const zoom = (): number => viewport.viewportToImageZoom(viewport.getZoom(true));
     stage.ariaBusy = 'true';
@@ -54,8 +58,11 @@ export class Viewer {
     viewer.addHandler('open-failed', () => events.onFailure());
     viewer.addHandler('tile-load-failed', () => events.onFailure());
     viewer.addHandler('canvas-key', (event) => {
+      const { key, type, ctrlKey, metaKey } = event.originalEvent;
+      const factor = ZOOM_KEYS[key];
+      if (factor && type === 'keydown' && !ctrlKey && !metaKey) this.zoomBy(factor);
       // OpenSeadragon would flip or turn the slide, with nothing on screen to say so.
-      if (/^[fr]$/i.test(event.originalEvent.key)) event.preventDefaultAction = true;
+      if (factor || /^[fr]$/i.test(key)) event.preventDefaultAction = true;
     });
   }
 
@@ -68,10 +75,25 @@ export class Viewer {
   }
 
   focus(): void {
-    this.#viewer.canvas.focus();
+    this.#viewer.canvas.focus({ focusVisible: false } as FocusOptions);
   }
 
   destroy(): void {
     this.#viewer.destroy();
   }
+}
+
+/**
+ * OpenSeadragon hides the seams between tiles by stretching each one a pixel, which blurs and shifts them.
+ * Tiles whose edges lie on whole screen pixels have no seams to hide.
+ */
+function drawOnWholePixels(viewer: OpenSeadragon.Viewer): void {
+  Object.assign(viewer.drawer, { minimumOverlapRequired: () => false });
+  // The nudge makes two tiles round their common edge alike when it lies on a half.
+  const snap = (value: number): number => Math.round(value * devicePixelRatio + 1e-3) / devicePixelRatio;
+  viewer.addHandler('tile-drawing', ({ tile }) => {
+    const corner = tile.position!.plus(tile.size!).apply(snap);
+    tile.position = tile.position!.apply(snap);
+    tile.size = corner.minus(tile.position);
+  });
 }
