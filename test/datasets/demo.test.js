@@ -1,0 +1,42 @@
+import { once } from 'node:events';
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { makeSlide } from '../support/make-slide.js';
+import { runCommand, startCommand, temporaryFolder, temporaryStore } from '../support/workspace.js';
+
+test('demo stores the sample once, leaves no scratch file, and then serves it', async () => {
+  const store = await temporaryStore();
+  const scratch = temporaryFolder();
+  const args = ['demo', '--store', store.location];
+  const first = await runCommand([...args, '--json'], { env: { ...process.env, TMPDIR: scratch } });
+  expect(first.code).toBe(0);
+  const { status, slide } = JSON.parse(first.stdout);
+  expect(status).toBe('ingested');
+  expect(slide).toMatchObject({ fileID: 'demo.svs', width: 6000, height: 4500, micronsPerPixel: 0.5 });
+  expect(readdirSync(scratch)).toEqual([]);
+
+  const second = await runCommand(args);
+  expect(second).toMatchObject({ code: 0, stderr: '' });
+  expect(second.stdout).toMatch(/already stored[^]*tilehouse serve/);
+
+  const server = startCommand([...args, '--serve', '--port', '0']);
+  const [url] = /http:\S+/.exec(await once(server.stdout, 'data'));
+  expect(await (await fetch(`${url}/v1/slides`)).json()).toEqual([slide]);
+  server.kill('SIGINT');
+  expect(await once(server, 'close')).toEqual([0, null]);
+});
+
+test.each(['demo.svs', 'Demo.SVS'])("demo leaves a user's own %s as it is", async (id) => {
+  const store = await temporaryStore();
+  await store.ingest(await makeSlide(), { id });
+  const before = await store.listSlides();
+  const { code, stdout } = await runCommand(['demo', '--store', store.location, '--json']);
+  expect([code, JSON.parse(stdout).status]).toEqual([0, 'skipped']);
+  expect(await store.listSlides()).toEqual(before);
+});
+
+test('demo refuses --port without --serve', async () => {
+  const { code, stderr } = await runCommand(['demo', '--port', '0'], { cwd: temporaryFolder() });
+  expect(code).toBe(2);
+  expect(stderr).toContain('Add --serve');
+});
