@@ -1,6 +1,6 @@
-// Compiles the server into dist/ and bundles the web app into dist/web/.
+// Compiles the server and its kernels into dist/, and bundles the web app into dist/web/.
 import { spawnSync } from 'node:child_process';
-import { chmodSync } from 'node:fs';
+import { chmodSync, readdirSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'vite';
@@ -9,6 +9,18 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 if (spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status !== 0) process.exit(1);
 chmodSync('dist/cli/main.js', 0o755);
+
+const modifiedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+for (const name of readdirSync('src/kernels/assembly').filter((each) => each.endsWith('.ts'))) {
+  const source = `src/kernels/assembly/${name}`;
+  const target = `dist/src/kernels/${name.replace(/ts$/, 'wasm')}`;
+  if (modifiedMs(target) > modifiedMs(source)) continue;
+  const { default: asc } = await import('assemblyscript/asc');
+  const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--use', 'abort='];
+  if ((await asc.main([source, '--outFile', target, ...flags], { stderr: process.stderr })).error)
+    process.exit(1);
+}
+
 await build({
   root: 'web',
   base: './',

@@ -1,6 +1,5 @@
-import { crc32 } from 'node:zlib';
+import { crc32 } from './checksum.js';
 import type { Backend, FileSink } from './backend.js';
-import { type Checksummed, extendChecksum } from './checksum.js';
 import type { StoredFile } from './manifest.js';
 
 /** Writes one file of an item, and describes it for the manifest. The next bytes are prepared while the last are written. */
@@ -39,12 +38,8 @@ export class FileWriter {
   }
 
   /** Queues bytes, without copying them. */
-  append(piece: Uint8Array | Checksummed): void {
-    const bytes = piece instanceof Uint8Array ? piece : piece.bytes;
-    // zlib restarts the checksum when it is given no bytes.
-    if (bytes.length === 0) return;
-    this.#checksum =
-      piece instanceof Uint8Array ? crc32(piece, this.#checksum) : extendChecksum(this.#checksum, piece);
+  append(bytes: Uint8Array): void {
+    this.#checksum = crc32(bytes, this.#checksum);
     this.#pieces.push(bytes);
     this.#offset += bytes.length;
   }

@@ -1,5 +1,5 @@
-import { crc32 } from 'node:zlib';
 import type { Backend } from './backend.js';
+import { crc32 } from './checksum.js';
 import { missingFile, RESTORE_ADVICE, StoreError } from './errors.js';
 import { fileNameOf } from './names.js';
 

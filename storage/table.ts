@@ -1,4 +1,3 @@
-import type { Checksummed } from './checksum.js';
 import type { FileWriter } from './file-writer.js';
 
 /** The values of one column in one row group. No stored column has nulls. */
@@ -10,7 +9,7 @@ export interface ColumnValues {
   /** The same text in every row. */
   constantText: string;
   /** Written plain and uncompressed, so that each value is one contiguous byte range. At most one a table. */
-  blob: readonly Checksummed[];
+  blob: readonly Uint8Array[];
 }
 
 export interface TableColumn {

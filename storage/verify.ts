@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import { crc32 } from 'node:zlib';
 import type { Backend } from './backend.js';
+import { crc32 } from './checksum.js';
 import { pendingGenerations } from './commit.js';
 import { formatCount, MissingFileError, StoreError } from './errors.js';
 import {

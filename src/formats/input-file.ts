@@ -6,8 +6,11 @@ export interface ByteRange {
   length: number;
 }
 
-/** Ranges at most this far apart are read together. */
-const MAX_GAP_BYTES = 4096;
+/** Gives a buffer of that many bytes, whose contents may be anything. */
+export type Allocate = (bytes: number) => Buffer;
+
+/** Ranges at most this far apart are read together, and what lies between them lands here. */
+const SKIPPED = Buffer.allocUnsafeSlow(4096);
 
 /** A system error on a file that the user handed in, as the user should read it. */
 export function inputError(name: string, error: unknown): InputError {
@@ -63,25 +66,40 @@ export class InputFile {
     return buffer;
   }
 
-  /** The bytes of each range, in the order asked for, with one read for each run of neighbours. */
-  async readRanges(ranges: readonly ByteRange[], what: string): Promise<Buffer[]> {
-    const runs: (ByteRange & { members: number[] })[] = [];
+  /**
+   * The bytes of each range, in the order asked for, each after `headroom` free bytes. Neighbours are read by one
+   * call, straight into their places.
+   */
+  async readRanges(
+    ranges: readonly ByteRange[],
+    what: string,
+    {
+      headroom = 0,
+      allocate = (bytes) => Buffer.allocUnsafe(bytes),
+    }: { headroom?: number; allocate?: Allocate | undefined } = {},
+  ): Promise<Buffer[]> {
+    for (const { offset, length } of ranges) this.require(offset + length, what);
+    const all = allocate(ranges.reduce((sum, { length }) => sum + headroom + length, 0));
+    let end = 0;
+    const parts = ranges.map(({ length }) => all.subarray(end, (end += headroom + length)));
+
+    const runs: { offset: number; end: number; targets: Buffer[] }[] = [];
     for (const number of [...ranges.keys()].sort((a, b) => ranges[a]!.offset - ranges[b]!.offset)) {
       const { offset, length } = ranges[number]!;
-      const run = runs.at(-1);
-      if (run && offset <= run.offset + run.length + MAX_GAP_BYTES) {
-        run.length = Math.max(run.length, offset + length - run.offset);
-        run.members.push(number);
-      } else runs.push({ offset, length, members: [number] });
+      if (length === 0) continue;
+      const gap = offset - (runs.at(-1)?.end ?? Infinity);
+      if (gap < 0 || gap > SKIPPED.length) runs.push({ offset, end: offset, targets: [] });
+      else if (gap > 0) runs.at(-1)!.targets.push(SKIPPED.subarray(0, gap));
+      const run = runs.at(-1)!;
+      run.targets.push(parts[number]!.subarray(headroom));
+      run.end = offset + length;
     }
-    const parts = new Array<Buffer>(ranges.length);
     await Promise.all(
-      runs.map(async (run) => {
-        const bytes = await this.read(run.offset, run.length, what);
-        for (const number of run.members) {
-          const { offset, length } = ranges[number]!;
-          parts[number] = bytes.subarray(offset - run.offset, offset - run.offset + length);
-        }
+      runs.map(async ({ offset, end, targets }) => {
+        const read = await this.handle.readv(targets, offset).catch(() => undefined);
+        if (read?.bytesRead === end - offset) return;
+        // The slow way either gets the rest or says what is wrong.
+        for (const target of targets) offset += (await this.readInto(target, offset)).length;
       }),
     );
     return parts;

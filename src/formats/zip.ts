@@ -1,4 +1,4 @@
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../../storage/checksum.js';
 
 const LIMIT_32 = 0xffffffff;
 const LIMIT_16 = 0xffff;

@@ -10,6 +10,7 @@ import {
 import { blocksOf, type TileRect } from '../../indexer/ranges.js';
 import { cellOf } from '../../indexer/z-order.js';
 import { messageOf } from '../../storage/errors.js';
+import type { Allocate } from '../formats/input-file.js';
 import { decodeImage, decodeImages } from '../imaging/decode.js';
 import { crop, filledRaster, paste, type Raster, type Rgb } from '../imaging/raster.js';
 import { resampleArea } from '../imaging/resample.js';
@@ -24,8 +25,8 @@ export interface EncodedTile {
 export interface TiledLevel {
   geometry: LevelGeometry;
   background: Rgb;
-  /** The tiles that cover any of the cells, in Z-order. */
-  tilesCovering(cells: TileRect): Promise<EncodedTile[]>;
+  /** The tiles that cover any of the cells, in Z-order. Their bytes may lie in buffers from `allocate`. */
+  tilesCovering(cells: TileRect, allocate?: Allocate): Promise<EncodedTile[]>;
   /** The error for a tile that can't be decoded. */
   damaged?(tileIndex: number, cause: string): Error;
 }

@@ -1,7 +1,7 @@
 import type { LevelGeometry } from '../../indexer/pyramid.js';
 import { type Cell, tileIndexOf } from '../../indexer/z-order.js';
 import { InputError } from '../../storage/errors.js';
-import type { InputFile } from '../formats/input-file.js';
+import type { Allocate, InputFile } from '../formats/input-file.js';
 import type { Rgb } from '../imaging/raster.js';
 
 /** What a slide's file says about it. Plain JSON, since it travels between tasks. */
@@ -19,7 +19,7 @@ export interface SourceDescription {
 export interface SlideSource {
   description: SourceDescription;
   /** Each cell's tile as a complete, checked JPEG; undefined where nothing was scanned. */
-  copyTiles(level: number, cells: readonly Cell[]): Promise<(Uint8Array | undefined)[]>;
+  copyTiles(level: number, cells: readonly Cell[], allocate?: Allocate): Promise<(Uint8Array | undefined)[]>;
 }
 
 export function damagedTile(name: string, level: number, { column, row }: Cell, cause: string): InputError {

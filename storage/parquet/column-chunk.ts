@@ -51,11 +51,11 @@ function appendNumbers(
 }
 
 function appendBlobs(file: FileWriter, blobs: ColumnValues['blob'], offsets: number[]): Pages {
-  const size = blobs.reduce((sum, blob) => sum + 4 + blob.bytes.length, 0);
+  const size = blobs.reduce((sum, blob) => sum + 4 + blob.length, 0);
   const start = appendDataPageHeader(file, 'PLAIN', blobs.length, size);
   const lengths = Buffer.allocUnsafe(4 * blobs.length);
   blobs.forEach((blob, row) => {
-    lengths.writeUInt32LE(blob.bytes.length, 4 * row);
+    lengths.writeUInt32LE(blob.length, 4 * row);
     file.append(lengths.subarray(4 * row, 4 * row + 4));
     offsets.push(file.offset);
     file.append(blob);

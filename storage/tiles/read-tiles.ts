@@ -1,5 +1,5 @@
-import { crc32 } from 'node:zlib';
 import type { Backend } from '../backend.js';
+import { crc32 } from '../checksum.js';
 import { formatCount, RESTORE_ADVICE, StoreError } from '../errors.js';
 
 /** Where a tile's bytes lie, and what they must add up to. */

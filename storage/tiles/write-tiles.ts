@@ -1,5 +1,5 @@
 import type { Backend } from '../backend.js';
-import type { Checksummed } from '../checksum.js';
+import { crc32 } from '../checksum.js';
 import { FileWriter } from '../file-writer.js';
 import type { Layout } from '../layout.js';
 import type { StoredFile } from '../manifest.js';
@@ -12,7 +12,9 @@ import { indexFolder, schemes, tileFolder } from './schemes.js';
 export interface NewTile {
   place: TilePlace;
   tissue: number;
-  content: Checksummed;
+  bytes: Uint8Array;
+  /** Called once this tile and all before it are written, and their bytes may change. */
+  onWritten?: () => void;
 }
 
 export interface NewSlide {
@@ -27,10 +29,6 @@ export interface NewSlide {
 const ROW_GROUP_BYTES = 6 * 2 ** 20;
 const ROW_GROUP_ROWS = 8192;
 const INDEX_GROUP_ROWS = 65_536;
-
-const PLACE_COLUMNS = TILE_COLUMNS.flatMap(({ name, type }) =>
-  type === 'int32' || type === 'int64' ? [name] : [],
-);
 
 /** Writes a slide's tile files and its index file, in memory that doesn't grow with the slide. */
 export async function writeTiles(backend: Backend, slide: NewSlide): Promise<StoredFile[]> {
@@ -59,11 +57,14 @@ export async function writeTiles(backend: Backend, slide: NewSlide): Promise<Sto
         const key = `${part.folder}/${generation}.${layout.format}`;
         const fill = async (file: FileWriter): Promise<void> => {
           const table = createWriter(file, columns);
+          let beingWritten: NewTile[] = [];
           for (const level of part.levels) {
             for await (const tiles of rowGroupsOf(level)) {
               const group = toRowGroup(tiles, number);
               group.values['offset'] = table.append(group);
               await Promise.all([file.flush(), index.append(group)]);
+              for (const tile of beingWritten) tile.onWritten?.();
+              beingWritten = tiles;
             }
           }
           table.finish();
@@ -82,7 +83,7 @@ async function* rowGroupsOf(batches: AsyncIterable<NewTile[]>): AsyncGenerator<N
   for await (const batch of batches) {
     for (const tile of batch) {
       group.push(tile);
-      bytes += tile.content.bytes.length;
+      bytes += tile.bytes.length;
       if (bytes < ROW_GROUP_BYTES && group.length < ROW_GROUP_ROWS) continue;
       yield group;
       group = [];
@@ -94,14 +95,25 @@ async function* rowGroupsOf(batches: AsyncIterable<NewTile[]>): AsyncGenerator<N
 
 /** The columns of both the tile file and the index, but for `offset`. */
 function toRowGroup(tiles: NewTile[], part: number): RowGroup {
-  const values: RowGroup['values'] = {
-    tileBytes: tiles.map((tile) => tile.content),
-    tissue: tiles.map((tile) => tile.tissue),
-    part: tiles.map(() => part),
-    length: tiles.map((tile) => tile.content.bytes.length),
-    checksum: tiles.map((tile) => tile.content.checksum),
+  const column = (valueOf: (tile: NewTile) => number): number[] => tiles.map(valueOf);
+  const values = {
+    imageLevel: column(({ place }) => place.imageLevel),
+    tileIndex: column(({ place }) => place.tileIndex),
+    tileWidth: column(({ place }) => place.tileWidth),
+    tileHeight: column(({ place }) => place.tileHeight),
+    tileBytes: tiles.map((tile) => tile.bytes),
+    tileX: column(({ place }) => place.tileX),
+    tileY: column(({ place }) => place.tileY),
+    tileSpan: column(({ place }) => place.tileSpan),
+    x: column(({ place }) => place.x),
+    y: column(({ place }) => place.y),
+    width: column(({ place }) => place.width),
+    height: column(({ place }) => place.height),
+    tissue: column((tile) => tile.tissue),
+    part: column(() => part),
+    length: column((tile) => tile.bytes.length),
+    checksum: column((tile) => crc32(tile.bytes)),
   };
-  for (const name of PLACE_COLUMNS) values[name] = tiles.map((tile) => tile.place[name]);
   return { rows: tiles.length, values };
 }
 

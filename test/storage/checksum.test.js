@@ -1,10 +1,10 @@
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checksummed, extendChecksum } from '../../storage/checksum.js';
+import { crc32 as ours } from '../../storage/checksum.js';
 
 function expectSameAsZlib(first, second) {
-  expect(extendChecksum(crc32(first), checksummed(second))).toBe(crc32(Buffer.concat([first, second])));
+  expect(ours(second, ours(first))).toBe(crc32(Buffer.concat([first, second])));
 }
 
 test('extending a checksum equals zlib on the joined bytes', () => {

@@ -1,8 +1,11 @@
+import { Kernel } from '../../kernels/kernel.js';
 import { MalformedError } from '../malformed.js';
 import { type JpegHeader, Marker, uint16At } from './header.js';
 
 /** Segments that may stand between the scans of one image. */
 const BETWEEN_SCANS = new Set<number>([Marker.huffmanTables, Marker.restartInterval, Marker.startOfScan]);
+
+let kernel: Kernel<{ nextMarker(at: number, end: number): number }> | undefined;
 
 /**
  * The length of the JPEG, without any padding after it. Walks the entropy-coded data without decoding it, and
@@ -11,9 +14,11 @@ const BETWEEN_SCANS = new Set<number>([Marker.huffmanTables, Marker.restartInter
  */
 export function checkedJpegLength(bytes: Uint8Array, { scanStart, allowsZeroRuns }: JpegHeader): number {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  kernel ??= new Kernel('jpeg-scan');
+  const [start] = kernel.layOut(bytes);
   let nextRestart = 0;
   for (let at = scanStart; ;) {
-    at = nextMarker(view, at);
+    at = kernel.functions.nextMarker(start + at, start + bytes.length) - start;
     const marker = bytes[at + 1];
     if (marker === undefined) throw new MalformedError('its JPEG is cut short');
     if (marker === Marker.endOfImage && at > scanStart) {
@@ -45,19 +50,4 @@ function checkForZeroRuns(view: DataView, start: number, end: number): void {
       throw new MalformedError(`its JPEG data is zeroed at byte ${at}`);
     at = Math.max(at, after - ZERO_RUN_BYTES);
   }
-}
-
-/** The position of the next FF that isn't followed by 00, or one at or past the end. */
-function nextMarker(view: DataView, at: number): number {
-  const length = view.byteLength;
-  // Four bytes at a time, and with no branch on the harmless FF 00 pairs: every byte of a slide passes here.
-  for (; at + 5 <= length; at += 4) {
-    const these = view.getInt32(at, true);
-    const following = view.getInt32(at + 1, true);
-    const isFF = ((these & 0x7f7f7f7f) + 0x01010101) & these;
-    const isNotZero = ((following & 0x7f7f7f7f) + 0x7f7f7f7f) | following;
-    if ((isFF & isNotZero & 0x80808080) !== 0) break;
-  }
-  while (at + 1 < length && (view.getUint8(at) !== 0xff || view.getUint8(at + 1) === 0)) at++;
-  return at;
 }

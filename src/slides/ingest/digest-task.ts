@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../../../storage/checksum.js';
 import { InputFile } from '../../formats/input-file.js';
 import type { CallContext } from '../../jobs/protocol.js';
 import type { SourceFile } from '../readers/index.js';

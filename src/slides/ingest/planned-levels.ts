@@ -44,9 +44,9 @@ function copiedLevel(source: SlideSource, name: string, level: number): TiledLev
     geometry,
     background,
     damaged: (tileIndex, cause) => damagedTile(name, level, cellOf(tileIndex), cause),
-    async tilesCovering(cells) {
+    async tilesCovering(cells, allocate) {
       const tileIndexes = [...tileIndexesIn(cells)];
-      const tiles = await source.copyTiles(level, tileIndexes.map(cellOf));
+      const tiles = await source.copyTiles(level, tileIndexes.map(cellOf), allocate);
       const absent = tiles.includes(undefined) ? await blankTile() : undefined;
       return tileIndexes.map((tileIndex, number) => ({
         tileIndex,

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { TileRange } from '../../../indexer/ranges.js';
 import type { Backend } from '../../../storage/backend.js';
-import { checksummed } from '../../../storage/checksum.js';
+import { crc32 } from '../../../storage/checksum.js';
 import { FileWriter } from '../../../storage/file-writer.js';
 import { readTiles } from '../../../storage/tiles/read-tiles.js';
 import type { EncodedTile } from '../pixels.js';
@@ -29,9 +29,8 @@ export async function writeSpool(
   const { bytes } = await FileWriter.write(backend, { key, role: 'spool', scratch: true }, async (file) => {
     for await (const batch of batches) {
       for (const { tileIndex, tileSpan, bytes } of batch) {
-        const content = checksummed(bytes);
-        entries.push([tileIndex, tileSpan, file.offset, bytes.length, content.checksum]);
-        file.append(content);
+        entries.push([tileIndex, tileSpan, file.offset, bytes.length, crc32(bytes)]);
+        file.append(bytes);
       }
       await file.flush();
     }

@@ -1,7 +1,6 @@
 import { gridOf } from '../../../indexer/pyramid.js';
 import { blocksOf } from '../../../indexer/ranges.js';
 import { tissueShare } from '../../../indexer/tissue-mask.js';
-import { checksummed } from '../../../storage/checksum.js';
 import { FileWriter } from '../../../storage/file-writer.js';
 import type { Layout } from '../../../storage/layout.js';
 import type { StoredFile } from '../../../storage/manifest.js';
@@ -11,11 +10,12 @@ import { type NewTile, writeTiles } from '../../../storage/tiles/write-tiles.js'
 import type { CallContext } from '../../jobs/protocol.js';
 import { blockSide, type EncodedTile, type TiledLevel } from '../pixels.js';
 import { encodeMask, MASK_ROLE, maskFromOverview } from '../tissue.js';
+import { BufferPool } from './buffer-pool.js';
 import type { IngestPlan } from './plan.js';
 import { withPlannedLevels } from './planned-levels.js';
 
 /** The tiles of about this many pixels are fetched at a time. */
-const BLOCK_PIXELS = 2 ** 22;
+const BLOCK_PIXELS = 2 ** 24;
 
 /** Writes all of a slide's files, from tiles that are all ready to copy. */
 export function run(
@@ -28,15 +28,18 @@ export function run(
     const tileCounts = levels.map(() => 0);
     const totalPixels = plan.levels.reduce((sum, level) => sum + level.width * level.height, 0);
     let donePixels = 0;
+    const pool = new BufferPool();
 
     async function* newTiles(level: TiledLevel, imageLevel: number): AsyncGenerator<NewTile[]> {
-      for await (const tiles of tilesInOrder(level)) {
+      for await (const { tiles, giveBack } of tilesInOrder(level, pool)) {
         context.signal.throwIfAborted();
-        yield tiles.map(({ tileIndex, tileSpan, bytes }) => {
+        const batch = tiles.map(({ tileIndex, tileSpan, bytes }): NewTile => {
           const place = placeTile(plan.levels, imageLevel, tileIndex, tileSpan);
           donePixels += place.tileWidth * place.tileHeight;
-          return { place, tissue: tissueShare(mask, plan.levels[0]!, place), content: checksummed(bytes) };
+          return { place, tissue: tissueShare(mask, plan.levels[0]!, place), bytes };
         });
+        if (batch.length > 0) batch.at(-1)!.onWritten = giveBack;
+        yield batch;
         tileCounts[imageLevel]! += tiles.length;
         context.progress(donePixels / totalPixels);
       }
@@ -51,21 +54,29 @@ export function run(
   });
 }
 
+interface Block {
+  tiles: EncodedTile[];
+  /** Returns the tiles' buffers to the pool. */
+  giveBack: () => void;
+}
+
 /** Every tile of the level once, in Z-order. The next block is read while one is being written. */
-async function* tilesInOrder(level: TiledLevel): AsyncGenerator<EncodedTile[]> {
-  const reading: Promise<EncodedTile[]>[] = [];
+async function* tilesInOrder(level: TiledLevel, pool: BufferPool): AsyncGenerator<Block> {
+  let reading: Promise<Block> | undefined;
   let lastIndex = 0;
-  const take = async (): Promise<EncodedTile[]> => {
+  const withoutRepeats = ({ tiles, giveBack }: Block): Block => {
     // A tile that spans cells may cover several blocks.
-    const tiles = (await reading.shift()!).filter((tile) => tile.tileIndex > lastIndex);
-    lastIndex = tiles.at(-1)?.tileIndex ?? lastIndex;
-    return tiles;
+    const fresh = tiles.filter((tile) => tile.tileIndex > lastIndex);
+    lastIndex = fresh.at(-1)?.tileIndex ?? lastIndex;
+    return { tiles: fresh, giveBack };
   };
-  for (const block of blocksOf(gridOf(level.geometry), blockSide(level.geometry, BLOCK_PIXELS))) {
-    const tiles = level.tilesCovering(block);
+  for (const cells of blocksOf(gridOf(level.geometry), blockSide(level.geometry, BLOCK_PIXELS))) {
+    const { allocate, giveBack } = pool.lend();
+    const next = level.tilesCovering(cells, allocate).then((tiles) => ({ tiles, giveBack }));
     // A failure surfaces in its turn.
-    tiles.catch(() => undefined);
-    if (reading.push(tiles) > 2) yield await take();
+    next.catch(() => undefined);
+    if (reading) yield withoutRepeats(await reading);
+    reading = next;
   }
-  while (reading.length > 0) yield await take();
+  if (reading) yield withoutRepeats(await reading);
 }

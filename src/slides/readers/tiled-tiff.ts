@@ -8,8 +8,8 @@ import {
 import { type Cell, MAX_CELLS_PER_SIDE } from '../../../indexer/z-order.js';
 import { formatCount, InputError } from '../../../storage/errors.js';
 import { parseAperioDescription, parsePositive } from '../../formats/aperio.js';
-import type { InputFile } from '../../formats/input-file.js';
-import { completeJpeg, type JpegContext } from '../../formats/jpeg/complete.js';
+import type { Allocate, InputFile } from '../../formats/input-file.js';
+import { JpegCompleter } from '../../formats/jpeg/complete.js';
 import { MalformedError } from '../../formats/malformed.js';
 import { damagedTiff, readTiffDirectories, type TiffDirectory } from '../../formats/tiff/directory.js';
 import { Compression, Photometric, Tag } from '../../formats/tiff/tags.js';
@@ -20,7 +20,7 @@ interface TiffLevel {
   geometry: LevelGeometry;
   offsets: Float64Array;
   lengths: Float64Array;
-  jpeg: JpegContext;
+  jpeg: JpegCompleter;
 }
 
 /** A tile is decoded whole, and an absent one is painted whole. */
@@ -49,7 +49,7 @@ export const tiledTiff: SlideReader = {
         background: WHITE,
         levels: levels.map((level) => level.geometry),
       },
-      copyTiles: (level, cells) => copyTiles(file, levels[level]!, level, cells),
+      copyTiles: (level, cells, allocate) => copyTiles(file, levels[level]!, level, cells, allocate),
     };
   },
 };
@@ -130,7 +130,9 @@ async function readLevel(
     `level ${level}`,
   );
   const taggedRgb = photometric === Photometric.rgb;
-  return { geometry, offsets, lengths, jpeg: { tables: await directory.bytes(Tag.jpegTables), taggedRgb } };
+  const cell = { width: geometry.cellWidth, height: geometry.cellHeight };
+  const jpeg = new JpegCompleter({ tables: await directory.bytes(Tag.jpegTables), taggedRgb, cell });
+  return { geometry, offsets, lengths, jpeg };
 }
 
 async function copyTiles(
@@ -138,17 +140,18 @@ async function copyTiles(
   { geometry, offsets, lengths, jpeg }: TiffLevel,
   level: number,
   cells: readonly Cell[],
+  allocate: Allocate | undefined,
 ): Promise<(Uint8Array | undefined)[]> {
   const { columns } = gridOf(geometry);
   const ranges = cells.map(({ column, row }) => {
     const length = lengths[row * columns + column]!;
     return { offset: length > 0 ? offsets[row * columns + column]! : 0, length };
   });
-  const cellSize = { width: geometry.cellWidth, height: geometry.cellHeight };
-  return (await file.readRanges(ranges, `level ${level}`)).map((tile, number) => {
+  const tiles = await file.readRanges(ranges, `level ${level}`, { headroom: jpeg.headroom, allocate });
+  return tiles.map((tile, number) => {
     const cell = cells[number]!;
     try {
-      return tile.length > 0 ? completeJpeg(tile, jpeg, pixelsOfTile(geometry, cell), cellSize) : undefined;
+      return ranges[number]!.length > 0 ? jpeg.complete(tile, pixelsOfTile(geometry, cell)) : undefined;
     } catch (error) {
       if (!(error instanceof MalformedError)) throw error;
       throw damagedTile(file.name, level, cell, error.message);

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
-import { completeJpeg } from '../../../src/formats/jpeg/complete.js';
+import { JpegCompleter } from '../../../src/formats/jpeg/complete.js';
 import { MalformedError } from '../../../src/formats/malformed.js';
 import { InputError } from '../../../src/index.js';
 import { makeSlide } from '../../support/make-slide.js';
@@ -11,8 +11,11 @@ import { noiseImage, noiseJpeg, saved, seededRandom, tiffBytes } from './make-ti
 
 const store = await temporaryStore();
 const tiles = await Promise.all([1, 2, 3, 4].map((seed) => noiseJpeg(seed)));
-const complete = (jpeg, side = 64) =>
-  completeJpeg(jpeg, { taggedRgb: false }, { width: side, height: side }, { width: side, height: side });
+function complete(jpeg, side = 64) {
+  const cell = { width: side, height: side };
+  const completer = new JpegCompleter({ taggedRgb: false, cell });
+  return completer.complete(Buffer.concat([Buffer.alloc(completer.headroom), jpeg]), cell);
+}
 const ingest = async (bytes) => (await store.ingest(saved(bytes), { replace: true })).results[0];
 
 async function refusalOf(path) {
