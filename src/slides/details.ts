@@ -8,8 +8,8 @@ export const SLIDE_KIND = 'slide';
 
 export interface StoredLevel extends LevelGeometry {
   codec: Codec;
-  /** `copied`: the source's own compressed tiles. `derived`: scaled down from the level before. */
-  origin: 'copied' | 'derived';
+  /** `copied`: the source's own compressed tiles. `encoded`: its pixels, encoded once. `derived`: scaled down from the level before. */
+  origin: 'copied' | 'encoded' | 'derived';
   tileCount: number;
 }
 

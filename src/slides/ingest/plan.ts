@@ -21,8 +21,21 @@ export interface IngestPlan {
 
 /** The source's levels under their own numbers, then coarser ones until one tile holds the slide. */
 export function planLevels({ levels }: SourceDescription): PlannedLevel[] {
-  const plan =
-    (origin: PlannedLevel['origin']) =>
-    (level: LevelGeometry): PlannedLevel => ({ ...level, codec: 'jpeg', origin, spools: [] });
-  return [...levels.map(plan('copied')), ...coarserLevels(levels).map(plan('derived'))];
+  const plan = (level: LevelGeometry, origin: PlannedLevel['origin'], lossless: boolean): PlannedLevel => {
+    const { width, height, downsample, cellWidth, cellHeight } = level;
+    return {
+      width,
+      height,
+      downsample,
+      cellWidth,
+      cellHeight,
+      codec: lossless ? 'png' : 'jpeg',
+      origin,
+      spools: [],
+    };
+  };
+  return [
+    ...levels.map((level) => plan(level, level.copyable ? 'copied' : 'encoded', level.lossless)),
+    ...coarserLevels(levels).map((level) => plan(level, 'derived', levels.at(-1)!.lossless)),
+  ];
 }

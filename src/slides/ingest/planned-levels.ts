@@ -13,7 +13,7 @@ import { spoolReader } from './spool.js';
 /** Opens the levels of a slide that is being ingested, whether they are still in the source or already rendered. */
 export async function withPlannedLevels<T>(
   plan: IngestPlan,
-  use: (levels: TiledLevel[], backend: Backend) => Promise<T>,
+  use: (levels: TiledLevel[], backend: Backend, source: SlideSource) => Promise<T>,
 ): Promise<T> {
   const backend = openBackend(plan.store);
   const { background } = plan.description;
@@ -24,7 +24,7 @@ export async function withPlannedLevels<T>(
         const read = spoolReader(backend, geometry.spools);
         return { geometry, background, tilesCovering: (cells) => read(rangesCovering(cells)) };
       });
-      return use(levels, backend);
+      return use(levels, backend, source);
     });
   } finally {
     await backend.close();
@@ -46,7 +46,7 @@ function copiedLevel(source: SlideSource, name: string, level: number): TiledLev
     damaged: (tileIndex, cause) => damagedTile(name, level, cellOf(tileIndex), cause),
     async tilesCovering(cells, allocate) {
       const tileIndexes = [...tileIndexesIn(cells)];
-      const tiles = await source.copyTiles(level, tileIndexes.map(cellOf), allocate);
+      const tiles = await source.copyTiles!(level, tileIndexes.map(cellOf), allocate);
       const absent = tiles.includes(undefined) ? await blankTile() : undefined;
       return tileIndexes.map((tileIndex, number) => ({
         tileIndex,

@@ -16,16 +16,18 @@ export interface RenderInput {
   block: TileRect;
 }
 
-/** Renders one block of a derived level from the level before it. */
+/** Renders one block of a level: from the source's pixels, or from the level before it. */
 export function run({ plan, level, block }: RenderInput, context: CallContext): Promise<Spool> {
   const target = plan.levels[level]!;
-  return withPlannedLevels(plan, (levels, backend) => {
+  return withPlannedLevels(plan, (levels, backend, source) => {
     async function* render(): AsyncGenerator<EncodedTile[]> {
       let done = 0;
       for (const tileIndex of tileIndexesIn(block)) {
         context.signal.throwIfAborted();
         const pixels = pixelsOfTile(target, cellOf(tileIndex));
-        const raster = await readScaled(levels[level - 1]!, scaleRect(pixels, DERIVED_STEP), pixels);
+        const raster = await (target.origin === 'encoded'
+          ? source.readPixels!(level, pixels)
+          : readScaled(levels[level - 1]!, scaleRect(pixels, DERIVED_STEP), pixels));
         yield [{ tileIndex, tileSpan: 1, bytes: await encodeImage(raster, target.codec) }];
         context.progress(++done / (block.columns * block.rows));
       }

@@ -42,7 +42,9 @@ export async function runPlan(
 
   for (const [number, level] of plan.levels.entries()) {
     if (level.origin === 'copied') continue;
-    const blocks = [...blocksOf(gridOf(level), blockSide(level, TASK_PIXELS))];
+    // A small level is still cut so that every core has some of it.
+    const taskPixels = Math.min(TASK_PIXELS, (level.width * level.height) / runner.concurrency);
+    const blocks = [...blocksOf(gridOf(level), blockSide(level, taskPixels))];
     const jobs = blocks.map((block) => async (signal: AbortSignal) => {
       const onProgress = tracker(renderCost(level) / blocks.length);
       const spool = await runner.run('renderTiles', { plan, level: number, block }, { signal, onProgress });

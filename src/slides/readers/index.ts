@@ -22,7 +22,7 @@ export async function withSource<T>(
   try {
     for (const reader of readers) {
       const source = await reader.open(file);
-      if (source) return await use(source, file);
+      if (source) return await use(source, file).finally(() => source.close?.());
     }
     throw new InputError(
       `${name} is not a slide that Tilehouse reads. Give it an Aperio SVS, or a tiled TIFF with JPEG tiles.`,

@@ -46,8 +46,14 @@ export const tiledTiff: SlideReader = {
         vendor: aperio ? 'aperio' : 'generic-tiff',
         micronsPerPixel: parsePositive(aperio?.get('mpp')),
         magnification: parsePositive(aperio?.get('appmag')),
+        bounds: null,
         background: WHITE,
-        levels: levels.map((level) => level.geometry),
+        levels: levels.map(({ geometry }) => ({
+          ...geometry,
+          copyable: true,
+          lossless: false,
+          access: 'any',
+        })),
       },
       copyTiles: (level, cells, allocate) => copyTiles(file, levels[level]!, level, cells, allocate),
     };
