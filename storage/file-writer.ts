@@ -1,5 +1,6 @@
 import { crc32 } from './checksum.js';
 import type { Backend, FileSink } from './backend.js';
+import { joinChecksums } from './join-checksums.js';
 import type { StoredFile } from './manifest.js';
 
 /** Writes one file of an item, and describes it for the manifest. The next bytes are prepared while the last are written. */
@@ -7,6 +8,7 @@ export class FileWriter {
   #offset = 0;
   #checksum = 0;
   #pieces: Uint8Array[] = [];
+  readonly #knownChecksums = new Map<Uint8Array, number>();
   #writing: Promise<void> = Promise.resolve();
 
   private constructor(
@@ -37,15 +39,25 @@ export class FileWriter {
     return this.#offset;
   }
 
+  /** The CRC-32 of bytes that will be appended before the next flush, which then aren't read a second time. */
+  checksumOf(bytes: Uint8Array): number {
+    const checksum = crc32(bytes);
+    this.#knownChecksums.set(bytes, checksum);
+    return checksum;
+  }
+
   /** Queues bytes, without copying them. */
   append(bytes: Uint8Array): void {
-    this.#checksum = crc32(bytes, this.#checksum);
+    const known = this.#knownChecksums.get(bytes);
+    this.#checksum =
+      known === undefined ? crc32(bytes, this.#checksum) : joinChecksums(this.#checksum, known, bytes.length);
     this.#pieces.push(bytes);
     this.#offset += bytes.length;
   }
 
   /** Starts writing what is queued, once the write before it is done. */
   async flush(): Promise<void> {
+    this.#knownChecksums.clear();
     await this.#writing;
     if (this.#pieces.length === 0) return;
     this.#writing = this.sink.write(this.#pieces);

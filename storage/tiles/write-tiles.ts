@@ -1,5 +1,4 @@
 import type { Backend } from '../backend.js';
-import { crc32 } from '../checksum.js';
 import { FileWriter } from '../file-writer.js';
 import type { Layout } from '../layout.js';
 import type { StoredFile } from '../manifest.js';
@@ -60,7 +59,7 @@ export async function writeTiles(backend: Backend, slide: NewSlide): Promise<Sto
           let beingWritten: NewTile[] = [];
           for (const level of part.levels) {
             for await (const tiles of rowGroupsOf(level)) {
-              const group = toRowGroup(tiles, number);
+              const group = toRowGroup(tiles, number, file);
               group.values['offset'] = table.append(group);
               await Promise.all([file.flush(), index.append(group)]);
               for (const tile of beingWritten) tile.onWritten?.();
@@ -94,7 +93,7 @@ async function* rowGroupsOf(batches: AsyncIterable<NewTile[]>): AsyncGenerator<N
 }
 
 /** The columns of both the tile file and the index, but for `offset`. */
-function toRowGroup(tiles: NewTile[], part: number): RowGroup {
+function toRowGroup(tiles: NewTile[], part: number, file: FileWriter): RowGroup {
   const column = (valueOf: (tile: NewTile) => number): number[] => tiles.map(valueOf);
   const values = {
     imageLevel: column(({ place }) => place.imageLevel),
@@ -112,7 +111,7 @@ function toRowGroup(tiles: NewTile[], part: number): RowGroup {
     tissue: column((tile) => tile.tissue),
     part: column(() => part),
     length: column((tile) => tile.bytes.length),
-    checksum: column((tile) => crc32(tile.bytes)),
+    checksum: column((tile) => file.checksumOf(tile.bytes)),
   };
   return { rows: tiles.length, values };
 }

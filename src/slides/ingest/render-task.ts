@@ -4,6 +4,7 @@ import { cellOf, tileIndexOf } from '../../../indexer/z-order.js';
 import { scratchFolder } from '../../../storage/commit.js';
 import { encodeImage } from '../../imaging/encode.js';
 import type { CallContext } from '../../jobs/protocol.js';
+import { workAhead } from '../../jobs/work-ahead.js';
 import { type EncodedTile, readScaled } from '../pixels.js';
 import type { IngestPlan } from './plan.js';
 import { withPlannedLevels } from './planned-levels.js';
@@ -20,19 +21,20 @@ export interface RenderInput {
 export function run({ plan, level, block }: RenderInput, context: CallContext): Promise<Spool> {
   const target = plan.levels[level]!;
   return withPlannedLevels(plan, (levels, backend, source) => {
-    async function* render(): AsyncGenerator<EncodedTile[]> {
-      let done = 0;
-      for (const tileIndex of tileIndexesIn(block)) {
-        context.signal.throwIfAborted();
-        const pixels = pixelsOfTile(target, cellOf(tileIndex));
-        const raster = await (target.origin === 'encoded'
-          ? source.readPixels!(level, pixels)
-          : readScaled(levels[level - 1]!, scaleRect(pixels, DERIVED_STEP), pixels));
-        yield [{ tileIndex, tileSpan: 1, bytes: await encodeImage(raster, target.codec) }];
-        context.progress(++done / (block.columns * block.rows));
-      }
-    }
+    let done = 0;
+    const render = async (tileIndex: number): Promise<EncodedTile[]> => {
+      context.signal.throwIfAborted();
+      const pixels = pixelsOfTile(target, cellOf(tileIndex));
+      const raster = await (target.origin === 'encoded'
+        ? source.readPixels!(level, pixels)
+        : readScaled(levels[level - 1]!, scaleRect(pixels, DERIVED_STEP), pixels));
+      const bytes = await encodeImage(raster, target.codec);
+      context.progress(++done / (block.columns * block.rows));
+      return [{ tileIndex, tileSpan: 1, bytes }];
+    };
+    // One tile is scaled while sharp decodes for the next. A source's pixels are asked for one area at a time.
+    const tiles = workAhead(tileIndexesIn(block), target.origin === 'derived' ? 1 : 0, render);
     const name = `${level}-${tileIndexOf(block.column, block.row)}`;
-    return writeSpool(backend, `${scratchFolder(plan.generation)}/${name}`, render());
+    return writeSpool(backend, `${scratchFolder(plan.generation)}/${name}`, tiles);
   });
 }

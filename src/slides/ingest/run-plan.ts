@@ -17,6 +17,8 @@ interface PlanContext {
 
 /** A render task makes about this many pixels: a second or so of work. */
 const TASK_PIXELS = 2 ** 22;
+/** Less than this is done before another worker has loaded its decoder. */
+const MIN_TASK_PIXELS = 2 ** 20;
 /** Decoding a pixel takes about this many times as long as copying it. */
 const DECODE_COST = 25;
 
@@ -43,7 +45,8 @@ export async function runPlan(
   for (const [number, level] of plan.levels.entries()) {
     if (level.origin === 'copied') continue;
     // A small level is still cut so that every core has some of it.
-    const taskPixels = Math.min(TASK_PIXELS, (level.width * level.height) / runner.concurrency);
+    const share = (level.width * level.height) / runner.concurrency;
+    const taskPixels = Math.min(TASK_PIXELS, Math.max(MIN_TASK_PIXELS, share));
     const blocks = [...blocksOf(gridOf(level), blockSide(level, taskPixels))];
     const jobs = blocks.map((block) => async (signal: AbortSignal) => {
       const onProgress = tracker(renderCost(level) / blocks.length);

@@ -1,5 +1,5 @@
 import { gridOf } from '../../../indexer/pyramid.js';
-import { blocksOf } from '../../../indexer/ranges.js';
+import { blocksOf, type TileRect } from '../../../indexer/ranges.js';
 import { tissueShare } from '../../../indexer/tissue-mask.js';
 import { FileWriter } from '../../../storage/file-writer.js';
 import type { Layout } from '../../../storage/layout.js';
@@ -8,6 +8,7 @@ import { placeTile } from '../../../storage/tiles/columns.js';
 import { indexFolder } from '../../../storage/tiles/schemes.js';
 import { type NewTile, writeTiles } from '../../../storage/tiles/write-tiles.js';
 import type { CallContext } from '../../jobs/protocol.js';
+import { workAhead } from '../../jobs/work-ahead.js';
 import { blockSide, type EncodedTile, type TiledLevel } from '../pixels.js';
 import { encodeMask, MASK_ROLE, maskFromOverview } from '../tissue.js';
 import { BufferPool } from './buffer-pool.js';
@@ -62,21 +63,16 @@ interface Block {
 
 /** Every tile of the level once, in Z-order. The next block is read while one is being written. */
 async function* tilesInOrder(level: TiledLevel, pool: BufferPool): AsyncGenerator<Block> {
-  let reading: Promise<Block> | undefined;
+  const blocks = blocksOf(gridOf(level.geometry), blockSide(level.geometry, BLOCK_PIXELS));
+  const read = async (cells: TileRect): Promise<Block> => {
+    const { allocate, giveBack } = pool.lend();
+    return { tiles: await level.tilesCovering(cells, allocate), giveBack };
+  };
   let lastIndex = 0;
-  const withoutRepeats = ({ tiles, giveBack }: Block): Block => {
+  for await (const { tiles, giveBack } of workAhead(blocks, 1, read)) {
     // A tile that spans cells may cover several blocks.
     const fresh = tiles.filter((tile) => tile.tileIndex > lastIndex);
     lastIndex = fresh.at(-1)?.tileIndex ?? lastIndex;
-    return { tiles: fresh, giveBack };
-  };
-  for (const cells of blocksOf(gridOf(level.geometry), blockSide(level.geometry, BLOCK_PIXELS))) {
-    const { allocate, giveBack } = pool.lend();
-    const next = level.tilesCovering(cells, allocate).then((tiles) => ({ tiles, giveBack }));
-    // A failure surfaces in its turn.
-    next.catch(() => undefined);
-    if (reading) yield withoutRepeats(await reading);
-    reading = next;
+    yield { tiles: fresh, giveBack };
   }
-  if (reading) yield withoutRepeats(await reading);
 }
