@@ -28,7 +28,9 @@ interface Channel {
 const channels: Record<Isolation, (script: string) => Channel> = {
   thread(script) {
     // A small nursery is collected often, which frees the tile buffers that it points to.
-    const thread = new Thread(script, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 8 } });
+    // Under a limit of 2 GB or more, V8 lets a heap grow to four times its live size between collections.
+    const resourceLimits = { maxYoungGenerationSizeMb: 8, maxOldGenerationSizeMb: 1024 };
+    const thread = new Thread(script, { execArgv: [], resourceLimits });
     return {
       events: thread,
       send: (message) => thread.postMessage(message),
