@@ -1,6 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Store } from '../src/store.js';
 import { type StoredSlide, withCurrentSlide } from '../src/slides/stored-slide.js';
+import { slideThisTurn } from './shared-lookups.js';
 
 export interface Content {
   mediaType: string;
@@ -46,12 +47,17 @@ export function sendFromSlide(
   }: { request: IncomingMessage; response: ServerResponse; id: string; variant?: string },
   make: (slide: StoredSlide) => Promise<Content>,
 ): Promise<void> {
-  return withCurrentSlide(store.storage, id, async (slide) => {
-    const headers = cacheHeaders(request, slide.manifest.generation, variant);
-    if (answeredFromCache(request, response, headers)) return;
-    const content = await make(slide);
-    headers['Content-Type'] = content.mediaType;
-    headers['Content-Length'] = content.bytes.length;
-    response.writeHead(200, Object.assign(headers, content.headers)).end(content.bytes);
-  });
+  return withCurrentSlide(
+    store.storage,
+    id,
+    async (slide) => {
+      const headers = cacheHeaders(request, slide.manifest.generation, variant);
+      if (answeredFromCache(request, response, headers)) return;
+      const content = await make(slide);
+      headers['Content-Type'] = content.mediaType;
+      headers['Content-Length'] = content.bytes.length;
+      response.writeHead(200, Object.assign(headers, content.headers)).end(content.bytes);
+    },
+    slideThisTurn,
+  );
 }

@@ -4,6 +4,8 @@ import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../src/query/o
 
 /** A client that takes nothing for this long gives up its query, so that it can't hold a worker for ever. */
 const STALL_MS = 300_000;
+/** Results up to this size leave in one system call. */
+const MAX_UNSENT_BYTES = 512 * 1024;
 
 /** The format that the Accept header prefers; `fallback` if it has no preference among ours. */
 export function acceptedFormat(request: IncomingMessage, fallback: OutputFormat): OutputFormat {
@@ -42,7 +44,7 @@ export async function sendResult(
     if (response.destroyed) return;
     writeHead();
     if (response.req.method === 'HEAD') break;
-    if (!response.write(part)) await drained(response);
+    if (!response.write(part) && response.writableLength > MAX_UNSENT_BYTES) await drained(response);
   }
   writeHead();
   response.end();

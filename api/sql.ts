@@ -7,6 +7,7 @@ import type { Query } from '../src/query/result.js';
 import type { Store } from '../src/store.js';
 import { formatCount, LimitError, messageOf, UsageError } from '../storage/errors.js';
 import { choice, parse } from './parameters.js';
+import { responseMemory } from './response-memory.js';
 import { acceptedFormat, sendResult, whenClientLeaves } from './results.js';
 
 const search = z.object({
@@ -35,7 +36,7 @@ export async function answerSql(
   const fields = new URLSearchParams(isForm ? `${queryString}&${body}` : queryString);
   const { q, params, format = acceptedFormat(request, 'json') } = parse(search, Object.fromEntries(fields));
   const query = queryOf(body && !isForm ? body : q?.trim(), params);
-  const parts = store.sqlBytes(query.sql, format, { params: query.params, signal });
+  const parts = await store.queries.encode(query, format, signal, responseMemory(response));
   await sendResult(response, format, parts, { 'Cache-Control': 'no-store' });
 }
 

@@ -3,6 +3,7 @@ import { imageTypes } from '../src/imaging/image-types.js';
 import { readStoredTile, tileIndexAt } from '../src/slides/stored-slide.js';
 import type { Store } from '../src/store.js';
 import { sendFromSlide } from './caching.js';
+import { responseMemory } from './response-memory.js';
 
 /** GET /v1/slides/{id}/tiles/{level}/{tileIndex} and …/{level}/{column}/{row}. */
 export function answerStoredTile(
@@ -17,7 +18,7 @@ export function answerStoredTile(
     store,
     { request, response, id: id!, variant: `-${level}-${tileIndex}` },
     async (slide) => ({
-      bytes: await readStoredTile(slide, level, tileIndex),
+      bytes: await readStoredTile(slide, level, tileIndex, responseMemory(response)),
       mediaType: imageTypes[slide.manifest.details.levels[level]!.codec].mediaType,
     }),
   );

@@ -66,7 +66,8 @@ export class Store {
   readonly runner: TaskRunner = localTaskRunner();
   /** @internal The layout to give the store, if this process is the one to make it. */
   readonly wishedLayout: Partial<Layout>;
-  readonly #queries: QueryEngine;
+  /** @internal */
+  readonly queries: QueryEngine;
 
   /** @internal */
   constructor(
@@ -76,7 +77,7 @@ export class Store {
     checkWhole({ sqlTimeoutMs, sqlMemoryBytes }, 1);
     this.storage = storage;
     this.wishedLayout = { scheme, format };
-    this.#queries = new QueryEngine(storage, { timeoutMs: sqlTimeoutMs, memoryBytes: sqlMemoryBytes });
+    this.queries = new QueryEngine(storage, { timeoutMs: sqlTimeoutMs, memoryBytes: sqlMemoryBytes });
   }
 
   get location(): string {
@@ -109,7 +110,7 @@ export class Store {
 
   /** Runs one SELECT and gives the whole result. */
   async sql(sql: string, { params = [], signal }: SqlOptions = {}): Promise<SqlResult> {
-    const { columns, batches } = await this.#queries.run({ sql, params }, signal);
+    const { columns, batches } = await this.queries.run({ sql, params }, signal);
     const rows: SqlRow[] = [];
     for await (const batch of batches) for (const values of batch) rows.push(toRow(columns, values));
     return { columns: columns.map(({ name, sqlType }) => ({ name, type: sqlType })), rows };
@@ -117,7 +118,7 @@ export class Store {
 
   /** Runs one SELECT and gives its rows as they are consumed. */
   async *sqlRows(sql: string, { params = [], signal }: SqlOptions = {}): AsyncGenerator<SqlRow> {
-    const { columns, batches } = await this.#queries.run({ sql, params }, signal);
+    const { columns, batches } = await this.queries.run({ sql, params }, signal);
     for await (const batch of batches) for (const values of batch) yield toRow(columns, values);
   }
 
@@ -128,7 +129,7 @@ export class Store {
     { params = [], signal }: SqlOptions = {},
   ): AsyncGenerator<Uint8Array> {
     checkChoice('format', format, OUTPUT_FORMATS);
-    yield* await this.#queries.encode({ sql, params }, format, signal);
+    yield* await this.queries.encode({ sql, params }, format, signal);
   }
 
   /** Reads every stored byte against its checksum. */
@@ -144,7 +145,7 @@ export class Store {
 
   /** Stops the store's workers and closes its files. A program that forgets to still exits. */
   async close(): Promise<void> {
-    this.#queries.close();
+    this.queries.close();
     this.runner.close();
     await this.storage.close();
   }

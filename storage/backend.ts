@@ -11,7 +11,7 @@ export interface Backend {
   /** The whole file, or undefined if there is none. */
   read(key: string): Promise<Buffer | undefined>;
   /** Exactly `length` bytes. Throws MissingFileError if the file is gone. */
-  readRange(key: string, offset: number, length: number): Promise<Buffer>;
+  readRange(key: string, offset: number, length: number, allocate?: Allocate): Promise<Buffer>;
   /** The same, for callbacks from DuckDB, which can't wait for a promise. */
   readRangeSync(key: string, offset: number, length: number): Buffer;
   /** The path of the file, or of a copy inside `cacheFolder`, for libraries that open files themselves. */
@@ -34,6 +34,9 @@ export interface Backend {
 
   close(): Promise<void>;
 }
+
+/** Gives a buffer of this many bytes, with any content. */
+export type Allocate = (bytes: number) => Buffer;
 
 export interface FileSink {
   /** Appends. The caller must leave the pieces unchanged, and wait before it writes again. */

@@ -7,14 +7,16 @@ const UTF8_NAMES = 0x0800;
 /** 1 January 1980, the earliest there is: the same entries always make the same archive. */
 const DOS_DATE = 0x21;
 
+const LOCAL_HEADER_BYTES = 30;
+const DIRECTORY_ENTRY_BYTES = 46;
+
 type Field = [bytes: 2 | 4 | 8, value: number];
 
-function record(fields: Field[], tail: Uint8Array = new Uint8Array()): Buffer {
-  const bytes = Buffer.allocUnsafe(fields.reduce((sum, [size]) => sum + size, tail.length));
+function record(fields: Field[]): Buffer {
+  const bytes = Buffer.allocUnsafe(fields.reduce((sum, [size]) => sum + size, 0));
   let at = 0;
   for (const [size, value] of fields)
     at = size === 8 ? bytes.writeBigUInt64LE(BigInt(value), at) : bytes.writeUIntLE(value, at, size);
-  bytes.set(tail, at);
   return bytes;
 }
 
@@ -29,21 +31,29 @@ export class ZipLayout {
 
   /** The header that goes before `content`. */
   entry(name: string, content: Uint8Array): Buffer {
-    const nameBytes = Buffer.from(name);
+    const nameLength = Buffer.byteLength(name);
     const far = this.offset >= LIMIT_32;
-    // prettier-ignore
-    const common: Field[] = [
-      [2, far ? VERSION_ZIP64 : 20], [2, UTF8_NAMES], [2, 0], [2, 0], [2, DOS_DATE],
-      [4, crc32(content)], [4, content.length], [4, content.length], [2, nameBytes.length],
-    ];
-    const extra = far ? record([[2, 1], [2, 8], [8, this.offset]]) : Buffer.alloc(0); // prettier-ignore
-    // prettier-ignore
-    this.#directory.push(record(
-      [[4, 0x02014b50], [2, VERSION_ZIP64], ...common, [2, extra.length], [2, 0], [2, 0], [2, 0], [4, 0],
-        [4, Math.min(this.offset, LIMIT_32)]],
-      far ? Buffer.concat([nameBytes, extra]) : nameBytes,
-    ));
-    const header = record([[4, 0x04034b50], ...common, [2, 0]], nameBytes); // prettier-ignore
+    const header = Buffer.allocUnsafe(LOCAL_HEADER_BYTES + nameLength).fill(0);
+    header.writeUInt32LE(0x04034b50, 0);
+    header.writeUInt16LE(far ? VERSION_ZIP64 : 20, 4);
+    header.writeUInt16LE(UTF8_NAMES, 6);
+    header.writeUInt16LE(DOS_DATE, 12);
+    header.writeUInt32LE(crc32(content), 14);
+    header.writeUInt32LE(content.length, 18);
+    header.writeUInt32LE(content.length, 22);
+    header.writeUInt16LE(nameLength, 26);
+    header.write(name, LOCAL_HEADER_BYTES);
+
+    const extra = far ? record([[2, 1], [2, 8], [8, this.offset]]) : undefined; // prettier-ignore
+    const listing = Buffer.allocUnsafe(DIRECTORY_ENTRY_BYTES + nameLength).fill(0);
+    listing.writeUInt32LE(0x02014b50, 0);
+    listing.writeUInt16LE(VERSION_ZIP64, 4);
+    // From the version needed to the name's length, the fields are the header's.
+    header.copy(listing, 6, 4, 28);
+    listing.writeUInt16LE(extra?.length ?? 0, 30);
+    listing.writeUInt32LE(Math.min(this.offset, LIMIT_32), 42);
+    listing.write(name, DIRECTORY_ENTRY_BYTES);
+    this.#directory.push(extra ? Buffer.concat([listing, extra]) : listing);
     this.offset += header.length + content.length;
     return header;
   }

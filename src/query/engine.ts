@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import type { Allocate } from '../../storage/backend.js';
 import { formatCount, LimitError, QueryError } from '../../storage/errors.js';
 import type { Storage } from '../../storage/storage.js';
 import { Slots } from '../jobs/slots.js';
@@ -39,9 +40,14 @@ export class QueryEngine {
   }
 
   /** The result as the bytes of a file. */
-  async encode(query: Query, format: OutputFormat, signal?: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
-    const plain = await this.#runPlain(query, signal);
-    if (plain) return primed(await encodeResult(plain, format));
+  async encode(
+    query: Query,
+    format: OutputFormat,
+    signal?: AbortSignal,
+    allocate?: Allocate,
+  ): Promise<AsyncIterable<Uint8Array>> {
+    const plain = await this.#runPlain(query, signal, allocate);
+    if (plain) return primed(await encodeResult(plain, format, allocate));
     return (await this.#runInWorker<Uint8Array>(query, format, signal)).parts;
   }
 
@@ -49,7 +55,11 @@ export class QueryEngine {
     this.#pool.close();
   }
 
-  async #runPlain(query: Query, signal: AbortSignal | undefined): Promise<QueryResult | undefined> {
+  async #runPlain(
+    query: Query,
+    signal: AbortSignal | undefined,
+    allocate?: Allocate,
+  ): Promise<QueryResult | undefined> {
     signal?.throwIfAborted();
     if (query.sql.length > LIMITS.sqlCharacters) {
       throw new LimitError(
@@ -57,7 +67,7 @@ export class QueryEngine {
       );
     }
     const plain = parsePlainQuery(query);
-    const result = plain && (await runPlainQuery(this.storage, plain));
+    const result = plain && (await runPlainQuery(this.storage, plain, allocate));
     return result && signal ? { ...result, batches: untilAborted(result.batches, signal) } : result;
   }
 

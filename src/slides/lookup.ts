@@ -1,15 +1,24 @@
+import { LRUCache } from 'lru-cache';
 import { NotFoundError } from '../../storage/errors.js';
 import { itemManifestKey, ITEMS_FOLDER } from '../../storage/manifest.js';
 import { problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
 import { isSlide, type SlideManifest } from './details.js';
 
+/** Checking and escaping an id would take a twentieth of a tile request. Empty for an id that no slide can have. */
+const manifestKeys = new LRUCache<string, string>({
+  maxSize: 2 ** 20,
+  sizeCalculation: (_key, id) => id.length + 32,
+  memoMethod: (id) => (problemWithId(id) ? '' : itemManifestKey(id)),
+});
+
 /** The slide that has this id, or one that differs from it only in letter case. */
 export async function findSlideIgnoringCase(
   storage: Storage,
   id: string,
 ): Promise<SlideManifest | undefined> {
-  const manifest = problemWithId(id) ? undefined : await storage.catalog.get(itemManifestKey(id));
+  const key = manifestKeys.memo(id);
+  const manifest = key ? await storage.catalog.get(key) : undefined;
   return isSlide(manifest) ? manifest : undefined;
 }
 

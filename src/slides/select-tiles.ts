@@ -1,6 +1,7 @@
 import { cellsCovering, type Rect } from '../../indexer/pyramid.js';
 import { rangesCovering } from '../../indexer/ranges.js';
 import { MAX_TILE_INDEX } from '../../indexer/z-order.js';
+import type { Allocate } from '../../storage/backend.js';
 import { UsageError } from '../../storage/errors.js';
 import { placeTile, type TilePlace } from '../../storage/tiles/columns.js';
 import { batchesByBytes, readTiles } from '../../storage/tiles/read-tiles.js';
@@ -84,6 +85,7 @@ export async function* readTileRows(
   index: TileIndex,
   rows: Iterable<number>,
   withBytes: boolean,
+  allocate?: Allocate,
 ): AsyncGenerator<Tile[]> {
   const { imageLevel, tileIndex, tileSpan, tissue, length } = index.columns;
   const rowBytes = 2048;
@@ -92,6 +94,7 @@ export async function* readTileRows(
       ? await readTiles(
           storage.backend,
           batch.map((row) => index.locator(row)),
+          allocate,
         )
       : [];
     yield batch.map((row, number) => ({

@@ -1,6 +1,7 @@
 import { gridOf } from '../../indexer/pyramid.js';
 import { rangesCovering } from '../../indexer/ranges.js';
 import { MAX_CELLS_PER_SIDE, tileIndexOf } from '../../indexer/z-order.js';
+import type { Allocate } from '../../storage/backend.js';
 import { MissingFileError, NotFoundError, StoreError } from '../../storage/errors.js';
 import type { Storage } from '../../storage/storage.js';
 import { readTile, readTiles } from '../../storage/tiles/read-tiles.js';
@@ -54,8 +55,9 @@ export async function withCurrentSlide<T>(
   storage: Storage,
   id: string,
   read: (stored: StoredSlide) => Promise<T>,
+  lookUp = requireSlide,
 ): Promise<T> {
-  for (let manifest = await requireSlide(storage, id); ;) {
+  for (let manifest = await lookUp(storage, id); ;) {
     try {
       return await read({ storage, manifest });
     } catch (error) {
@@ -77,10 +79,11 @@ export async function readStoredTile(
   { storage, manifest }: StoredSlide,
   level: number,
   tileIndex: number,
+  allocate?: Allocate,
 ): Promise<Buffer> {
   const index = await storage.tileIndex(manifest);
   const row = Number.isInteger(tileIndex) ? index.rowCovering(level, tileIndex) : -1;
-  if (row >= 0) return readTile(storage.backend, index.locator(row));
+  if (row >= 0) return readTile(storage.backend, index.locator(row), allocate);
   const { columns, rows } = gridOf(requireLevel(manifest, level));
   throw new NotFoundError(
     `Slide "${manifest.id}" has no tile ${tileIndex} at level ${level}. That level has ${columns} columns and ` +

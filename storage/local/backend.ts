@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { readdir, readFile, rm, rmdir } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
-import type { Backend, FileSink, Lock } from '../backend.js';
+import type { Allocate, Backend, FileSink, Lock } from '../backend.js';
 import { codeOf, StoreError } from '../errors.js';
 import { storeError, syncFolder } from './durable.js';
 import { tryLockFile } from './lock.js';
@@ -27,12 +27,17 @@ export class LocalBackend implements Backend {
     });
   }
 
-  readRange(key: string, offset: number, length: number): Promise<Buffer> {
-    return this.#openFiles.read(key, offset, length);
+  readRange(
+    key: string,
+    offset: number,
+    length: number,
+    allocate: Allocate = Buffer.allocUnsafe,
+  ): Promise<Buffer> {
+    return this.#openFiles.read(key, offset, allocate(length));
   }
 
   readRangeSync(key: string, offset: number, length: number): Buffer {
-    return this.#openFiles.readSync(key, offset, length);
+    return this.#openFiles.readSync(key, offset, Buffer.allocUnsafe(length));
   }
 
   async localPath(key: string): Promise<string> {

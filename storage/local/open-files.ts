@@ -6,6 +6,13 @@ const MAX_OPEN_FILES = 128;
 /** An open file keeps its disk space after it is removed, so idle ones are closed soon. */
 const IDLE_MS = 5000;
 
+/** A read of up to this size from the page cache costs less than handing it to another thread. */
+const SMALL_READ_BYTES = 512 * 1024;
+/** A small read that takes longer has waited for the disk. */
+const CACHED_READ_MS = 0.3;
+/** After such a wait, reads go to other threads for this many times as long, so this one seldom stands still. */
+const PAUSE_FACTOR = 50;
+
 interface OpenFile {
   path: string;
   descriptor: number;
@@ -17,13 +24,25 @@ interface OpenFile {
 export class OpenFiles {
   readonly #files = new Map<string, OpenFile>();
   #sweeper: NodeJS.Timeout | undefined;
+  #coldUntilMs = 0;
 
   constructor(private readonly pathOf: (key: string) => string) {}
 
-  read(key: string, offset: number, length: number): Promise<Buffer> {
+  /** Fills `buffer`, and gives it back. */
+  async read(key: string, offset: number, buffer: Buffer): Promise<Buffer> {
+    const startMs = performance.now();
+    if (buffer.length > SMALL_READ_BYTES || startMs < this.#coldUntilMs)
+      return this.#readOnThread(key, offset, buffer);
+    this.readSync(key, offset, buffer);
+    const tookMs = performance.now() - startMs;
+    if (tookMs > CACHED_READ_MS) this.#coldUntilMs = startMs + PAUSE_FACTOR * tookMs;
+    return buffer;
+  }
+
+  #readOnThread(key: string, offset: number, buffer: Buffer): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       const file = this.#open(key);
-      const buffer = Buffer.allocUnsafe(length);
+      const { length } = buffer;
       file.pendingReads++;
       read(file.descriptor, buffer, 0, length, offset, (error, bytesRead) => {
         if (--file.pendingReads === 0 && this.#files.get(key) !== file) close(file.descriptor);
@@ -34,11 +53,16 @@ export class OpenFiles {
     });
   }
 
-  readSync(key: string, offset: number, length: number): Buffer {
-    const buffer = Buffer.allocUnsafe(length);
-    if (readSync(this.#open(key).descriptor, buffer, 0, length, offset) < length) {
-      throw cutShort(key, offset + length);
+  readSync(key: string, offset: number, buffer: Buffer): Buffer {
+    const { length } = buffer;
+    const { descriptor, path } = this.#open(key);
+    let bytesRead: number;
+    try {
+      bytesRead = readSync(descriptor, buffer, 0, length, offset);
+    } catch (error) {
+      throw storeError('read', path, error);
     }
+    if (bytesRead < length) throw cutShort(key, offset + length);
     return buffer;
   }
 

@@ -1,4 +1,4 @@
-import type { Backend } from '../backend.js';
+import type { Allocate, Backend } from '../backend.js';
 import { crc32 } from '../checksum.js';
 import { formatCount, RESTORE_ADVICE, StoreError } from '../errors.js';
 
@@ -23,8 +23,8 @@ function checked(bytes: Buffer, { key, offset, checksum }: Locator): Buffer {
   );
 }
 
-export async function readTile(backend: Backend, locator: Locator): Promise<Buffer> {
-  return checked(await backend.readRange(locator.key, locator.offset, locator.length), locator);
+export async function readTile(backend: Backend, locator: Locator, allocate?: Allocate): Promise<Buffer> {
+  return checked(await backend.readRange(locator.key, locator.offset, locator.length, allocate), locator);
 }
 
 export function readTileSync(backend: Backend, locator: Locator): Buffer {
@@ -32,7 +32,11 @@ export function readTileSync(backend: Backend, locator: Locator): Buffer {
 }
 
 /** The tiles' bytes, in the order asked for, with one read for each run of neighbours. */
-export async function readTiles(backend: Backend, locators: readonly Locator[]): Promise<Buffer[]> {
+export async function readTiles(
+  backend: Backend,
+  locators: readonly Locator[],
+  allocate?: Allocate,
+): Promise<Buffer[]> {
   const runs: Locator[][] = [];
   let previous: Locator | undefined;
   for (const locator of locators) {
@@ -41,17 +45,21 @@ export async function readTiles(backend: Backend, locators: readonly Locator[]):
     else runs.push([locator]);
     previous = locator;
   }
-  const tiles = await Promise.all(
+  // A failure waits for the other reads, so that none writes into allocated memory after the call.
+  const reads = await Promise.allSettled(
     runs.map(async (run) => {
       const { key, offset: start } = run[0]!;
       const last = run.at(-1)!;
-      const bytes = await backend.readRange(key, start, last.offset + last.length - start);
+      const bytes = await backend.readRange(key, start, last.offset + last.length - start, allocate);
       return run.map((tile) =>
         checked(bytes.subarray(tile.offset - start, tile.offset - start + tile.length), tile),
       );
     }),
   );
-  return tiles.flat();
+  return reads.flatMap((read) => {
+    if (read.status === 'rejected') throw read.reason;
+    return read.value;
+  });
 }
 
 /** Cuts a sequence into batches of at least one item that weigh about BATCH_BYTES. */

@@ -180,3 +180,10 @@ test('a damaged tile is an error, never wrong bytes', async () => {
     await expectProblem(await fetch(address + end), 500, /fails its checksum/);
   expect((await fetch(`${address}/1`)).status).toBe(200);
 });
+
+test('tiles that many clients ask for at once each reach the client that asked', async () => {
+  const tiles = await storedTiles('imageLevel = 0');
+  const asked = Array.from({ length: 400 }, (_, at) => tiles[(at * 7) % tiles.length]);
+  const answers = await Promise.all(asked.map(({ tileIndex }) => bytesOf(get(`/tiles/0/${tileIndex}`))));
+  expect(answers.filter((bytes, at) => !bytes.equals(asked[at].tileBytes))).toEqual([]);
+});

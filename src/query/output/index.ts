@@ -1,6 +1,7 @@
+import type { Allocate } from '../../../storage/backend.js';
 import type { QueryResult } from '../result.js';
 
-export type Encoder = (result: QueryResult) => AsyncIterable<Uint8Array>;
+export type Encoder = (result: QueryResult, allocate: Allocate) => AsyncIterable<Uint8Array>;
 
 interface OutputFormatEntry {
   mediaType: string;
@@ -51,6 +52,7 @@ const loaded: Partial<Record<OutputFormat, Encoder>> = {};
 export async function encodeResult(
   result: QueryResult,
   format: OutputFormat,
+  allocate: Allocate = Buffer.allocUnsafe,
 ): Promise<AsyncIterable<Uint8Array>> {
-  return (loaded[format] ??= await outputFormats[format].load())(result);
+  return (loaded[format] ??= await outputFormats[format].load())(result, allocate);
 }

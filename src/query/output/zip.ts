@@ -22,7 +22,7 @@ function shortened(text: string): string {
 const safeName = (text: string): string => shortened(text).replace(/[\p{Cc}/\\:*?"<>|]|^[.-]|^$/gu, '_');
 
 /** One file for each blob, named `fileID_imageLevel_tileIndex` as far as the result has those, else by row number. */
-export const encodeZip: Encoder = async function* ({ columns, batches }) {
+export const encodeZip: Encoder = async function* ({ columns, batches }, allocate) {
   const blobs = [...columns.keys()].filter((at) => columns[at]!.type.kind === 'blob');
   if (blobs.length === 0)
     throw new QueryError(
@@ -51,7 +51,13 @@ export const encodeZip: Encoder = async function* ({ columns, batches }) {
         pieces.push(zip.entry(`${stem}.${codec ? imageTypes[codec].extension : 'bin'}`, content), content);
       }
     }
-    yield Buffer.concat(pieces);
+    const part = allocate(pieces.reduce((sum, piece) => sum + piece.length, 0));
+    let filled = 0;
+    for (const piece of pieces) {
+      part.set(piece, filled);
+      filled += piece.length;
+    }
+    yield part;
   }
   yield zip.end();
 };

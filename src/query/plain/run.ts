@@ -1,4 +1,5 @@
 import type { TileRange } from '../../../indexer/ranges.js';
+import type { Allocate } from '../../../storage/backend.js';
 import { NotFoundError } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
 import type { TileIndex } from '../../../storage/tiles/tile-index.js';
@@ -9,13 +10,21 @@ import { tileResult } from '../tile-result.js';
 import type { IntegerSet, PlainQuery } from './parse.js';
 
 /** Answers from the slide's index alone. Undefined if there is no such slide: DuckDB knows best what that means. */
-export async function runPlainQuery(storage: Storage, query: PlainQuery): Promise<QueryResult | undefined> {
+export async function runPlainQuery(
+  storage: Storage,
+  query: PlainQuery,
+  allocate?: Allocate,
+): Promise<QueryResult | undefined> {
   const withBytes = query.columns.some(({ column }) => column === 'tileBytes');
   try {
     return await withCurrentSlide(storage, query.fileID, async (slide) => {
       const index = await storage.tileIndex(slide.manifest);
       const rows = matchingRows(index, slide.manifest.details.levels.length, query);
-      return tileResult(slide, await primed(readTileRows(slide, index, rows, withBytes)), query.columns);
+      return tileResult(
+        slide,
+        await primed(readTileRows(slide, index, rows, withBytes, allocate)),
+        query.columns,
+      );
     });
   } catch (error) {
     if (error instanceof NotFoundError) return undefined;
