@@ -19,10 +19,18 @@ const HELD_COLUMNS = [
 
 /** A slide's index file in memory. Its rows are ordered by level, then tileIndex. */
 export class TileIndex {
+  /** Each level's first row, then the number of rows. */
+  readonly #levelStarts: number[] = [];
+
   private constructor(
     readonly columns: Record<(typeof HELD_COLUMNS)[number], Float64Array>,
     private readonly partKeys: string[],
-  ) {}
+  ) {
+    columns.imageLevel.forEach((level, row) => {
+      while (this.#levelStarts.length <= level) this.#levelStarts.push(row);
+    });
+    this.#levelStarts.push(this.rows);
+  }
 
   static async load(backend: Backend, manifest: Manifest): Promise<TileIndex> {
     const bytes = await readStoredFile(backend, filesWithRole(manifest, INDEX_ROLE)[0]!);
@@ -41,8 +49,8 @@ export class TileIndex {
   /** The row of the tile that covers a cell, or -1. */
   rowCovering(level: number, tileIndex: number): number {
     const row = this.#firstRowAfter(level, tileIndex) - 1;
-    const { imageLevel, tileIndex: keys, tileSpan } = this.columns;
-    return imageLevel[row] === level && tileIndex < keys[row]! + tileSpan[row]! ** 2 ? row : -1;
+    const { tileIndex: keys, tileSpan } = this.columns;
+    return row >= this.#levelStarts[level]! && tileIndex < keys[row]! + tileSpan[row]! ** 2 ? row : -1;
   }
 
   /** The rows of the tiles whose tileIndex lies in one of the ordered ranges. */
@@ -75,13 +83,12 @@ export class TileIndex {
   }
 
   #firstRowAfter(level: number, tileIndex: number): number {
-    const { imageLevel, tileIndex: keys } = this.columns;
-    let low = 0;
-    let high = keys.length;
+    const keys = this.columns.tileIndex;
+    let low = this.#levelStarts[level] ?? (level < 0 ? 0 : keys.length);
+    let high = this.#levelStarts[level + 1] ?? low;
     while (low < high) {
       const middle = (low + high) >>> 1;
-      const before = imageLevel[middle] === level ? keys[middle]! <= tileIndex : imageLevel[middle]! < level;
-      if (before) low = middle + 1;
+      if (keys[middle]! <= tileIndex) low = middle + 1;
       else high = middle;
     }
     return low;
