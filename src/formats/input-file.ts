@@ -1,13 +1,11 @@
 import { type FileHandle, open, stat } from 'node:fs/promises';
+import type { Allocate } from '../../storage/backend.js';
 import { codeOf, formatCount, InputError, messageOf } from '../../storage/errors.js';
 
 export interface ByteRange {
   offset: number;
   length: number;
 }
-
-/** Gives a buffer of that many bytes, whose contents may be anything. */
-export type Allocate = (bytes: number) => Buffer;
 
 /** Ranges at most this far apart are read together, and what lies between them lands here. */
 const SKIPPED = Buffer.allocUnsafeSlow(4096);

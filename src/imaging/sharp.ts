@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import type Sharp from 'sharp';
 import { Slots } from '../jobs/slots.js';
@@ -5,15 +6,18 @@ import { Slots } from '../jobs/slots.js';
 /** sharp works on the four threads that also read files, so one is always left free for tiles. */
 const threads = new Slots(Math.min(3, availableParallelism()));
 
-let loading: Promise<typeof Sharp> | undefined;
+let loaded: typeof Sharp | undefined;
+
+function loadSharp(): typeof Sharp {
+  // Importing it would make Node scan its CommonJS dependencies for exports, which is slow.
+  const sharp = createRequire(import.meta.url)('sharp') as typeof Sharp;
+  // No input is ever seen twice.
+  sharp.cache(false);
+  return sharp;
+}
 
 /** Runs one sharp pipeline when a thread is free for it. The library loads on first use. */
 export async function withSharp<T>(run: (sharp: typeof Sharp) => Promise<T>): Promise<T> {
-  loading ??= import('sharp').then(({ default: sharp }) => {
-    // No input is ever seen twice.
-    sharp.cache(false);
-    return sharp;
-  });
-  const sharp = await loading;
+  const sharp = (loaded ??= loadSharp());
   return threads.run(() => run(sharp));
 }

@@ -10,7 +10,7 @@ import {
 import { blocksOf, type TileRect } from '../../indexer/ranges.js';
 import { cellOf } from '../../indexer/z-order.js';
 import { messageOf } from '../../storage/errors.js';
-import type { Allocate } from '../formats/input-file.js';
+import type { Allocate } from '../../storage/backend.js';
 import { decodeImage, decodeImages } from '../imaging/decode.js';
 import { crop, filledRaster, paste, type Raster, type Rgb } from '../imaging/raster.js';
 import { resampleArea } from '../imaging/resample.js';

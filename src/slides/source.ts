@@ -1,7 +1,8 @@
 import type { LevelGeometry, Rect } from '../../indexer/pyramid.js';
 import { type Cell, tileIndexOf } from '../../indexer/z-order.js';
+import type { Allocate } from '../../storage/backend.js';
 import { InputError } from '../../storage/errors.js';
-import type { Allocate, InputFile } from '../formats/input-file.js';
+import type { InputFile } from '../formats/input-file.js';
 import type { Raster, Rgb } from '../imaging/raster.js';
 
 export interface SourceLevel extends LevelGeometry {

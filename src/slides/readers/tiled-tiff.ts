@@ -8,7 +8,8 @@ import {
 import { type Cell, MAX_CELLS_PER_SIDE } from '../../../indexer/z-order.js';
 import { formatCount, InputError } from '../../../storage/errors.js';
 import { parseAperioDescription, parsePositive } from '../../formats/aperio.js';
-import type { Allocate, InputFile } from '../../formats/input-file.js';
+import type { Allocate } from '../../../storage/backend.js';
+import type { InputFile } from '../../formats/input-file.js';
 import { JpegCompleter } from '../../formats/jpeg/complete.js';
 import { MalformedError } from '../../formats/malformed.js';
 import { damagedTiff, readTiffDirectories, type TiffDirectory } from '../../formats/tiff/directory.js';
