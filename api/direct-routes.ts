@@ -59,7 +59,7 @@ export function answerDirectly(
         store,
         request,
         response,
-        match.slice(1).map(decodePart),
+        path.includes('%') ? match.slice(1).map(decodePart) : match.slice(1),
         url.slice(path.length + 1),
       );
     }
@@ -71,7 +71,7 @@ export function answerDirectly(
 
 function decodePart(part: string | undefined): string | undefined {
   try {
-    return part?.includes('%') ? decodeURIComponent(part) : part;
+    return part && decodeURIComponent(part);
   } catch {
     throw new UsageError(`"${part}" has a broken %-escape. Write a percent sign as %25.`);
   }

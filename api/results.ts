@@ -1,4 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import accepts from 'accepts';
 import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../src/query/output/index.js';
 
@@ -15,11 +16,19 @@ export function acceptedFormat(request: IncomingMessage, fallback: OutputFormat)
   return formats.find((format) => outputFormats[format].mediaType === best) ?? fallback;
 }
 
-/** Aborts when the client leaves before the response is complete. */
-export function whenClientLeaves(response: ServerResponse): AbortSignal {
-  const controller = new AbortController();
-  response.once('close', () => response.writableFinished || controller.abort());
-  return controller.signal;
+/** A signal is dear to make and to collect, so a connection's requests share one. */
+const leaving = new WeakMap<Socket, AbortSignal>();
+
+/** Aborts when the client's connection closes. */
+export function whenClientLeaves({ req: { socket } }: ServerResponse): AbortSignal {
+  let signal = leaving.get(socket);
+  if (!signal) {
+    const controller = new AbortController();
+    if (socket.destroyed) controller.abort();
+    else socket.once('close', () => controller.abort());
+    leaving.set(socket, (signal = controller.signal));
+  }
+  return signal;
 }
 
 /** Streams an encoded result no faster than the client takes it. */

@@ -10,6 +10,6 @@ export const CODECS = Object.keys(imageTypes) as Codec[];
 
 /** The kind of image file that `bytes` start as, if any. */
 export function codecOf(bytes: Uint8Array): Codec | undefined {
-  const start = String.fromCharCode(...bytes.subarray(0, 12));
+  const start = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1', 0, 12);
   return CODECS.find((codec) => imageTypes[codec].signature.test(start));
 }

@@ -97,11 +97,12 @@ export async function* readTileRows(
           allocate,
         )
       : [];
-    yield batch.map((row, number) => ({
-      fileID: manifest.id,
-      ...placeTile(manifest.details.levels, imageLevel[row]!, tileIndex[row]!, tileSpan[row]!),
-      tissue: tissue[row]!,
-      tileBytes: tiles[number] ?? NO_BYTES,
-    }));
+    yield batch.map((row, number) =>
+      Object.assign(placeTile(manifest.details.levels, imageLevel[row]!, tileIndex[row]!, tileSpan[row]!), {
+        fileID: manifest.id,
+        tissue: tissue[row]!,
+        tileBytes: tiles[number] ?? NO_BYTES,
+      }),
+    );
   }
 }
