@@ -1,4 +1,4 @@
-import { gridOf, type LevelGeometry } from '../../indexer/pyramid.js';
+import { gridOf, type LevelGeometry, type Rect } from '../../indexer/pyramid.js';
 import { filesWithRole, type Manifest } from '../../storage/manifest.js';
 import { TILES_ROLE } from '../../storage/tiles/columns.js';
 import type { Codec } from '../imaging/image-types.js';
@@ -6,10 +6,21 @@ import type { Rgb } from '../imaging/raster.js';
 
 export const SLIDE_KIND = 'slide';
 
+export const ICC_ROLE = 'icc';
+export const IDENTIFIERS_ROLE = 'identifiers';
+/** Photographs of the glass. Each is stored as a PNG file whose role is its name. */
+export const ASSOCIATED_IMAGES = ['label', 'macro'] as const;
+export type AssociatedImage = (typeof ASSOCIATED_IMAGES)[number];
+
+export const TILINGS = ['grid', 'split', 'adaptive'] as const;
+export type Tiling = (typeof TILINGS)[number];
+
 export interface StoredLevel extends LevelGeometry {
   codec: Codec;
   /** `copied`: the source's own compressed tiles. `encoded`: its pixels, encoded once. `derived`: scaled down from the level before. */
   origin: 'copied' | 'encoded' | 'derived';
+  /** Whether the codec keeps every pixel that it was given. A copied JPEG is `false`, though copying loses nothing. */
+  lossless: boolean;
   tileCount: number;
 }
 
@@ -18,7 +29,12 @@ export interface SlideDetails {
   vendor: string;
   micronsPerPixel: number | null;
   magnification: number | null;
+  /** The scanned part of the canvas, in level-0 pixels, where the source marks one. */
+  bounds: Rect | null;
   background: Rgb;
+  tiling: Tiling;
+  /** Whether the source's identifying fields and its label and macro images were kept. */
+  identifiers: boolean;
   levels: StoredLevel[];
   source: {
     bytes: number;
@@ -48,6 +64,17 @@ export interface SlideInfo {
   micronsPerPixel: number | null;
   magnification: number | null;
   vendor: string;
+  /** The scanned part of the canvas, in level-0 pixels, where the source marks one. */
+  bounds: Rect | null;
+  tiling: Tiling;
+  /** Whether level 0 has exactly the source's pixels: its tiles were copied, or encoded without loss. */
+  exact: boolean;
+  /** The size of the ICC profile; null if the source has none. */
+  iccProfileBytes: number | null;
+  /** Whether the source's identifying fields were kept. */
+  hasIdentifiers: boolean;
+  /** The photographs of the glass that were kept. */
+  associatedImages: AssociatedImage[];
   /** The colour of what wasn't scanned, as `#rrggbb`. */
   background: string;
   levelCount: number;
@@ -63,7 +90,10 @@ export interface SlideInfo {
 }
 
 export function describeSlide(manifest: SlideManifest): SlideInfo {
-  const { levels, micronsPerPixel, magnification, vendor, background, source } = manifest.details;
+  const { micronsPerPixel, magnification, vendor, background, source } = manifest.details;
+  // The first manifests lack these fields.
+  const { bounds = null, tiling = 'grid', identifiers = false } = manifest.details;
+  const levels = manifest.details.levels.map((level) => ({ ...level, lossless: level.lossless ?? false }));
   return {
     fileID: manifest.id,
     width: levels[0]!.width,
@@ -71,6 +101,12 @@ export function describeSlide(manifest: SlideManifest): SlideInfo {
     micronsPerPixel,
     magnification,
     vendor,
+    bounds,
+    tiling,
+    exact: levels[0]!.origin === 'copied' || levels[0]!.lossless,
+    iccProfileBytes: filesWithRole(manifest, ICC_ROLE)[0]?.bytes ?? null,
+    hasIdentifiers: identifiers,
+    associatedImages: ASSOCIATED_IMAGES.filter((name) => filesWithRole(manifest, name).length > 0),
     background: `#${Buffer.from(background).toString('hex')}`,
     levelCount: levels.length,
     tileCount: levels.reduce((sum, level) => sum + level.tileCount, 0),

@@ -21,6 +21,7 @@ export interface SlideJob {
   source: SourceFile;
   fileID: string;
   replace: boolean;
+  keepIdentifiers: boolean;
   /** The file that took this id earlier in the same run, if any. */
   namesake: string | undefined;
   signal: AbortSignal | undefined;
@@ -34,7 +35,7 @@ export interface SlideOutcome {
 
 /** Brings one slide into the store, whole or not at all. */
 export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
-  const { storage, runner, source, fileID, signal } = job;
+  const { storage, runner, source, fileID, keepIdentifiers, signal } = job;
   return withItem(
     storage.backend,
     { manifestKey: itemManifestKey(fileID), id: fileID, signal },
@@ -73,6 +74,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
                 source,
                 description,
                 levels,
+                keepIdentifiers,
               };
               return { description, ...(await runPlan(plan, { ...job, signal })) };
             },
@@ -88,7 +90,13 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
             kind: SLIDE_KIND,
             id: fileID,
             files,
-            details: { ...description, levels, source: { bytes, digest, stamp } },
+            details: {
+              ...description,
+              tiling: 'grid',
+              identifiers: keepIdentifiers,
+              levels,
+              source: { bytes, digest, stamp },
+            },
           };
         },
         { replace: job.replace },

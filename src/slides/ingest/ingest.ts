@@ -16,6 +16,8 @@ export interface IngestOptions {
   id?: string | undefined;
   /** Overwrite a slide that has the same id. */
   replace?: boolean | undefined;
+  /** Also store the label and macro images, and the source's text fields, which may name a patient. */
+  keepIdentifiers?: boolean | undefined;
   /** Stops the slides that are under way. Those already committed stay. */
   signal?: AbortSignal | undefined;
   onProgress?: ((progress: IngestProgress) => void) | undefined;
@@ -106,6 +108,7 @@ export async function ingest(
         source,
         fileID,
         replace,
+        keepIdentifiers: Boolean(options.keepIdentifiers),
         namesake,
         signal,
         onProgress,

@@ -17,6 +17,7 @@ export interface IngestPlan {
   source: SourceFile;
   description: SourceDescription;
   levels: PlannedLevel[];
+  keepIdentifiers: boolean;
 }
 
 /** The source's levels under their own numbers, then coarser ones until one tile holds the slide. */
@@ -31,6 +32,7 @@ export function planLevels({ levels }: SourceDescription): PlannedLevel[] {
       cellHeight,
       codec: lossless ? 'png' : 'jpeg',
       origin,
+      lossless,
       spools: [],
     };
   };

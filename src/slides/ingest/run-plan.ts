@@ -63,7 +63,7 @@ export async function runPlan(
     { signal, onProgress: tracker(writeCost) },
   );
   const levels = plan.levels.map(
-    ({ width, height, downsample, cellWidth, cellHeight, codec, origin }, number) => {
+    ({ width, height, downsample, cellWidth, cellHeight, codec, origin, lossless }, number) => {
       return {
         width,
         height,
@@ -72,6 +72,7 @@ export async function runPlan(
         cellHeight,
         codec,
         origin,
+        lossless,
         tileCount: written.tileCounts[number]!,
       };
     },

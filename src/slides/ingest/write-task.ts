@@ -12,6 +12,7 @@ import { workAhead } from '../../jobs/work-ahead.js';
 import { blockSide, type EncodedTile, type TiledLevel } from '../pixels.js';
 import { encodeMask, MASK_ROLE, maskFromOverview } from '../tissue.js';
 import { BufferPool } from './buffer-pool.js';
+import { writeExtras } from './extras.js';
 import type { IngestPlan } from './plan.js';
 import { withPlannedLevels } from './planned-levels.js';
 
@@ -24,7 +25,7 @@ export function run(
   context: CallContext,
 ): Promise<{ files: StoredFile[]; tileCounts: number[] }> {
   const { fileID, generation } = plan;
-  return withPlannedLevels(plan, async (levels, backend) => {
+  return withPlannedLevels(plan, async (levels, backend, source) => {
     const mask = await maskFromOverview(levels);
     const tileCounts = levels.map(() => 0);
     const totalPixels = plan.levels.reduce((sum, level) => sum + level.width * level.height, 0);
@@ -50,6 +51,7 @@ export function run(
     const key = `${indexFolder(fileID)}/${generation}.mask`;
     files.push(
       await FileWriter.write(backend, { key, role: MASK_ROLE }, (file) => file.append(encodeMask(mask))),
+      ...(await writeExtras(backend, source, plan)),
     );
     return { files, tileCounts };
   });
