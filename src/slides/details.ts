@@ -26,6 +26,10 @@ export interface StoredLevel extends LevelGeometry {
 
 /** The part of a slide's manifest that is about the slide. */
 export interface SlideDetails {
+  /** Names the pixels. Early manifests lack it, so read it with `revisionOf`. */
+  revision?: string;
+  /** Written by `convert`. Without it, the slide was ingested when it was committed. */
+  ingestedAt?: string;
   vendor: string;
   micronsPerPixel: number | null;
   magnification: number | null;
@@ -49,6 +53,10 @@ export type SlideManifest = Manifest<SlideDetails>;
 
 export const isSlide = (manifest: Manifest | undefined): manifest is SlideManifest =>
   manifest?.kind === SLIDE_KIND;
+
+/** The generation in which the slide was ingested: it changes when the pixels are replaced, and survives `convert`. */
+export const revisionOf = (manifest: SlideManifest): string =>
+  manifest.details.revision ?? manifest.generation;
 
 export interface LevelInfo extends StoredLevel {
   imageLevel: number;
@@ -82,7 +90,9 @@ export interface SlideInfo {
   sourceBytes: number;
   /** The size of the slide's tile files. */
   storedBytes: number;
-  /** Changes when the slide is replaced. */
+  /** Changes when the slide is replaced, but not when the store is converted. */
+  revision: string;
+  /** Names the slide's files, and so changes at both. */
   generation: string;
   /** ISO 8601, in UTC. */
   ingestedAt: string;
@@ -112,8 +122,9 @@ export function describeSlide(manifest: SlideManifest): SlideInfo {
     tileCount: levels.reduce((sum, level) => sum + level.tileCount, 0),
     sourceBytes: source.bytes,
     storedBytes: filesWithRole(manifest, TILES_ROLE).reduce((sum, file) => sum + file.bytes, 0),
+    revision: revisionOf(manifest),
     generation: manifest.generation,
-    ingestedAt: manifest.committedAt,
+    ingestedAt: manifest.details.ingestedAt ?? manifest.committedAt,
     levels: levels.map((level, imageLevel) => {
       const { columns, rows } = gridOf(level);
       return {

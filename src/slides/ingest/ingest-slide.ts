@@ -92,6 +92,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
             files,
             details: {
               ...description,
+              revision: generation,
               tiling: 'grid',
               identifiers: keepIdentifiers,
               levels,
