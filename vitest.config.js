@@ -1,5 +1,20 @@
 import { defineConfig } from 'vitest/config';
 
+/** Fails the run if any test was skipped, by whatever means. */
+const noSkips = {
+  onTestRunEnd(modules) {
+    for (const { fullName } of modules.flatMap((module) => [...module.children.allTests('skipped')])) {
+      console.error(`This test may not skip: ${fullName}`);
+      process.exitCode = 1;
+    }
+  },
+};
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.js'], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    include: ['test/**/*.test.js'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    ...(process.env.TILEHOUSE_TEST_ALL && { reporters: ['default', noSkips] }),
+  },
 });

@@ -29,6 +29,10 @@ const needs = {
   python: () =>
     spawnSync(pythonPath, ['-c', '']).status !== 0 &&
     'there is no .venv with test/requirements.txt installed',
+  java: () =>
+    !process.env.JAVA_HOME &&
+    !onPath('java', 'java.exe') &&
+    'Java 17 or later, which Spark needs, is not on PATH',
   chromium: () => !chromiumPath && 'Chromium is not on PATH or in TILEHOUSE_TEST_CHROMIUM',
 };
 
