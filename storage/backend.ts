@@ -38,6 +38,8 @@ export interface Backend {
 /** Gives a buffer of this many bytes, with any content. */
 export type Allocate = (bytes: number) => Buffer;
 
+export const allocateFresh: Allocate = (bytes) => Buffer.allocUnsafe(bytes);
+
 export interface FileSink {
   /** Appends. The caller must leave the pieces unchanged, and wait before it writes again. */
   write(pieces: readonly Uint8Array[]): Promise<void>;

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { readdir, readFile, rm, rmdir } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
-import type { Allocate, Backend, FileSink, Lock } from '../backend.js';
+import { allocateFresh, type Backend, type FileSink, type Lock } from '../backend.js';
 import { codeOf, StoreError } from '../errors.js';
 import { storeError, syncFolder } from './durable.js';
 import { tryLockFile } from './lock.js';
@@ -27,12 +27,7 @@ export class LocalBackend implements Backend {
     });
   }
 
-  readRange(
-    key: string,
-    offset: number,
-    length: number,
-    allocate: Allocate = Buffer.allocUnsafe,
-  ): Promise<Buffer> {
+  readRange(key: string, offset: number, length: number, allocate = allocateFresh): Promise<Buffer> {
     return this.#openFiles.read(key, offset, allocate(length));
   }
 

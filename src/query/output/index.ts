@@ -1,4 +1,4 @@
-import type { Allocate } from '../../../storage/backend.js';
+import { type Allocate, allocateFresh } from '../../../storage/backend.js';
 import type { QueryResult } from '../result.js';
 
 export type Encoder = (result: QueryResult, allocate: Allocate) => AsyncIterable<Uint8Array>;
@@ -52,7 +52,7 @@ const loaded: Partial<Record<OutputFormat, Encoder>> = {};
 export async function encodeResult(
   result: QueryResult,
   format: OutputFormat,
-  allocate: Allocate = Buffer.allocUnsafe,
+  allocate = allocateFresh,
 ): Promise<AsyncIterable<Uint8Array>> {
   return (loaded[format] ??= await outputFormats[format].load())(result, allocate);
 }
