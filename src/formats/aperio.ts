@@ -4,7 +4,7 @@ export function parseAperioDescription(description: string): Map<string, string>
   const fields = new Map<string, string>();
   for (const field of description.split('|').slice(1)) {
     const equals = field.indexOf('=');
-    if (equals > 0) fields.set(field.slice(0, equals).trim().toLowerCase(), field.slice(equals + 1).trim());
+    if (equals > 0) fields.set(field.slice(0, equals).trim(), field.slice(equals + 1).trim());
   }
   return fields;
 }

@@ -59,6 +59,10 @@ export function damagedTile(name: string, level: number, { column, row }: Cell, 
   );
 }
 
+/** The profile if it is for RGB. One for grey doesn't describe the stored tiles. */
+export const rgbProfile = (profile: Buffer | undefined): Buffer | undefined =>
+  profile?.toString('latin1', 16, 20) === 'RGB ' ? profile : undefined;
+
 export interface SlideReader {
   /** The extensions, in lower case, by which a folder's files are picked for it. */
   extensions: string[];

@@ -103,12 +103,19 @@ export async function readTiffDirectories(file: InputFile): Promise<TiffDirector
         directory.children.push(...(await readChain(child, false)));
       }
       chain.push(directory);
-      offset = next;
+      // NDPI links its images by offsets of its own kind, and is left to OpenSlide.
+      offset = entries.has(Tag.ndpiFormat) ? 0 : next;
     }
     return chain;
   };
 
   const first = unsignedAt(await file.read(offsetBytes, offsetBytes, 'its header'), 0, offsetBytes, dialect);
+  if (offsetBytes === 4 && dialect.littleEndian && file.size > 2 ** 32) {
+    // An NDPI of this size keeps the upper half of the offset right after the header.
+    const wide = unsignedAt(await file.read(4, 8, 'its header'), 0, 8, dialect);
+    const ndpi = await readEntries(file, dialect, wide).catch(() => undefined);
+    if (ndpi?.entries.has(Tag.ndpiFormat)) return [new TiffDirectory(file, dialect, ndpi.entries)];
+  }
   if (first === 0) throw damagedTiff(file, 'it holds no image, as happens when writing is interrupted');
   return readChain(first, true);
 }

@@ -6,21 +6,29 @@ export const Tag = {
   bitsPerSample: 258,
   compression: 259,
   photometric: 262,
+  fillOrder: 266,
   imageDescription: 270,
   stripOffsets: 273,
   samplesPerPixel: 277,
   rowsPerStrip: 278,
   stripByteCounts: 279,
   planarConfiguration: 284,
+  software: 305,
+  predictor: 317,
+  colourMap: 320,
   tileWidth: 322,
   tileLength: 323,
   tileOffsets: 324,
   tileByteCounts: 325,
   subDirectories: 330,
+  extraSamples: 338,
+  sampleFormat: 339,
   jpegTables: 347,
   ycbcrSubsampling: 530,
+  xmp: 700,
   imageDepth: 32997,
   iccProfile: 34675,
+  ndpiFormat: 65420,
 } as const;
 
 export const FieldType = { ascii: 2, short: 3, long: 4, undefined: 7, long8: 16 } as const;
@@ -31,6 +39,21 @@ export const FIELD_BYTES: Partial<Record<number, number>> = {
   ...{ 16: 8, 17: 8, 18: 8 },
 };
 
-export const Compression = { none: 1, jpeg: 7 } as const;
+export const Compression = {
+  none: 1,
+  lzw: 5,
+  jpeg: 7,
+  deflate: 8,
+  packBits: 32773,
+  oldDeflate: 32946,
+  aperioYcbcr: 33003,
+  lossyJpeg2000: 33004,
+  aperioRgb: 33005,
+  jpeg2000: 34712,
+  oldZstd: 34926,
+  oldWebp: 34927,
+  zstd: 50000,
+  webp: 50001,
+} as const;
 
-export const Photometric = { blackIsZero: 1, rgb: 2, ycbcr: 6 } as const;
+export const Photometric = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, palette: 3, ycbcr: 6 } as const;

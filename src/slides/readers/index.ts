@@ -1,10 +1,11 @@
 import { InputError } from '../../../storage/errors.js';
 import { InputFile } from '../../formats/input-file.js';
 import type { SlideReader, SlideSource } from '../source.js';
-import { tiledTiff } from './tiled-tiff.js';
+import { plainImage } from './plain-image.js';
+import { tiff } from './tiff/index.js';
 
 /** The first reader that knows a file takes it. */
-const readers: SlideReader[] = [tiledTiff];
+const readers: SlideReader[] = [tiff, plainImage];
 
 export const SLIDE_EXTENSIONS = new Set(readers.flatMap((reader) => reader.extensions));
 
@@ -24,9 +25,7 @@ export async function withSource<T>(
       const source = await reader.open(file);
       if (source) return await use(source, file).finally(() => source.close?.());
     }
-    throw new InputError(
-      `${name} is not a slide that Tilehouse reads. Give it an Aperio SVS, or a tiled TIFF with JPEG tiles.`,
-    );
+    throw new InputError(`${name} is not a slide that Tilehouse reads. Give it an SVS, TIFF, PNG or JPEG.`);
   } finally {
     await file.close();
   }
