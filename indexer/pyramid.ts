@@ -56,6 +56,16 @@ export function coarserLevels(levels: readonly LevelGeometry[]): LevelGeometry[]
   return appended;
 }
 
+/** The cells that cut a level into the fewest 4^k equal tiles of at most `maxSide` pixels a side. */
+export function splitCells(
+  { width, height }: Size,
+  maxSide: number,
+): Pick<LevelGeometry, 'cellWidth' | 'cellHeight'> {
+  let parts = 1;
+  while (Math.max(width, height) > parts * maxSide) parts *= 2;
+  return { cellWidth: Math.ceil(width / parts), cellHeight: Math.ceil(height / parts) };
+}
+
 /** The number of the coarsest level that still has the detail of `downsample`. */
 export function bestLevelFor(levels: readonly LevelGeometry[], downsample: number): number {
   return Math.max(

@@ -24,7 +24,9 @@ export function quadtreeLeaves(area: TileRect, loads: ArrayLike<number>, maxSpan
     if (span === 1 || (span <= maxSpan && load <= 1 && Math.max(columns, rows) > half)) {
       return [{ column: area.column + column, row: area.row + row, span }];
     }
-    return [0, 1, 2, 3].flatMap((part) => leavesOf(column + (part & 1) * half, row + (part >> 1) * half, half));
+    return [0, 1, 2, 3].flatMap((part) =>
+      leavesOf(column + (part & 1) * half, row + (part >> 1) * half, half),
+    );
   };
   return leavesOf(0, 0, 2 ** Math.ceil(Math.log2(Math.max(area.columns, area.rows))));
 }

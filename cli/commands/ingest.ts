@@ -1,12 +1,14 @@
 import { type Command, Option } from 'commander';
 import type { IngestOptions, IngestReport, IngestResult, Layout, Store } from '../../src/index.js';
+import { CODECS } from '../../src/imaging/image-types.js';
+import { type IngestSettings, TILINGS } from '../../src/slides/details.js';
 import { FORMATS } from '../../storage/table-formats.js';
 import { SCHEMES } from '../../storage/tiles/schemes.js';
-import { whenInterrupted, withStore } from '../command.js';
+import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../command.js';
 import { counted, formatBytes, formatDuration, note, print, printJson } from '../print.js';
 import { ProgressBar } from '../progress.js';
 
-type Flags = Partial<Layout> & Pick<IngestOptions, 'id' | 'replace'>;
+type Flags = Partial<Layout> & Pick<IngestOptions, 'id' | 'replace' | keyof IngestSettings>;
 
 export function ingest(program: Command): void {
   program
@@ -15,6 +17,22 @@ export function ingest(program: Command): void {
     .argument('<paths...>', 'files or folders')
     .option('--id <id>', "the slide's id (default: its file name)")
     .option('--replace', 'overwrite a slide that has the same id')
+    .addOption(
+      new Option('--tiling <tiling>', 'how levels are cut into tiles (default: grid)').choices(TILINGS),
+    )
+    .option(
+      '--tile-size <pixels>',
+      "a tile's side: the greatest for split, the smallest for adaptive (default: the source's)",
+      wholeNumber(1),
+    )
+    .addOption(
+      new Option(
+        '--codec <codec>',
+        'how tiles are coded (default: png for a lossless source, else jpeg)',
+      ).choices(CODECS),
+    )
+    .option('--mpp <microns>', "microns per pixel, for files that don't say", positiveNumber)
+    .option('--keep-identifiers', 'keep label and macro images, and fields that may name a patient')
     .addOption(
       new Option('--scheme <scheme>', 'for a new store: one table, or one a slide (default: single)').choices(
         SCHEMES,
@@ -52,6 +70,11 @@ async function ingestWithProgress(
       onResult(result) {
         bar.clear();
         note(resultLine(result));
+        if (result.status === 'failed' || !options.mpp || result.slide.micronsPerPixel === options.mpp)
+          return;
+        note(
+          `${' '.repeat(10)}${result.fileID} keeps its own scale of ${result.slide.micronsPerPixel} µm/px; --mpp only supplies a missing one.`,
+        );
       },
     });
   } finally {

@@ -4,6 +4,20 @@ import { TILES_ROLE } from '../../storage/tiles/columns.js';
 import type { Codec } from '../imaging/image-types.js';
 import type { Rgb } from '../imaging/raster.js';
 
+/** The options of an ingest that change what is stored. */
+export interface IngestSettings {
+  /** `grid` by default. */
+  tiling?: Tiling | undefined;
+  /** In pixels: a tile's side for `grid`, its greatest for `split`, and its smallest for `adaptive`. */
+  tileSize?: number | undefined;
+  /** By default PNG for a lossless source, and otherwise JPEG. */
+  codec?: Codec | undefined;
+  /** Microns per pixel at level 0, for a file that doesn't say. A file's own scale is kept. */
+  mpp?: number | undefined;
+  /** Also store the label and macro images, and the source's text fields, which may name a patient. */
+  keepIdentifiers?: boolean | undefined;
+}
+
 export const SLIDE_KIND = 'slide';
 
 export const ICC_ROLE = 'icc';
@@ -39,6 +53,8 @@ export interface SlideDetails {
   tiling: Tiling;
   /** Whether the source's identifying fields and its label and macro images were kept. */
   identifiers: boolean;
+  /** The options that it was ingested with. */
+  settings?: IngestSettings;
   levels: StoredLevel[];
   source: {
     bytes: number;

@@ -9,10 +9,18 @@ import { slideFolders } from '../../../storage/tiles/schemes.js';
 import { inputError } from '../../formats/input-file.js';
 import { runAll } from '../../jobs/slots.js';
 import type { TaskRunner } from '../../jobs/task-runner.js';
-import { isSlide, SLIDE_KIND, type SlideDetails, type SlideManifest } from '../details.js';
+import {
+  type IngestSettings,
+  isSlide,
+  SLIDE_KIND,
+  type SlideDetails,
+  type SlideManifest,
+} from '../details.js';
 import type { SourceFile } from '../readers/index.js';
+import type { SourceDescription } from '../source.js';
 import { planLevels } from './plan.js';
 import { runPlan } from './run-plan.js';
+import { describeSettings } from './settings.js';
 
 export interface SlideJob {
   storage: Storage;
@@ -21,7 +29,7 @@ export interface SlideJob {
   source: SourceFile;
   fileID: string;
   replace: boolean;
-  keepIdentifiers: boolean;
+  settings: IngestSettings;
   /** The file that took this id earlier in the same run, if any. */
   namesake: string | undefined;
   signal: AbortSignal | undefined;
@@ -35,7 +43,8 @@ export interface SlideOutcome {
 
 /** Brings one slide into the store, whole or not at all. */
 export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
-  const { storage, runner, source, fileID, keepIdentifiers, signal } = job;
+  const { storage, runner, source, fileID, settings, signal } = job;
+  const keepIdentifiers = Boolean(settings.keepIdentifiers);
   return withItem(
     storage.backend,
     { manifestKey: itemManifestKey(fileID), id: fileID, signal },
@@ -48,7 +57,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
         const same =
           stored.stamp === stamp ||
           (stored.bytes === bytes && stored.digest === (await runner.run('digestSlide', source, { signal })));
-        if (same) return { status: 'skipped', manifest: previous };
+        if (same) return { status: 'skipped', manifest: checkSameSettings(previous, job) };
         if (job.namesake) {
           throw new ConflictError(
             `${source.name} has the same name as ${job.namesake}, and other content. Ingest it alone, with --id.`,
@@ -65,8 +74,10 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
         async (generation) => {
           const [{ description, files, levels }, digest] = await runBoth(
             async (signal) => {
-              const description = await runner.run('probeSlide', source, { signal });
-              const levels = planLevels(description);
+              const { description, native } = await probe(runner, source, signal);
+              const levels = planLevels(source.name, description, settings);
+              const decodes = native || keepIdentifiers || levels.some(({ origin }) => origin === 'encoded');
+              const isolation = decodes ? 'process' : 'thread';
               const plan = {
                 store: storage.backend.location,
                 fileID,
@@ -76,7 +87,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
                 levels,
                 keepIdentifiers,
               };
-              return { description, ...(await runPlan(plan, { ...job, signal })) };
+              return { description, ...(await runPlan(plan, { ...job, isolation, signal })) };
             },
             (signal) => runner.run('digestSlide', source, { signal }),
             signal,
@@ -93,7 +104,9 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
             details: {
               ...description,
               revision: generation,
-              tiling: 'grid',
+              micronsPerPixel: description.micronsPerPixel ?? settings.mpp ?? null,
+              tiling: settings.tiling ?? 'grid',
+              settings,
               identifiers: keepIdentifiers,
               levels,
               source: { bytes, digest, stamp },
@@ -104,6 +117,31 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
       );
       return { status: previous ? 'replaced' : 'ingested', manifest };
     },
+  );
+}
+
+/** Probes on a thread, which starts sooner, unless that would hand the file to native code. */
+async function probe(
+  runner: TaskRunner,
+  source: SourceFile,
+  signal: AbortSignal,
+): Promise<{ description: SourceDescription; native: boolean }> {
+  const description = await runner.run('probeSlide', { source, isolated: false }, { signal });
+  if (description) return { description, native: false };
+  const isolated = await runner.run(
+    'probeSlide',
+    { source, isolated: true },
+    { signal, isolation: 'process' },
+  );
+  return { description: isolated!, native: true };
+}
+
+function checkSameSettings(previous: SlideManifest, { fileID, source, settings }: SlideJob): SlideManifest {
+  const stored = describeSettings(previous.details.settings ?? {});
+  if (stored === describeSettings(settings)) return previous;
+  throw new ConflictError(
+    `${source.name} is already stored as "${fileID}" with ${stored}. Give --replace to store it with ` +
+      `${describeSettings(settings)} instead, or --id to keep both.`,
   );
 }
 

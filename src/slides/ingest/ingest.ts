@@ -6,18 +6,18 @@ import { checkId, fileNameOf } from '../../../storage/names.js';
 import type { Storage } from '../../../storage/storage.js';
 import { runAll } from '../../jobs/slots.js';
 import type { TaskRunner } from '../../jobs/task-runner.js';
-import { describeSlide, type SlideInfo } from '../details.js';
+import { describeSlide, type IngestSettings, type SlideInfo } from '../details.js';
 import { listSlides } from '../lookup.js';
 import { findSlideFiles, type Found } from './find-files.js';
 import { ingestSlide } from './ingest-slide.js';
+import { settingsOf } from './settings.js';
+import { WorkerCrash } from '../../jobs/worker.js';
 
-export interface IngestOptions {
+export interface IngestOptions extends IngestSettings {
   /** The id of the one slide; by default each has its file's name. */
   id?: string | undefined;
   /** Overwrite a slide that has the same id. */
   replace?: boolean | undefined;
-  /** Also store the label and macro images, and the source's text fields, which may name a patient. */
-  keepIdentifiers?: boolean | undefined;
   /** Stops the slides that are under way. Those already committed stay. */
   signal?: AbortSignal | undefined;
   onProgress?: ((progress: IngestProgress) => void) | undefined;
@@ -63,6 +63,7 @@ export async function ingest(
 ): Promise<IngestReport> {
   const { storage, runner } = context;
   if (options.id !== undefined) checkId(options.id);
+  const settings = settingsOf(options);
   const files = await findSlideFiles(paths);
   if (options.id !== undefined && files.length > 1) {
     throw new UsageError(
@@ -108,7 +109,7 @@ export async function ingest(
         source,
         fileID,
         replace,
-        keepIdentifiers: Boolean(options.keepIdentifiers),
+        settings,
         namesake,
         signal,
         onProgress,
@@ -154,6 +155,13 @@ export async function ingest(
 /** What a decoder says of a file it can't read doesn't name the file. */
 function asTilehouseError(error: unknown, name: string): TilehouseError {
   if (error instanceof TilehouseError) return error;
+  if (error instanceof WorkerCrash) {
+    return new InputError(
+      `${name} can't be read: its decoder crashed (${error.message}). The file may be damaged, or memory may have ` +
+        'run out. Copy it again, or free some memory and try again.',
+      { cause: error },
+    );
+  }
   const cause = messageOf(error).split('\n')[0];
   return new InputError(`${name} can't be read: ${cause}. It may be damaged; copy it again.`, {
     cause: error,

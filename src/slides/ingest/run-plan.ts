@@ -1,37 +1,38 @@
-import { DERIVED_STEP, gridOf } from '../../../indexer/pyramid.js';
-import { blocksOf } from '../../../indexer/ranges.js';
 import type { Layout } from '../../../storage/layout.js';
 import type { StoredFile } from '../../../storage/manifest.js';
 import { runAll } from '../../jobs/slots.js';
 import type { TaskRunner } from '../../jobs/task-runner.js';
+import type { Isolation } from '../../jobs/worker.js';
 import type { StoredLevel } from '../details.js';
-import { blockSide } from '../pixels.js';
+import { nextPass } from './passes.js';
 import type { IngestPlan, PlannedLevel } from './plan.js';
 
 interface PlanContext {
   runner: TaskRunner;
   layout: Layout;
+  isolation: Isolation;
   signal: AbortSignal;
   onProgress: (share: number) => void;
 }
 
-/** A render task makes about this many pixels: a second or so of work. */
-const TASK_PIXELS = 2 ** 22;
-/** Less than this is done before another worker has loaded its decoder. */
-const MIN_TASK_PIXELS = 2 ** 20;
 /** Decoding a pixel takes about this many times as long as copying it. */
 const DECODE_COST = 25;
 
-const renderCost = (level: PlannedLevel): number =>
-  level.origin === 'copied' ? 0 : level.width * level.height * DERIVED_STEP ** 2 * DECODE_COST;
+function renderCost(level: PlannedLevel, number: number, levels: PlannedLevel[]): number {
+  if (level.origin === 'copied') return 0;
+  const finer = levels[number - 1];
+  const decoded = level.origin === 'derived' && finer?.origin === 'copied' ? finer : level;
+  return decoded.width * decoded.height * DECODE_COST;
+}
 
-/** Renders the levels that can't be copied, block by block on all cores, then writes the slide's files. */
+/** Renders the levels that can't be copied, piece by piece on all cores, then writes the slide's files. */
 export async function runPlan(
   plan: IngestPlan,
-  { runner, layout, signal, onProgress }: PlanContext,
+  { runner, layout, isolation, signal, onProgress }: PlanContext,
 ): Promise<{ files: StoredFile[]; levels: StoredLevel[] }> {
+  const renderCosts = plan.levels.map(renderCost);
   const writeCost = plan.levels.reduce((sum, level) => sum + level.width * level.height, 0);
-  const totalCost = plan.levels.reduce((sum, level) => sum + renderCost(level), writeCost);
+  const totalCost = renderCosts.reduce((sum, cost) => sum + cost, writeCost);
   let doneCost = 0;
   const tracker = (cost: number): ((share: number) => void) => {
     let reported = 0;
@@ -43,39 +44,41 @@ export async function runPlan(
   };
 
   for (const [number, level] of plan.levels.entries()) {
-    if (level.origin === 'copied') continue;
-    // A small level is still cut so that every core has some of it.
-    const share = (level.width * level.height) / runner.concurrency;
-    const taskPixels = Math.min(TASK_PIXELS, Math.max(MIN_TASK_PIXELS, share));
-    const blocks = [...blocksOf(gridOf(level), blockSide(level, taskPixels))];
-    const jobs = blocks.map((block) => async (signal: AbortSignal) => {
-      const onProgress = tracker(renderCost(level) / blocks.length);
-      const spool = await runner.run('renderTiles', { plan, level: number, block }, { signal, onProgress });
-      onProgress(1);
-      return spool;
-    });
-    level.spools = await runAll(jobs, runner.concurrency, signal);
+    let costLeft = renderCosts[number]!;
+    while (level.origin !== 'copied' && level.spools.length === 0) {
+      const { pass, tasks } = nextPass(plan, number, runner.concurrency);
+      if (pass.makes === 'staged') costLeft /= 2;
+      const jobs = tasks.map((pieces) => async (signal: AbortSignal) => {
+        const onProgress = tracker(costLeft / tasks.length);
+        const output = await runner.run(
+          'renderTiles',
+          { plan, pass, pieces },
+          { signal, onProgress, isolation },
+        );
+        onProgress(1);
+        return output;
+      });
+      const outputs = await runAll(jobs, runner.concurrency, signal);
+      const spools = outputs.flatMap((output) => output.spools);
+      if (pass.makes === 'staged') level.staged = { geometry: pass.geometry, spools };
+      else level.spools = spools;
+      if (!pass.reduced) continue;
+      plan.levels[number + 1]!.staged = {
+        geometry: pass.reduced,
+        spools: outputs.flatMap((output) => output.reduced),
+      };
+    }
   }
 
   const written = await runner.run(
     'writeSlide',
     { plan, layout },
-    { signal, onProgress: tracker(writeCost) },
+    { signal, onProgress: tracker(writeCost), isolation },
   );
-  const levels = plan.levels.map(
-    ({ width, height, downsample, cellWidth, cellHeight, codec, origin, lossless }, number) => {
-      return {
-        width,
-        height,
-        downsample,
-        cellWidth,
-        cellHeight,
-        codec,
-        origin,
-        lossless,
-        tileCount: written.tileCounts[number]!,
-      };
-    },
-  );
+  const levels = plan.levels.map((level, number) => {
+    const { width, height, downsample, cellWidth, cellHeight, codec, origin, lossless } = level;
+    const tileCount = written.tileCounts[number]!;
+    return { width, height, downsample, cellWidth, cellHeight, codec, origin, lossless, tileCount };
+  });
   return { files: written.files, levels };
 }

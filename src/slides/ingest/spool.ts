@@ -1,16 +1,16 @@
 import { LRUCache } from 'lru-cache';
-import type { TileRange } from '../../../indexer/ranges.js';
+import type { TileRect } from '../../../indexer/ranges.js';
+import { cellOf } from '../../../indexer/z-order.js';
 import type { Backend } from '../../../storage/backend.js';
-import { crc32 } from '../../../storage/checksum.js';
 import { FileWriter } from '../../../storage/file-writer.js';
 import { readTiles } from '../../../storage/tiles/read-tiles.js';
 import type { EncodedTile } from '../pixels.js';
 
 /**
- * A scratch file of rendered tiles: their bytes, then a JSON list of where each lies. Tiles wait in these because
- * a tile file's `tissue` column comes from the overview, which is rendered last.
+ * A scratch file of the tiles of a rectangle of cells: their bytes, then a JSON list of where each lies. Tiles wait
+ * in these because a tile file's `tissue` column comes from the overview, which is rendered last.
  */
-export interface Spool extends TileRange {
+export interface Spool extends TileRect {
   key: string;
   listOffset: number;
   listLength: number;
@@ -18,53 +18,53 @@ export interface Spool extends TileRange {
 
 type Entry = [tileIndex: number, tileSpan: number, offset: number, length: number, checksum: number];
 
-/** Writes tiles, of which there is at least one, that arrive in Z-order. */
+const FLUSH_BYTES = 2 ** 20;
+
 export async function writeSpool(
   backend: Backend,
   key: string,
-  batches: AsyncIterable<EncodedTile[]>,
+  cells: TileRect,
+  tiles: AsyncIterable<EncodedTile>,
 ): Promise<Spool> {
   const entries: Entry[] = [];
   let listOffset = 0;
   const { bytes } = await FileWriter.write(backend, { key, role: 'spool', scratch: true }, async (file) => {
-    for await (const batch of batches) {
-      for (const { tileIndex, tileSpan, bytes } of batch) {
-        entries.push([tileIndex, tileSpan, file.offset, bytes.length, crc32(bytes)]);
-        file.append(bytes);
-      }
+    let flushed = 0;
+    for await (const { tileIndex, tileSpan, bytes } of tiles) {
+      entries.push([tileIndex, tileSpan, file.offset, bytes.length, file.checksumOf(bytes)]);
+      file.append(bytes);
+      if (file.offset - flushed < FLUSH_BYTES) continue;
+      flushed = file.offset;
       await file.flush();
     }
     listOffset = file.offset;
     file.append(Buffer.from(JSON.stringify(entries)));
   });
-  const [lastIndex, lastSpan] = entries.at(-1)!;
-  return {
-    key,
-    from: entries[0]![0],
-    to: lastIndex + lastSpan ** 2 - 1,
-    listOffset,
-    listLength: bytes - listOffset,
-  };
+  return { ...cells, key, listOffset, listLength: bytes - listOffset };
 }
 
-/** Gives the tiles of a level's spools that cover any cell in the ordered ranges. */
+const overlap = (a: TileRect, b: TileRect): boolean =>
+  a.column < b.column + b.columns &&
+  b.column < a.column + a.columns &&
+  a.row < b.row + b.rows &&
+  b.row < a.row + a.rows;
+
+/** Gives the tiles of a level's spools that cover any of some cells, in Z-order. */
 export function spoolReader(
   backend: Backend,
   spools: readonly Spool[],
-): (ranges: TileRange[]) => Promise<EncodedTile[]> {
-  const lists = new LRUCache<Spool, Entry[]>({ max: 16 });
-  return async (ranges) => {
-    const touches = (from: number, to: number): boolean =>
-      ranges.some((range) => from <= range.to && to >= range.from);
+): (cells: TileRect) => Promise<EncodedTile[]> {
+  const lists = new LRUCache<Spool, Entry[]>({ maxSize: 2 ** 17, sizeCalculation: (list) => list.length });
+  return async (cells) => {
     const tiles: EncodedTile[] = [];
-    for (const spool of spools.filter(({ from, to }) => touches(from, to))) {
+    for (const spool of spools.filter((each) => overlap(each, cells))) {
       const { key, listOffset, listLength } = spool;
       const list =
         lists.get(spool) ??
         (JSON.parse(String(await backend.readRange(key, listOffset, listLength))) as Entry[]);
       lists.set(spool, list);
-      const entries = list.filter(([tileIndex, tileSpan]) =>
-        touches(tileIndex, tileIndex + tileSpan ** 2 - 1),
+      const entries = list.filter(([tileIndex, span]) =>
+        overlap({ ...cellOf(tileIndex), columns: span, rows: span }, cells),
       );
       const locators = entries.map(([, , offset, length, checksum]) => ({ key, offset, length, checksum }));
       const contents = await readTiles(backend, locators);
@@ -72,6 +72,6 @@ export function spoolReader(
         tiles.push({ tileIndex, tileSpan, bytes: contents[number]! }),
       );
     }
-    return tiles;
+    return tiles.sort((a, b) => a.tileIndex - b.tileIndex);
   };
 }

@@ -5,16 +5,20 @@ import { pipeline } from 'node:stream/promises';
 import { formatCount, LimitError } from '../../../storage/errors.js';
 import { checkId } from '../../../storage/names.js';
 import { LIMITS } from '../../limits.js';
+import type { IngestSettings } from '../details.js';
 import { ingest, type IngestContext, type IngestOptions, type IngestResult } from './ingest.js';
+import { settingsOf } from './settings.js';
 
 /** Ingests a slide that arrives as a stream. Readers need to seek, so it is saved in the cache folder first. */
 export async function ingestStream(
   context: IngestContext,
   id: string,
   bytes: AsyncIterable<Uint8Array>,
-  options: Pick<IngestOptions, 'replace' | 'signal'>,
+  options: IngestSettings & Pick<IngestOptions, 'replace' | 'signal'>,
 ): Promise<Exclude<IngestResult, { status: 'failed' }>> {
   checkId(id);
+  // A wrong option is refused before the body is read.
+  settingsOf(options);
   const { cacheFolder } = context.storage.backend;
   await mkdir(cacheFolder, { recursive: true });
   const folder = await mkdtemp(join(cacheFolder, 'upload-'));

@@ -18,10 +18,12 @@ export interface SourceFile {
 export async function withSource<T>(
   { path, name }: SourceFile,
   use: (source: SlideSource, file: InputFile) => Promise<T>,
+  beforeTrying?: (reader: SlideReader) => void,
 ): Promise<T> {
   const file = await InputFile.open(path, name);
   try {
     for (const reader of readers) {
+      beforeTrying?.(reader);
       const source = await reader.open(file);
       if (source) return await use(source, file).finally(() => source.close?.());
     }
