@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { codeOf, TilehouseError } from '../storage/errors.js';
+import { convert } from './commands/convert.js';
 import { demo } from './commands/demo.js';
 import { info } from './commands/info.js';
 import { ingest } from './commands/ingest.js';
@@ -13,7 +14,7 @@ import { verify } from './commands/verify.js';
 import { note, printJson } from './print.js';
 
 /** Each loads the engine only when it runs, so that `--help` is instant. */
-const commands = [demo, ingest, serve, sql, ls, info, rm, verify];
+const commands = [demo, ingest, serve, sql, ls, info, rm, verify, convert];
 
 const { version } = createRequire(import.meta.url)('tilehouse/package.json') as { version: string };
 

@@ -12,6 +12,7 @@ import { QueryEngine } from './query/engine.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './query/output/index.js';
 import type { SqlParameters } from './query/result.js';
 import { type SqlRow, toRow } from './query/rows.js';
+import { convert, type ConvertOptions, type ConvertReport } from './slides/convert.js';
 import { describeSlide, type SlideInfo } from './slides/details.js';
 import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
 import { listSlides, requireSlide } from './slides/lookup.js';
@@ -106,6 +107,14 @@ export class Store {
 
   remove(id: string): Promise<void> {
     return removeSlide(this.storage, id);
+  }
+
+  /** Changes the scheme or format, slide by slide, while the store stays in use. Tile bytes don't change. */
+  async convert(options: ConvertOptions = {}): Promise<ConvertReport> {
+    // What this handle was opened with no longer binds its ingests.
+    if (options.scheme) delete this.wishedLayout.scheme;
+    if (options.format) delete this.wishedLayout.format;
+    return convert(this, options);
   }
 
   /** Runs one SELECT and gives the whole result. */

@@ -21,6 +21,14 @@ interface Intent {
   previousKeys: string[];
 }
 
+interface Item {
+  manifestKey: string;
+  id: string;
+  signal?: AbortSignal;
+  /** How long to wait for another writer; a minute by default. */
+  waitMs?: number;
+}
+
 /** The sole right to change one item. */
 export interface ItemWriter {
   /** The item's manifest when the lock was taken. */
@@ -51,12 +59,12 @@ const intentKeyOf = (lockName: string): string => `${INTENTS_FOLDER}/${lockName}
 /** Runs `change` as the only writer of an item, after waiting for any other and clearing up after a dead one. */
 export async function withItem<T>(
   backend: Backend,
-  item: { manifestKey: string; id: string; signal?: AbortSignal },
+  item: Item,
   change: (writer: ItemWriter) => Promise<T>,
 ): Promise<T> {
   const { manifestKey } = item;
   const lockName = lockNameOf(manifestKey);
-  const lock = await waitForLock(backend, lockName, item.id, item.signal);
+  const lock = await waitForLock(backend, lockName, item);
   try {
     await settle(backend, lockName);
     const { manifest: previous, damage } = await inspectManifest(backend, manifestKey);
@@ -134,8 +142,30 @@ export async function pendingGenerations(backend: Backend): Promise<string[]> {
   return intents.flatMap((intent) => [intent?.generation ?? [], intent?.previousGeneration ?? []].flat());
 }
 
-async function waitForLock(backend: Backend, name: string, id: string, signal?: AbortSignal): Promise<Lock> {
-  const deadline = Date.now() + LOCK_WAIT_MS;
+/** Waits until each writer that is now at work in one of the chosen folders has finished, or has been cleared up after. */
+export async function awaitWriters(
+  backend: Backend,
+  isChosen: (folder: string) => boolean,
+  signal?: AbortSignal,
+): Promise<void> {
+  for (const key of (await backend.list(INTENTS_FOLDER)).filter(isManifestKey)) {
+    const intent = await readIntent(backend, key);
+    if (!intent?.folders.some(isChosen)) continue;
+    const { manifestKey } = intent;
+    await withItem(
+      backend,
+      { manifestKey, id: manifestKey, signal, waitMs: Infinity },
+      async () => undefined,
+    );
+  }
+}
+
+async function waitForLock(
+  backend: Backend,
+  name: string,
+  { id, signal, waitMs = LOCK_WAIT_MS }: Item,
+): Promise<Lock> {
+  const deadline = Date.now() + waitMs;
   for (;;) {
     const lock = await backend.tryLock(name);
     if (lock) return lock;

@@ -1,10 +1,11 @@
 import type { Backend } from './backend.js';
 import { ConflictError, StoreError } from './errors.js';
-import { MANIFESTS_FOLDER } from './manifest.js';
+import { filesWithRole, type Manifest, MANIFESTS_FOLDER } from './manifest.js';
 import type { Format } from './table-formats.js';
-import type { Scheme } from './tiles/schemes.js';
+import { TILES_ROLE } from './tiles/columns.js';
+import { type Scheme, schemes } from './tiles/schemes.js';
 
-/** How a store arranges its tiles. Fixed when the store is made. */
+/** How a store arranges its tiles. Set when the store is made, and changed only by `convert`. */
 export interface Layout {
   scheme: Scheme;
   format: Format;
@@ -45,17 +46,36 @@ export async function ensureLayout(backend: Backend, wish: Partial<Layout>): Pro
   const layout = await readLayout(backend);
   if (layout) return checkLayout(backend, layout, wish);
   const { scheme = 'single', format = 'parquet' } = wish;
-  const text = JSON.stringify({ formatVersion: FORMAT_VERSION, scheme, format }, null, 1);
-  await backend.put(STORE_KEY, Buffer.from(`${text}\n`), { ifAbsent: true });
+  await backend.put(STORE_KEY, encode({ formatVersion: FORMAT_VERSION, scheme, format }), { ifAbsent: true });
   return ensureLayout(backend, wish);
 }
+
+/** Sets the layout in which slides are written from now on. Those already stored stay as they are. */
+export async function changeLayout(backend: Backend, wish: Partial<Layout>): Promise<Layout> {
+  const old = await ensureLayout(backend, {});
+  const { scheme = old.scheme, format = old.format } = wish;
+  if (scheme !== old.scheme || format !== old.format) {
+    // Fields that this version doesn't know are kept.
+    const stored = JSON.parse(String(await backend.read(STORE_KEY))) as object;
+    await backend.put(STORE_KEY, encode({ ...stored, scheme, format }));
+  }
+  return { scheme, format };
+}
+
+/** Whether all of an item's tile files, if it has any, are in this layout. */
+export const hasLayout = (manifest: Manifest, { scheme, format }: Layout): boolean =>
+  filesWithRole(manifest, TILES_ROLE).every(
+    ({ key }) => key.startsWith(`${schemes[scheme].tree}/`) && key.endsWith(`.${format}`),
+  );
+
+const encode = (stored: object): Buffer => Buffer.from(`${JSON.stringify(stored, null, 1)}\n`);
 
 export function checkLayout(backend: Backend, layout: Layout, wish: Partial<Layout>): Layout {
   for (const setting of ['scheme', 'format'] as const) {
     const wanted = wish[setting];
     if (wanted && wanted !== layout[setting]) {
       throw new ConflictError(
-        `${backend.location} was made with --${setting} ${layout[setting]}, not ${wanted}. Leave the flag out, ` +
+        `${backend.location} has --${setting} ${layout[setting]}, not ${wanted}. Leave the flag out, ` +
           `or change the store with \`tilehouse convert --${setting} ${wanted}\`.`,
       );
     }

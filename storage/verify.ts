@@ -3,6 +3,7 @@ import type { Backend } from './backend.js';
 import { crc32 } from './checksum.js';
 import { pendingGenerations } from './commit.js';
 import { formatCount, MissingFileError, StoreError } from './errors.js';
+import { hasLayout, readLayout } from './layout.js';
 import {
   filesWithRole,
   isManifestKey,
@@ -29,6 +30,8 @@ export interface VerifyReport {
   items: number;
   files: number;
   bytes: number;
+  /** Slides that `convert` has yet to bring into the store's scheme and format. They are sound. */
+  unconverted: number;
   problems: Problem[];
 }
 
@@ -83,7 +86,18 @@ export async function verifyStorage(
       'Restore the lost manifest from a backup, or move the file out of the store.';
     problems.push({ id: null, file: key, message });
   }
-  return { ok: problems.length === 0, items: manifests.size, files: files.length, bytes, problems };
+  const layout = await readLayout(backend);
+  const unconverted = [...manifests.values()].filter(
+    (manifest) => layout && !hasLayout(manifest, layout),
+  ).length;
+  return {
+    ok: problems.length === 0,
+    items: manifests.size,
+    files: files.length,
+    bytes,
+    unconverted,
+    problems,
+  };
 }
 
 /** What is wrong with the file, if anything. */

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { VerifyReport } from '../../src/index.js';
 import { withStore } from '../command.js';
-import { counted, formatBytes, print, printJson } from '../print.js';
+import { counted, formatBytes, note, print, printJson } from '../print.js';
 import { ProgressBar } from '../progress.js';
 
 export function verify(program: Command): void {
@@ -20,6 +20,11 @@ export function verify(program: Command): void {
         bar.clear();
         if (json) printJson(report);
         else print(summary(report));
+        if (report.unconverted > 0) {
+          note(
+            `A conversion is unfinished, with ${counted(report.unconverted, 'slide')} to go. Run \`tilehouse convert\` before other tools read the store.`,
+          );
+        }
         if (!report.ok) process.exitCode = 1;
       }),
     );

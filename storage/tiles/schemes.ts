@@ -19,6 +19,10 @@ export const SCHEMES = Object.keys(schemes) as Scheme[];
 export const tileFolder = (scheme: Scheme, fileID: string): string =>
   `${schemes[scheme].tree}/${partitionFolder('fileID', fileID)}`;
 
+/** Whether a file or folder lies in the tile tree of either scheme. */
+export const isTileKey = (key: string): boolean =>
+  SCHEMES.some((scheme) => key.startsWith(`${schemes[scheme].tree}/`));
+
 /** Holds a slide's index, and the other small files that go with it. */
 export const indexFolder = (fileID: string): string => `index/${partitionFolder('fileID', fileID)}`;
 

@@ -72,6 +72,16 @@ export class TileIndex {
     }
   }
 
+  /** Whether the two differ at most in where their tiles lie. */
+  holdsSameTiles(other: TileIndex): boolean {
+    return (
+      this.rows === other.rows &&
+      HELD_COLUMNS.filter((name) => name !== 'part' && name !== 'offset').every((name) =>
+        this.columns[name].every((value, row) => value === other.columns[name][row]),
+      )
+    );
+  }
+
   locator(row: number): Locator {
     const { part, offset, length, checksum } = this.columns;
     return {
