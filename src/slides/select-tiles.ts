@@ -7,6 +7,7 @@ import { placeTile, type TilePlace } from '../../storage/tiles/columns.js';
 import { batchesByBytes, readTiles } from '../../storage/tiles/read-tiles.js';
 import type { TileIndex } from '../../storage/tiles/tile-index.js';
 import { checkWhole } from '../arguments.js';
+import { readConvertedTiles } from './converted-tiles.js';
 import { requireLevel, type StoredSlide } from './stored-slide.js';
 
 /** A row of the `tiles` table. */
@@ -95,7 +96,10 @@ export async function* readTileRows(
           storage.backend,
           batch.map((row) => index.locator(row)),
           allocate,
-        )
+        ).catch((error: unknown) => {
+          const keys = batch.map((row) => [imageLevel[row]!, tileIndex[row]!] as const);
+          return readConvertedTiles(error, { storage, manifest }, keys, allocate);
+        })
       : [];
     yield batch.map((row, number) =>
       Object.assign(placeTile(manifest.details.levels, imageLevel[row]!, tileIndex[row]!, tileSpan[row]!), {

@@ -1,4 +1,4 @@
-"""read_tile_tree.py TREE: prints the rows that pyarrow and DuckDB read from a store's tile tree."""
+"""read_tile_tree.py TREE FORMAT: prints the rows that pyarrow and DuckDB read from a store's tile tree."""
 
 import hashlib
 import json
@@ -8,7 +8,7 @@ import duckdb
 import pyarrow as pa
 import pyarrow.dataset as ds
 
-tree = sys.argv[1]
+tree, file_format = sys.argv[1:]
 
 
 def rows_of(table):
@@ -24,13 +24,12 @@ def rows_of(table):
 keys = [("fileID", pa.string())] + (
     [("imageLevel", pa.int32())] if tree.endswith("tiles") else []
 )
-dataset = ds.dataset(tree, partitioning=ds.partitioning(pa.schema(keys), flavor="hive"))
-query = (
-    "FROM read_parquet(?, hive_partitioning = true, hive_types = {'fileID': VARCHAR})"
-)
-result = {
-    "pyarrow": rows_of(dataset.to_table()),
-    "duckdb": rows_of(duckdb.execute(query, [f"{tree}/**/*.parquet"]).to_arrow_table()),
-    "rowGroups": max(fragment.num_row_groups for fragment in dataset.get_fragments()),
-}
+partitioning = ds.partitioning(pa.schema(keys), flavor="hive")
+dataset = ds.dataset(tree, format=file_format, partitioning=partitioning)
+result = {"pyarrow": rows_of(dataset.to_table())}
+if file_format == "parquet":
+    query = "FROM read_parquet(?, hive_partitioning = true, hive_types = {'fileID': VARCHAR})"
+    table = duckdb.execute(query, [f"{tree}/**/*.parquet"]).to_arrow_table()
+    result["duckdb"] = rows_of(table)
+    result["rowGroups"] = max(each.num_row_groups for each in dataset.get_fragments())
 print(json.dumps(result))

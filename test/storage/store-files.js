@@ -21,3 +21,9 @@ export function flipBit(path, part) {
   bytes[bytes.indexOf(part) + (part.length >> 1)] ^= 1;
   writeFileSync(path, bytes);
 }
+
+/** Every scheme with every format, and the folder of its tile files. */
+export const LAYOUTS = ['parquet', 'orc'].flatMap((format) => [
+  { scheme: 'single', format, tree: 'tiles' },
+  { scheme: 'multi', format, tree: 'tables' },
+]);

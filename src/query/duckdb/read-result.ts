@@ -1,6 +1,5 @@
 import type { DuckDBDataChunk, DuckDBResult } from '@duckdb/node-api';
-import type { Backend } from '../../../storage/backend.js';
-import { batchesByBytes, readTiles } from '../../../storage/tiles/read-tiles.js';
+import { batchesByBytes } from '../../../storage/tiles/read-tiles.js';
 import { type Batch, distinctNames, type QueryResult, type Value } from '../result.js';
 import { TileBytes } from './tile-bytes.js';
 import { conversionFor } from './values.js';
@@ -10,7 +9,6 @@ export function readResult(
   result: DuckDBResult,
   chunks: AsyncIterable<DuckDBDataChunk>,
   tileBytes: TileBytes,
-  backend: Backend,
 ): QueryResult {
   const types = result.columnTypes();
   const conversions = types.map(conversionFor);
@@ -38,10 +36,7 @@ export function readResult(
         for (const column of located) {
           // An outer join leaves nulls.
           const present = batch.filter((row) => row[column] !== null);
-          const tiles = await readTiles(
-            backend,
-            present.map((row) => tileBytes.locator(row[column] as Value[])),
-          );
+          const tiles = await tileBytes.read(present.map((row) => row[column] as Value[]));
           present.forEach((row, number) => (row[column] = tiles[number]!));
         }
         yield batch;

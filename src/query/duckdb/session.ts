@@ -35,7 +35,7 @@ export class Session {
     private readonly storage: Storage,
     private readonly limits: QueryLimits,
   ) {
-    this.#tileBytes = new TileBytes(connection, storage.backend);
+    this.#tileBytes = new TileBytes(connection, storage);
   }
 
   static async open(location: string, limits: QueryLimits): Promise<Session> {
@@ -81,7 +81,7 @@ export class Session {
       if (!tileBytes.failure) await budget.spend((await prepare()).run());
       throw new Error('The query failed part-way, and did not fail again when repeated.');
     }
-    return readResult(result, chunks(), tileBytes, this.storage.backend);
+    return readResult(result, chunks(), tileBytes);
   }
 
   async #prepare({ sql, params }: Query, slides: SlideSnapshot): Promise<DuckDBPreparedStatement> {

@@ -10,11 +10,13 @@ import {
   INTEGER,
   VARCHAR,
 } from '@duckdb/node-api';
-import type { Backend } from '../../../storage/backend.js';
 import { messageOf } from '../../../storage/errors.js';
-import { filesWithRole, type Manifest } from '../../../storage/manifest.js';
+import { filesWithRole } from '../../../storage/manifest.js';
+import type { Storage } from '../../../storage/storage.js';
 import { TILES_ROLE } from '../../../storage/tiles/columns.js';
-import { type Locator, readTileSync } from '../../../storage/tiles/read-tiles.js';
+import { type Locator, readTile, readTiles, readTileSync } from '../../../storage/tiles/read-tiles.js';
+import { readConvertedTiles } from '../../slides/converted-tiles.js';
+import type { SlideManifest } from '../../slides/details.js';
 
 /** A field name that no query can guess, so that no struct of a user's passes for a locator. */
 const LOCATOR_FIELD = `slide_${randomBytes(8).toString('hex')}`;
@@ -23,11 +25,11 @@ const LOCATOR_FIELD = `slide_${randomBytes(8).toString('hex')}`;
 export class TileBytes {
   /** The first failure of a read that DuckDB asked for; DuckDB passes on only its text. */
   failure: unknown;
-  readonly #partKeys = new Map<string, string[]>();
+  readonly #slides = new Map<string, { manifest: SlideManifest; partKeys: string[] }>();
 
   constructor(
     connection: DuckDBConnection,
-    private readonly backend: Backend,
+    private readonly storage: Storage,
   ) {
     connection.registerScalarFunction(
       DuckDBScalarFunction.create({
@@ -37,7 +39,7 @@ export class TileBytes {
         mainFunction: (info, input, output) => {
           try {
             input.visitRows((fields, row) =>
-              output.setItem(row, blobValue(readTileSync(this.backend, this.locator(fields)))),
+              output.setItem(row, blobValue(readTileSync(this.storage.backend, this.locator(fields)))),
             );
             output.flush();
           } catch (error) {
@@ -52,7 +54,7 @@ export class TileBytes {
   /** The SQL for the column: a locator, which the result's reader swaps for bytes, or a call that reads them. */
   static expression(late: boolean): string {
     return late
-      ? `struct_pack(${LOCATOR_FIELD} := fileID, part, "offset", length, checksum)`
+      ? `struct_pack(${LOCATOR_FIELD} := fileID, part, "offset", length, checksum, imageLevel, tileIndex)`
       : 'tilehouse_read(fileID, part, "offset", length, checksum)';
   }
 
@@ -63,18 +65,36 @@ export class TileBytes {
   /** Forgets the last query's slides. */
   reset(): void {
     this.failure = undefined;
-    this.#partKeys.clear();
+    this.#slides.clear();
   }
 
-  addSlide(manifest: Manifest): void {
-    this.#partKeys.set(
-      manifest.id,
-      filesWithRole(manifest, TILES_ROLE).map((file) => file.key),
-    );
+  addSlide(manifest: SlideManifest): void {
+    const partKeys = filesWithRole(manifest, TILES_ROLE).map((file) => file.key);
+    this.#slides.set(manifest.id, { manifest, partKeys });
+  }
+
+  /** The bytes for locators as they stand in a result. */
+  async read(values: readonly (readonly unknown[])[]): Promise<Buffer[]> {
+    const { storage } = this;
+    const locators = values.map((fields) => this.locator(fields));
+    try {
+      return await readTiles(storage.backend, locators);
+    } catch {
+      // The tiles may be of many slides, of which `convert` has moved some.
+      const tiles: Buffer[] = [];
+      for (const [at, [fileID, ...fields]] of values.entries()) {
+        const { manifest } = this.#slides.get(fileID as string)!;
+        const key = fields.slice(-2).map(Number) as [number, number];
+        const moved = async (error: unknown): Promise<Buffer> =>
+          (await readConvertedTiles(error, { storage, manifest }, [key]))[0]!;
+        tiles.push(await readTile(storage.backend, locators[at]!).catch(moved));
+      }
+      return tiles;
+    }
   }
 
   locator([fileID, part, offset, length, checksum]: readonly unknown[]): Locator {
-    const key = this.#partKeys.get(fileID as string)![part as number]!;
+    const key = this.#slides.get(fileID as string)!.partKeys[part as number]!;
     return { key, offset: Number(offset), length: Number(length), checksum: Number(checksum) };
   }
 }
