@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { parse as parseQuery } from 'node:querystring';
 import { LRUCache } from 'lru-cache';
 import { type Codec, imageTypes } from '../src/imaging/image-types.js';
 import {
@@ -10,6 +11,8 @@ import {
 import type { StoredSlide } from '../src/slides/stored-slide.js';
 import type { Store } from '../src/store.js';
 import { sendFromSlide } from './caching.js';
+import { colourQuery } from './images.js';
+import { parse } from './parameters.js';
 
 const RENDERED_CACHE_BYTES = 128 * 2 ** 20;
 
@@ -44,10 +47,12 @@ export function answerDeepZoomTile(
   request: IncomingMessage,
   response: ServerResponse,
   [id, level, column, row, extension]: (string | undefined)[],
+  queryString: string,
 ): Promise<void> {
   const codec = extension === 'jpg' ? 'jpeg' : (extension as Codec);
-  const tile = { level: Number(level), column: Number(column), row: Number(row), codec };
-  const variant = `-dz${tile.level}-${tile.column}-${tile.row}.${codec}`;
+  const { icc } = queryString.includes('icc') ? parse(colourQuery, parseQuery(queryString)) : {};
+  const tile = { level: Number(level), column: Number(column), row: Number(row), codec, icc };
+  const variant = `-dz${tile.level}-${tile.column}-${tile.row}${icc ? `-${icc}` : ''}.${codec}`;
   return sendFromSlide(store, { request, response, id: id!, variant }, async (slide) => ({
     mediaType: imageTypes[codec].mediaType,
     bytes:

@@ -1,10 +1,14 @@
+import { z } from 'zod';
 import { encodeImage } from '../src/imaging/encode.js';
 import { CODECS, imageTypes } from '../src/imaging/image-types.js';
 import type { Raster } from '../src/imaging/raster.js';
+import { ICC_TARGETS } from '../src/slides/colour.js';
 import type { Content } from './caching.js';
 import { choice } from './parameters.js';
 
 export const imageFormat = choice([...CODECS, 'raw'] as const);
+
+export const colourQuery = z.object({ icc: choice(ICC_TARGETS).optional() });
 
 /** Pixels as an image file, or as `raw`: 8-bit RGB, row by row, with the size in headers. */
 export async function imageContent(

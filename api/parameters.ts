@@ -6,6 +6,11 @@ export const integer = z
   .regex(/^-?\d{1,16}$/, 'must be a whole number')
   .transform(Number);
 
+export const decimal = z
+  .string({ error: 'must be given once, as a number' })
+  .regex(/^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i, 'must be a number, such as 0.5')
+  .transform(Number);
+
 export const rectangle = z
   .string()
   .regex(/^ *-?\d+( *, *-?\d+){3} *$/, 'must be x,y,width,height in whole level-0 pixels')

@@ -2,19 +2,22 @@ import { Router } from 'express';
 import { z } from 'zod';
 import { encodeResult, OUTPUT_FORMATS } from '../src/query/output/index.js';
 import { tileResult } from '../src/query/tile-result.js';
-import { describeSlide } from '../src/slides/details.js';
+import { readIccProfile } from '../src/slides/colour.js';
+import { ASSOCIATED_IMAGES, describeSlide } from '../src/slides/details.js';
+import { readAssociatedImage, readIdentifiers } from '../src/slides/identifiers.js';
 import { ingestStream } from '../src/slides/ingest/upload.js';
 import { readRegion, readThumbnail } from '../src/slides/region.js';
 import { selectTiles } from '../src/slides/select-tiles.js';
 import { withCurrentSlide } from '../src/slides/stored-slide.js';
 import { primed } from '../src/query/result.js';
 import type { Store } from '../src/store.js';
+import { NotFoundError } from '../storage/errors.js';
 import { answeredFromCache, cacheHeaders, sendFromSlide } from './caching.js';
-import { imageContent, imageFormat } from './images.js';
-import { choice, flag, integer, parse, rectangle } from './parameters.js';
+import { colourQuery, imageContent, imageFormat } from './images.js';
+import { choice, decimal, flag, integer, parse, rectangle } from './parameters.js';
 import { acceptedFormat, sendResult, whenClientLeaves } from './results.js';
 
-const uploadQuery = z.object({ replace: flag.optional() });
+const uploadQuery = z.object({ replace: flag.optional(), keepIdentifiers: flag.optional() });
 
 const tilesQuery = z.object({
   level: integer,
@@ -24,8 +27,9 @@ const tilesQuery = z.object({
   format: choice(OUTPUT_FORMATS).optional(),
 });
 
-const regionQuery = z.object({
+const regionQuery = colourQuery.extend({
   level: integer.optional(),
+  mpp: decimal.optional(),
   x: integer,
   y: integer,
   width: integer,
@@ -33,12 +37,15 @@ const regionQuery = z.object({
   format: imageFormat.default('png'),
 });
 
-const thumbnailQuery = z.object({
+const thumbnailQuery = colourQuery.extend({
   size: integer.optional(),
   width: integer.optional(),
   height: integer.optional(),
   format: imageFormat.default('jpeg'),
 });
+
+/** What identifies a patient stays out of browsers' caches. */
+const NEVER_CACHED = { 'Cache-Control': 'no-store' };
 
 /** Everything under /v1/slides but single tiles, which are direct routes. */
 export function slideRoutes(store: Store): Router {
@@ -90,11 +97,38 @@ export function slideRoutes(store: Store): Router {
   });
 
   router.get('/:id/thumbnail', (request, response) => {
-    const { format, size, width = size, height = size } = parse(thumbnailQuery, request.query);
+    const { format, icc, size, width = size, height = size } = parse(thumbnailQuery, request.query);
     return sendFromSlide(store, { request, response, id: request.params.id }, async (slide) =>
-      imageContent(await readThumbnail(slide, { width, height }), format),
+      imageContent(await readThumbnail(slide, { width, height, icc }), format),
     );
   });
+
+  router.get('/:id/icc', (request, response) =>
+    sendFromSlide(store, { request, response, id: request.params.id }, async (slide) => {
+      const bytes = await readIccProfile(slide);
+      if (!bytes)
+        throw new NotFoundError(`Slide "${slide.manifest.id}" has no ICC profile. Take its colours as sRGB.`);
+      return { mediaType: 'application/vnd.iccprofile', bytes };
+    }),
+  );
+
+  router.get('/:id/identifiers', (request, response) =>
+    sendFromSlide(store, { request, response, id: request.params.id }, async (slide) => ({
+      mediaType: 'application/json',
+      bytes: Buffer.from(JSON.stringify(await readIdentifiers(slide))),
+      headers: NEVER_CACHED,
+    })),
+  );
+
+  for (const name of ASSOCIATED_IMAGES) {
+    router.get(`/:id/${name}`, (request, response) =>
+      sendFromSlide(store, { request, response, id: request.params.id }, async (slide) => ({
+        mediaType: 'image/png',
+        bytes: await readAssociatedImage(slide, name),
+        headers: NEVER_CACHED,
+      })),
+    );
+  }
 
   return router;
 }

@@ -7,6 +7,12 @@ export interface Slide {
   height: number;
   micronsPerPixel: number | null;
   magnification: number | null;
+  vendor: string;
+  bounds: { x: number; y: number; width: number; height: number } | null;
+  tiling: string;
+  exact: boolean;
+  iccProfileBytes: number | null;
+  hasIdentifiers: boolean;
   storedBytes: number;
   generation: string;
 }
@@ -38,8 +44,8 @@ export const fetchSlide = (fileID: string, signal: AbortSignal): Promise<Slide> 
 
 /** An address that names the slide's generation is cached for good. */
 export const thumbnailAddress = ({ fileID, generation }: Slide): string =>
-  `${slideAddress(fileID)}/thumbnail?v=${generation}`;
+  `${slideAddress(fileID)}/thumbnail?v=${generation}&icc=srgb`;
 
 /** OpenSeadragon passes the query on to every tile. */
 export const deepZoomAddress = ({ fileID, generation }: Slide): string =>
-  `dzi/${encodeURIComponent(fileID)}.dzi?v=${generation}`;
+  `dzi/${encodeURIComponent(fileID)}.dzi?v=${generation}&icc=srgb`;

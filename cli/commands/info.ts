@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { SlideInfo } from '../../src/index.js';
+import type { LevelInfo, SlideInfo } from '../../src/index.js';
 import { formatCount } from '../../storage/errors.js';
 import { withStore } from '../command.js';
 import { alignColumns, formatBytes, print, printJson } from '../print.js';
@@ -11,23 +11,49 @@ export function info(program: Command): void {
     .argument('<id>')
     .action((id: string, _flags: unknown, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
-        const slide = (await store.slide(id)).info;
-        if (json) printJson(slide);
-        else print(`${facts(slide)}\n\n${levelTable(slide)}`);
+        const slide = await store.slide(id);
+        const identifiers = slide.info.hasIdentifiers ? await slide.readIdentifiers() : undefined;
+        if (json) return printJson({ ...slide.info, identifiers });
+        const fields = Object.entries(identifiers ?? {}).map((field) =>
+          field.map((text) => text.replace(/\s+/g, ' ')),
+        );
+        print(`${facts(slide.info)}\n\n${levelTable(slide.info)}`);
+        if (fields.length > 0) print(`\n${alignColumns([['FIELD', 'VALUE'], ...fields])}`);
       }),
     );
 }
 
 function facts(slide: SlideInfo): string {
+  const { bounds } = slide;
   return alignColumns([
     ['Slide', slide.fileID],
     ['Pixels', `${slide.width} × ${slide.height}`],
     ['Scale', slide.micronsPerPixel ? `${slide.micronsPerPixel} µm/px` : 'unknown'],
     ['Magnification', slide.magnification ? `${slide.magnification}×` : 'unknown'],
     ['Vendor', slide.vendor],
+    [
+      'Bounds',
+      bounds ? `${bounds.width} × ${bounds.height} at ${bounds.x}, ${bounds.y}` : 'the whole canvas',
+    ],
+    ['ICC profile', slide.iccProfileBytes ? formatBytes(slide.iccProfileBytes) : 'none'],
+    ['Tiling', slide.tiling],
+    ['Fidelity', slide.exact ? "exactly the source's pixels" : 're-encoded once, with loss'],
+    [
+      'Identifiers',
+      slide.hasIdentifiers ? `kept: ${['fields', ...slide.associatedImages].join(', ')}` : 'left out',
+    ],
     ['Size', `${formatBytes(slide.storedBytes)}, from a source of ${formatBytes(slide.sourceBytes)}`],
     ['Ingested', slide.ingestedAt],
   ]);
+}
+
+function pathOf({ origin, lossless }: LevelInfo): string {
+  const loss = lossless ? 'lossless' : 'lossy';
+  return {
+    copied: 'copied from the source, not re-encoded',
+    encoded: `decoded from the source and re-encoded, ${loss}`,
+    derived: `derived by scaling down, ${loss}`,
+  }[origin];
 }
 
 function levelTable({ levels }: SlideInfo): string {
@@ -38,7 +64,7 @@ function levelTable({ levels }: SlideInfo): string {
     `${level.cellWidth} × ${level.cellHeight}`,
     formatCount(level.tileCount),
     level.codec,
-    level.origin,
+    pathOf(level),
   ]);
-  return alignColumns([['LEVEL', 'PIXELS', 'DOWNSAMPLE', 'CELL', 'TILES', 'CODEC', 'ORIGIN'], ...rows]);
+  return alignColumns([['LEVEL', 'PIXELS', 'DOWNSAMPLE', 'CELL', 'TILES', 'CODEC', 'PATH'], ...rows]);
 }

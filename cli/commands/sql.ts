@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { extname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
+import { writeOutFile } from '../../src/formats/output-file.js';
 import type { SqlParameters } from '../../src/index.js';
 import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../../src/query/output/index.js';
 import { decodeText } from '../../src/text/decode.js';
 import { QueryError, UsageError } from '../../storage/errors.js';
 import { addSqlLimitFlags, type SqlLimitFlags, sqlLimits, whenInterrupted, withStore } from '../command.js';
-import { writeOutFile } from '../out-file.js';
 import { formatBytes, note, printJson } from '../print.js';
 
 interface Flags extends SqlLimitFlags {

@@ -5,12 +5,12 @@ import type { Raster } from './raster.js';
 let kernel: Kernel<{ resample(...addressesAndSizes: number[]): void }> | undefined;
 
 /** For each output position along one axis, `stride` words: the first source pixel, how many, and their weights. */
-function tapsFor(
-  start: number,
-  extent: number,
-  outputs: number,
-  sourceSize: number,
-): { table: Uint8Array; stride: number } {
+export interface Taps {
+  table: Uint8Array;
+  stride: number;
+}
+
+function tapsFor(start: number, extent: number, outputs: number, sourceSize: number): Taps {
   const step = extent / outputs;
   const stride = Math.ceil(step) + 3;
   const integers = new Int32Array(outputs * stride);
@@ -37,6 +37,11 @@ function tapsFor(
 export function resampleArea(source: Raster, area: Rect, { width, height }: Size): Raster {
   const across = tapsFor(area.x, area.width, width, source.width);
   const down = tapsFor(area.y, area.height, height, source.height);
+  return applyTaps(source, across, down, { width, height });
+}
+
+/** Runs a separable filter. */
+export function applyTaps(source: Raster, across: Taps, down: Taps, { width, height }: Size): Raster {
   const outputBytes = width * height * 3;
   kernel ??= new Kernel('resample');
   const [input, output, acrossTaps, downTaps, line] = kernel.layOut(

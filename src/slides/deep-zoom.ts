@@ -11,6 +11,7 @@ import { NotFoundError } from '../../storage/errors.js';
 import { readTile } from '../../storage/tiles/read-tiles.js';
 import { encodeImage } from '../imaging/encode.js';
 import type { Codec } from '../imaging/image-types.js';
+import { type ColourOptions, hasIccProfile, inColours } from './colour.js';
 import type { SlideManifest } from './details.js';
 import { readScaled } from './pixels.js';
 import { type StoredSlide, tiledLevel } from './stored-slide.js';
@@ -23,7 +24,7 @@ export interface DeepZoomLayout extends Size {
   maxLevel: number;
 }
 
-export interface DeepZoomTile extends Cell {
+export interface DeepZoomTile extends Cell, ColourOptions {
   level: number;
   codec: Codec;
 }
@@ -71,6 +72,7 @@ export async function storedDeepZoomTile(
   slide: StoredSlide,
   tile: DeepZoomTile,
 ): Promise<Buffer | undefined> {
+  if (tile.icc && hasIccProfile(slide.manifest)) return undefined;
   const { level, scale, zoom } = locate(slide.manifest, tile);
   const stored = slide.manifest.details.levels[level]!;
   const sameGrid = stored.cellWidth === zoom.cellWidth && stored.cellHeight === zoom.cellHeight;
@@ -88,5 +90,6 @@ export async function renderDeepZoomTile(slide: StoredSlide, tile: DeepZoomTile)
   const { level, scale, zoom } = locate(slide.manifest, tile);
   const pixels = pixelsOfTile(zoom, tile);
   const area = scaleRect(pixels, scale.width, scale.height);
-  return encodeImage(await readScaled(tiledLevel(slide, level), area, pixels), tile.codec);
+  const raster = await readScaled(tiledLevel(slide, level), area, pixels);
+  return encodeImage(await inColours(slide, raster, tile), tile.codec);
 }

@@ -1,18 +1,27 @@
 import { bestLevelFor, fitInside, type Rect, type Size, wholeOf } from '../../indexer/pyramid.js';
-import { formatCount, LimitError } from '../../storage/errors.js';
+import { formatCount, LimitError, UsageError } from '../../storage/errors.js';
 import { checkWhole } from '../arguments.js';
 import type { Raster } from '../imaging/raster.js';
 import { LIMITS } from '../limits.js';
+import { type ColourOptions, inColours } from './colour.js';
 import { readPixels, readScaled } from './pixels.js';
+import { readResampled } from './resampled.js';
 import { type StoredSlide, tiledLevel } from './stored-slide.js';
 
 /** `x` and `y` are in level-0 pixels; `width` and `height` are the output's. */
-export interface Region extends Rect {
+export interface Region extends Rect, ColourOptions {
   /** 0 if left out. */
   level?: number | undefined;
+  /** Instead of a level, the output's microns per pixel. */
+  mpp?: number | undefined;
 }
 
-export function readRegion(slide: StoredSlide, { level = 0, x, y, width, height }: Region): Promise<Raster> {
+/** A level is read as it is if scaling it would move no pixel of the output further than this. */
+const UNSEEN_DRIFT_PIXELS = 0.25;
+
+export async function readRegion(slide: StoredSlide, region: Region): Promise<Raster> {
+  const { level = 0, mpp, x, y, width, height } = region;
+  if (mpp !== undefined && region.level !== undefined) throw new UsageError('Give level or mpp, not both.');
   checkWhole({ level, x, y });
   checkWhole({ width, height }, 1);
   if (width * height > LIMITS.regionPixels || Math.max(width, height) > LIMITS.regionSide) {
@@ -21,15 +30,35 @@ export function readRegion(slide: StoredSlide, { level = 0, x, y, width, height 
         `${formatCount(LIMITS.regionSide)} a side. Ask for it in parts, or at a coarser level.`,
     );
   }
-  const tiles = tiledLevel(slide, level);
+  const wanted = mpp === undefined ? undefined : downsampleFor(slide, mpp);
+  const tiles = tiledLevel(slide, wanted ? bestLevelFor(slide.manifest.details.levels, wanted) : level);
   const { downsample } = tiles.geometry;
-  return readPixels(tiles, { x: Math.round(x / downsample), y: Math.round(y / downsample), width, height });
+  const step = wanted ? wanted / downsample : 1;
+  const drift = Math.abs(1 - 1 / step) * Math.max(width, height);
+  const raster = await (drift <= UNSEEN_DRIFT_PIXELS
+    ? readPixels(tiles, { x: Math.round(x / downsample), y: Math.round(y / downsample), width, height })
+    : readResampled(tiles, { x: x / downsample, y: y / downsample, width, height }, step));
+  return inColours(slide, raster, region);
+}
+
+function downsampleFor({ manifest }: StoredSlide, mpp: number): number {
+  if (!(Number.isFinite(mpp) && mpp >= 1e-6 && mpp <= 1e9))
+    throw new UsageError(`mpp must be a number of microns from 1e-6 to 1e9, such as 0.5, not ${mpp}.`);
+  const { micronsPerPixel } = manifest.details;
+  if (micronsPerPixel) return mpp / micronsPerPixel;
+  throw new UsageError(
+    `Slide "${manifest.id}" has no scale, so mpp can't be used. Ask for a level instead, or ingest it again with ` +
+      '--replace and --mpp.',
+  );
 }
 
 /** The box to fit in. With one side given, the other is free; with neither, both are 512. */
-export type ThumbnailBox = Partial<Size>;
+export type ThumbnailBox = Partial<Size> & ColourOptions;
 
-export function readThumbnail(slide: StoredSlide, { width, height }: ThumbnailBox): Promise<Raster> {
+export async function readThumbnail(
+  slide: StoredSlide,
+  { width, height, icc }: ThumbnailBox,
+): Promise<Raster> {
   const fallback = width === undefined && height === undefined ? 512 : LIMITS.thumbnailSide;
   const box = { width: width ?? fallback, height: height ?? fallback };
   checkWhole(box, 1);
@@ -42,5 +71,5 @@ export function readThumbnail(slide: StoredSlide, { width, height }: ThumbnailBo
   const size = fitInside(levels[0]!, box);
   const downsample = Math.max(levels[0]!.width, levels[0]!.height) / Math.max(size.width, size.height);
   const tiles = tiledLevel(slide, bestLevelFor(levels, downsample));
-  return readScaled(tiles, wholeOf(tiles.geometry), size);
+  return inColours(slide, await readScaled(tiles, wholeOf(tiles.geometry), size), { icc });
 }

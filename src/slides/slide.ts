@@ -1,6 +1,9 @@
 import { ConflictError, MissingFileError } from '../../storage/errors.js';
 import type { Raster } from '../imaging/raster.js';
-import { describeSlide, type SlideInfo } from './details.js';
+import { readIccProfile } from './colour.js';
+import { type AssociatedImage, describeSlide, type SlideInfo } from './details.js';
+import { type ExportOptions, type ExportResult, exportSlide } from './export/index.js';
+import { readAssociatedImage, readIdentifiers } from './identifiers.js';
 import { requireSlide } from './lookup.js';
 import { readRegion, readThumbnail, type Region, type ThumbnailBox } from './region.js';
 import { selectTiles, type Tile, type TileSelection } from './select-tiles.js';
@@ -52,7 +55,7 @@ export class Slide {
     }
   }
 
-  /** Pixels from the nearest whole pixel of the level. What lies outside the slide has its background colour. */
+  /** Pixels of one level, or at `mpp` microns each. What lies outside the slide has its background colour. */
   readRegion(region: Region): Promise<Raster> {
     return this.#read((stored) => readRegion(stored, region));
   }
@@ -60,6 +63,26 @@ export class Slide {
   /** The whole slide, scaled down to fit in `box`. */
   readThumbnail(box: ThumbnailBox = {}): Promise<Raster> {
     return this.#read((stored) => readThumbnail(stored, box));
+  }
+
+  /** Undefined if the source had none. */
+  readIccProfile(): Promise<Uint8Array | undefined> {
+    return this.#read(readIccProfile);
+  }
+
+  /** The source's own text fields. Throws NotFoundError unless it was ingested with `keepIdentifiers`. */
+  readIdentifiers(): Promise<Record<string, string>> {
+    return this.#read(readIdentifiers);
+  }
+
+  /** One of `info.associatedImages`, as a PNG file. */
+  readAssociatedImage(name: AssociatedImage): Promise<Uint8Array> {
+    return this.#read((stored) => readAssociatedImage(stored, name));
+  }
+
+  /** Writes a `.tiff` or `.png` file with exactly the stored pixels, whole or not at all. */
+  export(path: string, options: ExportOptions = {}): Promise<ExportResult> {
+    return this.#read((stored) => exportSlide(stored, path, options));
   }
 
   #read<T>(read: (stored: StoredSlide) => Promise<T>): Promise<T> {

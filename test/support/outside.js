@@ -34,6 +34,7 @@ const needs = {
     !onPath('java', 'java.exe') &&
     'Java 17 or later, which Spark needs, is not on PATH',
   chromium: () => !chromiumPath && 'Chromium is not on PATH or in TILEHOUSE_TEST_CHROMIUM',
+  vips: () => !onPath('vips') && 'the vips command, which brings the system OpenSlide, is not on PATH',
 };
 
 /** Why these needs aren't met, or undefined if they are. */

@@ -1,5 +1,5 @@
 import { element } from '../element.js';
-import { factsOf, formatZoom } from '../facts.js';
+import { detailsOf, factsOf, formatZoom } from '../facts.js';
 import { type Position, slideLink, SLIDES_LINK } from '../links.js';
 import { fetchSlide } from '../server.js';
 import { Viewer } from '../viewer.js';
@@ -27,6 +27,16 @@ export async function showSlide(
     element('a', { href: SLIDES_LINK }, '← Slides'),
     element('h1', { title: fileID }, fileID),
     element('p', { className: 'facts' }, factsOf(slide)),
+    element(
+      'details',
+      {},
+      element('summary', {}, 'Details'),
+      element(
+        'dl',
+        {},
+        ...detailsOf(slide).flatMap(([term, value]) => [element('dt', {}, term), element('dd', {}, value)]),
+      ),
+    ),
   );
   const controls = element(
     'div',

@@ -12,7 +12,10 @@ export const Tag = {
   samplesPerPixel: 277,
   rowsPerStrip: 278,
   stripByteCounts: 279,
+  xResolution: 282,
+  yResolution: 283,
   planarConfiguration: 284,
+  resolutionUnit: 296,
   software: 305,
   predictor: 317,
   colourMap: 320,
@@ -31,7 +34,7 @@ export const Tag = {
   ndpiFormat: 65420,
 } as const;
 
-export const FieldType = { ascii: 2, short: 3, long: 4, undefined: 7, long8: 16 } as const;
+export const FieldType = { ascii: 2, short: 3, long: 4, rational: 5, undefined: 7, long8: 16 } as const;
 
 /** Bytes a value, by field type. */
 export const FIELD_BYTES: Partial<Record<number, number>> = {

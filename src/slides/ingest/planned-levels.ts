@@ -2,6 +2,7 @@ import { tileIndexesIn } from '../../../indexer/ranges.js';
 import { cellOf } from '../../../indexer/z-order.js';
 import type { Backend } from '../../../storage/backend.js';
 import { openBackend } from '../../../storage/open-backend.js';
+import { withoutMetadata } from '../../formats/jpeg/segments.js';
 import { encodeImage } from '../../imaging/encode.js';
 import { filledRaster, type Rgb } from '../../imaging/raster.js';
 import type { TiledLevel } from '../pixels.js';
@@ -62,7 +63,7 @@ export function copiedLevel(source: SlideSource, name: string, level: number): T
       return tileIndexes.map((tileIndex, number) => ({
         tileIndex,
         tileSpan: 1,
-        bytes: tiles[number] ?? absent!,
+        bytes: tiles[number] ? withoutMetadata(tiles[number]) : absent!,
       }));
     },
   };

@@ -4,7 +4,9 @@ import type { DefineRelation, RelationContext } from './relation.js';
 
 type Columns<Row> = Partial<Record<keyof Row, string>>;
 
-const SLIDE_COLUMNS: Columns<SlideInfo> = {
+type SlideRow = SlideInfo & Record<`bounds${'X' | 'Y' | 'Width' | 'Height'}`, number | undefined>;
+
+const SLIDE_COLUMNS: Columns<SlideRow> = {
   fileID: 'VARCHAR',
   width: 'BIGINT',
   height: 'BIGINT',
@@ -17,6 +19,14 @@ const SLIDE_COLUMNS: Columns<SlideInfo> = {
   storedBytes: 'BIGINT',
   generation: 'VARCHAR',
   ingestedAt: 'TIMESTAMPTZ',
+  boundsX: 'BIGINT',
+  boundsY: 'BIGINT',
+  boundsWidth: 'BIGINT',
+  boundsHeight: 'BIGINT',
+  tiling: 'VARCHAR',
+  exact: 'BOOLEAN',
+  iccProfileBytes: 'BIGINT',
+  hasIdentifiers: 'BOOLEAN',
 };
 
 const LEVEL_COLUMNS: Columns<LevelInfo & { fileID: string }> = {
@@ -33,12 +43,23 @@ const LEVEL_COLUMNS: Columns<LevelInfo & { fileID: string }> = {
   tileCount: 'BIGINT',
   codec: 'VARCHAR',
   origin: 'VARCHAR',
+  lossless: 'BOOLEAN',
 };
 
 export const SLIDE_AND_LEVEL_COLUMNS = Object.keys({ ...SLIDE_COLUMNS, ...LEVEL_COLUMNS });
 
 export const defineSlides: DefineRelation = async (context) =>
-  createTable(context, 'slides', SLIDE_COLUMNS, (await context.slides.all()).map(describeSlide));
+  createTable(
+    context,
+    'slides',
+    SLIDE_COLUMNS,
+    (await context.slides.all()).map(describeSlide).map(slideRow),
+  );
+
+function slideRow(slide: SlideInfo): SlideRow {
+  const { x, y, width, height } = slide.bounds ?? {};
+  return { ...slide, boundsX: x, boundsY: y, boundsWidth: width, boundsHeight: height };
+}
 
 export const defineLevels: DefineRelation = async (context) => {
   const slides = (await context.slides.all()).map(describeSlide);
