@@ -14,9 +14,23 @@ const modifiedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs 
 for (const name of readdirSync('src/kernels/assembly').filter((each) => each.endsWith('.ts'))) {
   const source = `src/kernels/assembly/${name}`;
   const target = `dist/src/kernels/${name.replace(/ts$/, 'wasm')}`;
-  if (modifiedMs(target) > modifiedMs(source)) continue;
+  // A kernel's parts lie in a folder of its name.
+  const folder = source.replace(/\.ts$/, '');
+  const parts = modifiedMs(folder) ? readdirSync(folder).map((part) => `${folder}/${part}`) : [];
+  if ([source, ...parts].every((path) => modifiedMs(target) > modifiedMs(path))) continue;
   const { default: asc } = await import('assemblyscript/asc');
-  const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--use', 'abort='];
+  // Warning 112 is about vectors that cross to JavaScript, and these only cross between a kernel's parts.
+  const flags = [
+    '--disableWarning',
+    '112',
+    '-O3',
+    '--enable',
+    'simd',
+    '--runtime',
+    'stub',
+    '--use',
+    'abort=',
+  ];
   if ((await asc.main([source, '--outFile', target, ...flags], { stderr: process.stderr })).error)
     process.exit(1);
 }

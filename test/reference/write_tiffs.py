@@ -161,6 +161,7 @@ for code in [33003, 33004, 33005, 34712]:
 wavelet = {"compression": 34712, "compressionargs": {"level": 45, "reversible": False}}
 tiff("jpeg2000-lossy", rgb, traits={**lossy, **near}, tile=TILE, **wavelet)
 tiff("jpeg2000-grey-strips", grey, compression=34712, rowsperstrip=64)
+tiff("jpeg2000-alpha", rgba, traits=near, compression=34712, tile=TILE)
 aperio = {
     "description": "Aperio Image Library\n|MPP = 0.5",
     "metadata": None,

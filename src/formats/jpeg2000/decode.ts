@@ -3,6 +3,10 @@ import { MalformedError } from '../malformed.js';
 import type { Samples } from '../samples.js';
 import { readJpeg2000Header } from './header.js';
 import { decodeWithOpenJpeg } from './openjpeg.js';
+import { readPlainTile } from './plain-tile.js';
+import { reconstruct } from './reconstruct.js';
+
+const END_OF_CODESTREAM = Buffer.from('ffd9', 'hex');
 
 export interface Jpeg2000Context {
   /** The most that the image may measure. */
@@ -24,8 +28,11 @@ export async function decodeJpeg2000(bytes: Uint8Array, { cell, ycbcr }: Jpeg200
     );
   if (components.length > 4 || components.some(({ depthCode }) => depthCode !== 7))
     throw new MalformedError('its JPEG 2000 is not of up to four unsigned 8-bit channels');
+  if (header.codestream.lastIndexOf(END_OF_CODESTREAM) < header.firstTile)
+    throw new MalformedError('its JPEG 2000 is cut short');
   const convert =
     components.length >= 3 &&
     (ycbcr === 'certain' || (!transformsColour && (header.ycbcr || ycbcr === 'likely')));
-  return decodeWithOpenJpeg(header, convert);
+  const tile = readPlainTile(header);
+  return tile ? reconstruct(header, tile, convert) : decodeWithOpenJpeg(header, convert);
 }

@@ -5,6 +5,7 @@ export const Marker = {
   size: 0xff51,
   codingStyle: 0xff52,
   quantization: 0xff5c,
+  componentQuantization: 0xff5d,
   startOfTile: 0xff90,
   startOfData: 0xff93,
 } as const;
@@ -30,7 +31,7 @@ export interface Jpeg2000Header extends Size {
   transformsColour: boolean;
   /** Whether the samples are YCbCr by the file's own account: a JP2 box says so, or chroma is subsampled. */
   ycbcr: boolean;
-  /** The body of each marker segment. */
+  /** The body of each marker segment, by its marker plus 65,536 times the component that it is for. */
   segments: Map<number, Buffer>;
   firstTile: number;
 }
@@ -48,7 +49,9 @@ export function readJpeg2000Header(bytes: Uint8Array): Jpeg2000Header {
   let at = 2;
   for (; at + 4 <= codestream.length && codestream.readUInt16BE(at) !== Marker.startOfTile;) {
     const end = at + 2 + codestream.readUInt16BE(at + 2);
-    segments.set(codestream.readUInt16BE(at), codestream.subarray(at + 4, end));
+    const marker = codestream.readUInt16BE(at);
+    const component = marker === Marker.componentQuantization ? (codestream[at + 4] ?? 0) : 0;
+    segments.set(marker + 2 ** 16 * component, codestream.subarray(at + 4, end));
     at = end;
   }
   const size = segments.get(Marker.size);

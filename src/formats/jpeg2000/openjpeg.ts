@@ -26,9 +26,11 @@ function load(): Promise<Library> {
   return start({ print, printErr: print });
 }
 
-/** Decodes any codestream of 8-bit samples, with OpenJPEG compiled to WebAssembly. */
+/** Decodes grey or colour with any of the standard's options, by OpenJPEG in WebAssembly, at a third of its native speed. */
 export async function decodeWithOpenJpeg(header: Jpeg2000Header, ycbcr: boolean): Promise<Samples> {
   const { codestream, width, height, components } = header;
+  if (components.length % 2 === 0)
+    throw new MalformedError("its JPEG 2000 joins alpha with coding options that Tilehouse can't decode");
   const decoder = new (await (library ??= load())).J2KDecoder();
   let data = new Uint8Array();
   complaint = undefined;
