@@ -43,9 +43,10 @@ const add = (kind: Statistics['kind'], a: number, b: number): number =>
 /** The ColumnStatistics message. */
 export function writeStatistics(statistics: Statistics, out: PbfWriter): void {
   out.writeVarintField(1, statistics.count);
-  if (statistics.kind !== 'struct' && statistics.count > 0) {
+  if (statistics.kind !== 'struct') {
     const { field, write } = typedStatistics[statistics.kind];
-    out.writeMessage(field, write, statistics);
+    // Readers count on the message, even where there are no values to describe.
+    out.writeMessage(field, statistics.count > 0 ? write : () => undefined, statistics);
   }
   // hasNull. Where it is missing, readers assume that there are nulls.
   out.writeBooleanField(10, false);

@@ -3,6 +3,14 @@ import { encodeColumn, encodeRoot, STREAM_KINDS } from './column-streams.js';
 import * as messages from './messages.js';
 import { joinStatistics, statisticsOf } from './statistics.js';
 
+const STATISTICS_KINDS = {
+  int32: 'integer',
+  int64: 'integer',
+  float64: 'double',
+  constantText: 'string',
+  blob: 'binary',
+} as const;
+
 /** Writes version 1 ORC, uncompressed, a stripe for each row group. Blobs reach the disk without a copy. */
 export const createOrcWriter: CreateTableWriter = (file, columns) => {
   const stripes: messages.StripeInformation[] = [];
@@ -45,10 +53,9 @@ export const createOrcWriter: CreateTableWriter = (file, columns) => {
     },
 
     finish() {
-      const statistics = Array.from({ length: columns.length + 1 }, (_, column) =>
-        stripes.length > 0
-          ? stripes.map((stripe) => stripe.statistics[column]!).reduce(joinStatistics)
-          : statisticsOf('struct', []),
+      const kinds = ['struct' as const, ...columns.map(({ type }) => STATISTICS_KINDS[type])];
+      const statistics = kinds.map((kind, column) =>
+        stripes.map((stripe) => stripe.statistics[column]!).reduce(joinStatistics, statisticsOf(kind, [])),
       );
       const metadata = messages.metadata(stripes);
       const footer = messages.footer({ contentLength: file.offset, stripes, columns, statistics });
