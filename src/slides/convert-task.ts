@@ -6,7 +6,6 @@ import { placeTile } from '../../storage/tiles/columns.js';
 import { batchesByBytes, readTiles } from '../../storage/tiles/read-tiles.js';
 import { TileIndex } from '../../storage/tiles/tile-index.js';
 import { type NewTile, writeTiles } from '../../storage/tiles/write-tiles.js';
-import type { Layout } from '../../storage/layout.js';
 import type { CallContext } from '../jobs/protocol.js';
 import { workAhead } from '../jobs/work-ahead.js';
 import type { SlideManifest } from './details.js';
@@ -16,12 +15,11 @@ export interface Conversion {
   store: string;
   manifest: SlideManifest;
   generation: string;
-  layout: Layout;
 }
 
 /** Copies a slide's tiles into the tile and index files of a new generation, and reads them back. */
 export async function run(
-  { store, manifest, generation, layout }: Conversion,
+  { store, manifest, generation }: Conversion,
   context: CallContext,
 ): Promise<StoredFile[]> {
   const backend = openBackend(store);
@@ -50,7 +48,6 @@ export async function run(
     const files = await writeTiles(backend, {
       fileID: manifest.id,
       generation,
-      layout,
       levels: levels.map((_, level) => newTiles(level)),
     });
 

@@ -131,7 +131,7 @@ function convertSlide(
     // It may have been replaced or removed since it was listed.
     if (!isSlide(manifest) || hasLayout(manifest, layout)) return 'skipped';
     await writer.write<SlideDetails>(slideFolders(manifest.id), async (generation) => {
-      const conversion = { store: backend.location, manifest, generation, layout };
+      const conversion = { store: backend.location, manifest, generation };
       const written = await runner.run('convertSlide', conversion, { signal, onProgress });
       const kept = manifest.files.filter(({ role }) => role !== TILES_ROLE && role !== INDEX_ROLE);
       return {

@@ -1,6 +1,6 @@
 import type { Backend } from '../backend.js';
 import { FileWriter } from '../file-writer.js';
-import { type Layout, readLayout } from '../layout.js';
+import { ensureLayout } from '../layout.js';
 import type { StoredFile } from '../manifest.js';
 import { partitionFolder } from '../names.js';
 import { tableFormats } from '../table-formats.js';
@@ -19,7 +19,6 @@ export interface NewTile {
 export interface NewSlide {
   fileID: string;
   generation: string;
-  layout: Layout;
   /** For each level from 0, its tiles in Z-order, in batches of any size. */
   levels: AsyncIterable<NewTile[]>[];
 }
@@ -32,8 +31,8 @@ const INDEX_GROUP_ROWS = 65_536;
 /** Writes a slide's tile files and its index file, in memory that doesn't grow with the slide. */
 export async function writeTiles(backend: Backend, slide: NewSlide): Promise<StoredFile[]> {
   const { fileID, generation, levels } = slide;
-  // `convert` may have changed it since the work was planned, and waits only for writers that had begun by then.
-  const layout = (await readLayout(backend)) ?? slide.layout;
+  // Read only now, with the writer's intent in place: `convert` changes it, and waits for the intents that it finds.
+  const layout = await ensureLayout(backend, {});
   const { partitionedByLevel } = schemes[layout.scheme];
   const createWriter = await tableFormats[layout.format]();
   const columns = TILE_COLUMNS.filter(

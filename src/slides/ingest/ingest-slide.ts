@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { withItem } from '../../../storage/commit.js';
 import { ConflictError, InputError } from '../../../storage/errors.js';
-import type { Layout } from '../../../storage/layout.js';
 import { itemManifestKey, type Manifest } from '../../../storage/manifest.js';
 import type { Storage } from '../../../storage/storage.js';
 import { slideFolders } from '../../../storage/tiles/schemes.js';
@@ -25,7 +24,6 @@ import { describeSettings } from './settings.js';
 export interface SlideJob {
   storage: Storage;
   runner: TaskRunner;
-  layout: Layout;
   source: SourceFile;
   fileID: string;
   replace: boolean;

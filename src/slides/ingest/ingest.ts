@@ -71,9 +71,7 @@ export async function ingest(
     );
   }
   // A mistyped path must not make a store, which would fix its scheme.
-  const layout = files.some((file) => 'bytes' in file)
-    ? await ensureLayout(storage.backend, context.wishedLayout)
-    : undefined;
+  if (files.some((file) => 'bytes' in file)) await ensureLayout(storage.backend, context.wishedLayout);
   await recover(storage.backend);
 
   const bytesOf = (file: Found): number => ('bytes' in file ? file.bytes : 0);
@@ -105,7 +103,6 @@ export async function ingest(
       const { status, manifest } = await ingestSlide({
         storage,
         runner,
-        layout: layout!,
         source,
         fileID,
         replace,

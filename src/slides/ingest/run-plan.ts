@@ -1,4 +1,3 @@
-import type { Layout } from '../../../storage/layout.js';
 import type { StoredFile } from '../../../storage/manifest.js';
 import { runAll } from '../../jobs/slots.js';
 import type { TaskRunner } from '../../jobs/task-runner.js';
@@ -9,7 +8,6 @@ import type { IngestPlan, PlannedLevel } from './plan.js';
 
 interface PlanContext {
   runner: TaskRunner;
-  layout: Layout;
   isolation: Isolation;
   signal: AbortSignal;
   onProgress: (share: number) => void;
@@ -28,7 +26,7 @@ function renderCost(level: PlannedLevel, number: number, levels: PlannedLevel[])
 /** Renders the levels that can't be copied, piece by piece on all cores, then writes the slide's files. */
 export async function runPlan(
   plan: IngestPlan,
-  { runner, layout, isolation, signal, onProgress }: PlanContext,
+  { runner, isolation, signal, onProgress }: PlanContext,
 ): Promise<{ files: StoredFile[]; levels: StoredLevel[] }> {
   const renderCosts = plan.levels.map(renderCost);
   const writeCost = plan.levels.reduce((sum, level) => sum + level.width * level.height, 0);
@@ -72,7 +70,7 @@ export async function runPlan(
 
   const written = await runner.run(
     'writeSlide',
-    { plan, layout },
+    { plan },
     { signal, onProgress: tracker(writeCost), isolation },
   );
   const levels = plan.levels.map((level, number) => {

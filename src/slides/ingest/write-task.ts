@@ -2,7 +2,6 @@ import { gridOf } from '../../../indexer/pyramid.js';
 import { blocksOf, type TileRect } from '../../../indexer/ranges.js';
 import { tissueShare } from '../../../indexer/tissue-mask.js';
 import { FileWriter } from '../../../storage/file-writer.js';
-import type { Layout } from '../../../storage/layout.js';
 import type { StoredFile } from '../../../storage/manifest.js';
 import { placeTile } from '../../../storage/tiles/columns.js';
 import { indexFolder } from '../../../storage/tiles/schemes.js';
@@ -21,7 +20,7 @@ const BLOCK_PIXELS = 2 ** 24;
 
 /** Writes all of a slide's files, from tiles that are all ready to copy. */
 export function run(
-  { plan, layout }: { plan: IngestPlan; layout: Layout },
+  { plan }: { plan: IngestPlan },
   context: CallContext,
 ): Promise<{ files: StoredFile[]; tileCounts: number[] }> {
   const { fileID, generation } = plan;
@@ -47,7 +46,7 @@ export function run(
       }
     }
 
-    const files = await writeTiles(backend, { fileID, generation, layout, levels: levels.map(newTiles) });
+    const files = await writeTiles(backend, { fileID, generation, levels: levels.map(newTiles) });
     const key = `${indexFolder(fileID)}/${generation}.mask`;
     files.push(
       await FileWriter.write(backend, { key, role: MASK_ROLE }, (file) => file.append(encodeMask(mask))),
