@@ -5,11 +5,12 @@ import { join } from 'node:path';
 import { ingest } from './ingest.js';
 import { makeSlide } from './make-slide.js';
 import { run, tilehouse } from './measure.js';
+import { orc } from './orc.js';
 import { sql } from './sql.js';
 import { tiles } from './tiles.js';
 
 /** Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. */
-const benchmarks = { ingest, tiles, sql };
+const benchmarks = { ingest, tiles, sql, orc };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 if (!names.every((name) => Object.hasOwn(benchmarks, name))) {

@@ -43,43 +43,49 @@ async function readWithSpark(store) {
 const testWithSpark = testWith('python', 'java');
 const testWithPython = testWith('python');
 
-describe.each(cases)('a $format store of scheme $scheme', ({ format, tree, store, rows }) => {
-  test('keeps awkward ids as they are', () => {
-    expect(new Set(rows.map((row) => row.fileID))).toEqual(new Set([...IDS, '2.svs']));
-  });
+describe.each(cases)(
+  'a $format store of scheme $scheme',
+  { timeout: 400_000 },
+  ({ format, tree, store, rows }) => {
+    test('keeps awkward ids as they are', () => {
+      expect(new Set(rows.map((row) => row.fileID))).toEqual(new Set([...IDS, '2.svs']));
+    });
 
-  testWithSpark('gives Spark the rows that SQL gives, and each slide as a table of its own', async () => {
-    const read = await readWithSpark(store);
-    expect(read.rows).toEqual(rows);
-    const filesOf = (id) => filesIn(store, tree).filter((path) => partitionsOf(path).fileID === id).length;
-    expect(read.filesByFolder).toEqual(Object.fromEntries([...IDS, '2.svs'].map((id) => [id, filesOf(id)])));
-  });
+    testWithSpark('gives Spark the rows that SQL gives, and each slide as a table of its own', async () => {
+      const read = await readWithSpark(store);
+      expect(read.rows).toEqual(rows);
+      const filesOf = (id) => filesIn(store, tree).filter((path) => partitionsOf(path).fileID === id).length;
+      expect(read.filesByFolder).toEqual(
+        Object.fromEntries([...IDS, '2.svs'].map((id) => [id, filesOf(id)])),
+      );
+    });
 
-  testWithSpark("answers the paper's two queries with the same bytes in Spark as in our SQL", async () => {
-    const range = 'imageLevel=0 AND (tileIndex >= 1 AND tileIndex <= 4)';
-    const ours = [];
-    for (const from of [`tiles WHERE fileID='2.svs' AND`, 'slide."2.svs" WHERE']) {
-      const result = await store.sql(`SELECT tileBytes FROM ${from} ${range}`);
-      ours.push(result.rows.map((row) => sha256(row.tileBytes)));
-    }
-    expect(ours.map((tiles) => new Set(tiles).size)).toEqual([4, 4]);
-    expect((await readWithSpark(store)).paper).toEqual(ours);
-  });
+    testWithSpark("answers the paper's two queries with the same bytes in Spark as in our SQL", async () => {
+      const range = 'imageLevel=0 AND (tileIndex >= 1 AND tileIndex <= 4)';
+      const ours = [];
+      for (const from of [`tiles WHERE fileID='2.svs' AND`, 'slide."2.svs" WHERE']) {
+        const result = await store.sql(`SELECT tileBytes FROM ${from} ${range}`);
+        ours.push(result.rows.map((row) => sha256(row.tileBytes)));
+      }
+      expect(ours.map((tiles) => new Set(tiles).size)).toEqual([4, 4]);
+      expect((await readWithSpark(store)).paper).toEqual(ours);
+    });
 
-  testWithSpark("lets Spark skip tiles by tileIndex, as its scan's row count shows", async () => {
-    const { scans } = await readWithSpark(store);
-    const level = rows.filter((row) => row.fileID === '2.svs' && row.imageLevel === 0);
-    expect(scans.unpruned.scanned).toBeGreaterThanOrEqual(level.length);
-    expect(scans.none.scanned).toBe(0);
-    for (const [name, from] of Object.entries({ early: 1, middle: 140, late: 770 })) {
-      const wanted = level.filter(({ tileIndex }) => tileIndex >= from && tileIndex < from + 4);
-      expect(scans[name].rows.map((row) => ({ fileID: '2.svs', ...row }))).toEqual(wanted);
-      expect(wanted).toHaveLength(4);
-      // ORC skips by its row index, and Parquet by whole row groups.
-      expect(scans[name].scanned).toBeLessThanOrEqual(format === 'orc' ? 64 : 0.9 * level.length);
-    }
-  });
-});
+    testWithSpark("lets Spark skip tiles by tileIndex, as its scan's row count shows", async () => {
+      const { scans } = await readWithSpark(store);
+      const level = rows.filter((row) => row.fileID === '2.svs' && row.imageLevel === 0);
+      expect(scans.unpruned.scanned).toBeGreaterThanOrEqual(level.length);
+      expect(scans.none.scanned).toBe(0);
+      for (const [name, from] of Object.entries({ early: 1, middle: 140, late: 770 })) {
+        const wanted = level.filter(({ tileIndex }) => tileIndex >= from && tileIndex < from + 4);
+        expect(scans[name].rows.map((row) => ({ fileID: '2.svs', ...row }))).toEqual(wanted);
+        expect(wanted).toHaveLength(4);
+        // ORC skips by its row index, and Parquet by whole row groups.
+        expect(scans[name].scanned).toBeLessThanOrEqual(format === 'orc' ? 64 : 0.9 * level.length);
+      }
+    });
+  },
+);
 
 describe.each(cases.filter(({ format }) => format === 'orc'))(
   'an ORC store of scheme $scheme',

@@ -8,7 +8,7 @@ import { withItem } from '../../../storage/commit.js';
 import { FileWriter } from '../../../storage/file-writer.js';
 import { itemManifestKey } from '../../../storage/manifest.js';
 import { dataFiles, filesIn, flipBit, LAYOUTS } from '../../storage/store-files.js';
-import { makeSlide } from '../../support/make-slide.js';
+import { makeSlide, wavePixels } from '../../support/make-slide.js';
 import { runCommand, serveStore, startCommand, temporaryStore } from '../../support/workspace.js';
 import { noisePixels } from '../formats/make-tiff.js';
 
@@ -83,6 +83,17 @@ test('every change of scheme and format keeps each tile, and what describes each
   await store.remove('a.tif');
   await store.remove('50% a=b');
   expect(dataFiles(store)).toEqual([]);
+});
+
+test.each(['split', 'adaptive'])('a slide of tiling %s keeps its tiles and their places', async (tiling) => {
+  const store = await temporaryStore();
+  const pixels = wavePixels(700, 500).fill(255, 0, 700 * 300 * 3);
+  expect((await store.ingest(await makeSlide({ pixels }), { tiling, tileSize: 64 })).ingested).toBe(1);
+  const tiles = await allTiles(store);
+  expect(tiles.some((tile) => tile.tileSpan > 1)).toBe(tiling === 'adaptive');
+  await store.convert({ scheme: 'multi', format: 'orc' });
+  await expectFinished(store, 'tables.orc');
+  expect(await allTiles(store)).toEqual(tiles);
 });
 
 test('a converted slide is still known to ingest, and its revision changes only when it is replaced', async () => {

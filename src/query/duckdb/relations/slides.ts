@@ -17,6 +17,7 @@ const SLIDE_COLUMNS: Columns<SlideRow> = {
   tileCount: 'BIGINT',
   sourceBytes: 'BIGINT',
   storedBytes: 'BIGINT',
+  revision: 'VARCHAR',
   generation: 'VARCHAR',
   ingestedAt: 'TIMESTAMPTZ',
   boundsX: 'BIGINT',
