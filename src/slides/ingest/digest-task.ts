@@ -1,16 +1,29 @@
 import { createHash } from 'node:crypto';
+import { stat } from 'node:fs/promises';
 import { crc32 } from '../../../storage/checksum.js';
 import { InputFile } from '../../formats/input-file.js';
 import type { CallContext } from '../../jobs/protocol.js';
 import type { SourceFile } from '../readers/index.js';
+import { filesOfSlide } from './slide-files.js';
 
 const BLOCK_BYTES = 2 ** 20;
 
+/** Tells one slide's content from another's, whatever its files are called. */
+export async function run(source: SourceFile, { signal }: CallContext): Promise<string> {
+  const files = await filesOfSlide(source);
+  if (files.length === 1) return digestFile(source, signal);
+  const digests: string[] = [];
+  for (const file of files) {
+    if ((await stat(file.path)).size > 0) digests.push(await digestFile(file, signal));
+  }
+  return createHash('sha256').update(digests.sort().join()).digest('hex');
+}
+
 /**
- * Tells one file's content from another's: the SHA-256 of the CRC-32 of each megabyte. That takes half the time of
- * hashing every byte, and is meant for mistakes, not forgeries.
+ * The SHA-256 of the CRC-32 of each megabyte. That takes half the time of hashing every byte, and is meant for
+ * mistakes, not forgeries.
  */
-export async function run({ path, name }: SourceFile, { signal }: CallContext): Promise<string> {
+async function digestFile({ path, name }: SourceFile, signal: AbortSignal): Promise<string> {
   const file = await InputFile.open(path, name);
   try {
     const hash = createHash('sha256').update(`${file.size}`);

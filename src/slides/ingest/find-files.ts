@@ -2,16 +2,18 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { InputError } from '../../../storage/errors.js';
 import { inputError } from '../../formats/input-file.js';
+import { mayBeDicom, membershipOf } from '../readers/dicom/series.js';
 import { SLIDE_EXTENSIONS } from '../readers/index.js';
+import { groupFiles } from './group-files.js';
 
-/** A file to ingest, or a path that can't be looked at. */
-export type Found = { path: string; bytes: number } | { path: string; error: InputError };
+/** A slide to ingest, with the size of all its files and any id other than its file's name; or a path that can't be looked at. */
+export type Found = { path: string; bytes: number; id?: string } | { path: string; error: InputError };
 
 /** What operating systems and archivers leave behind. */
 const isLitter = (name: string): boolean =>
   name.startsWith('.') || ['__MACOSX', '@eaDir', '$RECYCLE.BIN'].includes(name);
 
-/** Each file that is named, and each file with a slide's extension in or under a named folder, in name order. */
+/** The slides among the named files, and in or under the named folders, in name order. */
 export async function findSlideFiles(paths: readonly string[]): Promise<Found[]> {
   const found: Found[] = [];
   /** For each folder seen, whether it holds slides. */
@@ -29,7 +31,11 @@ export async function findSlideFiles(paths: readonly string[]): Promise<Found[]>
     try {
       const stats = await stat(path);
       isFolder = stats.isDirectory();
-      if (!isFolder) return void (wanted && add({ path, bytes: stats.size }));
+      if (!isFolder) {
+        const isDicom = !named && stats.isFile() && mayBeDicom(path);
+        if ((isDicom ? await isSlideDicom(path) : undefined) ?? wanted) add({ path, bytes: stats.size });
+        return;
+      }
       // Links may lead in a circle.
       const real = await realpath(path);
       if (seenFolders.get(real)) sightings++;
@@ -49,5 +55,11 @@ export async function findSlideFiles(paths: readonly string[]): Promise<Found[]>
   };
 
   for (const path of paths) await visit(path, true);
-  return found;
+  return groupFiles(found);
+}
+
+/** Undefined if the file is no readable DICOM. Reports and radiographs are DICOM too, and are passed over. */
+async function isSlideDicom(path: string): Promise<boolean | undefined> {
+  const membership = await membershipOf({ path, name: path }).catch(() => undefined);
+  return membership && membership.kind !== 'not DICOM' ? membership.kind === 'slide' : undefined;
 }
