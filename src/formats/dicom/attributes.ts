@@ -28,7 +28,8 @@ export class Attributes {
 
   bytes(tag: number): Buffer {
     const { offset = 0, length = 0 } = this.elements.get(tag) ?? {};
-    if (length > MAX_TEXT_BYTES) throw new MalformedError(`its attribute at byte ${offset} is impossibly long`);
+    if (length > MAX_TEXT_BYTES)
+      throw new MalformedError(`its attribute at byte ${offset} is impossibly long`);
     return length > 0 ? this.reader.bytes(offset, length) : Buffer.alloc(0);
   }
 

@@ -23,15 +23,19 @@ export function locateFrames(
   }
   const first = basicOffsets.end;
   reader.require(first + frameCount * ITEM_HEADER_BYTES);
-  const listed = readOffsets(reader, extendedOffsets, 8, frameCount) ?? readOffsets(reader, basicOffsets, 4, frameCount);
+  const listed =
+    readOffsets(reader, extendedOffsets, 8, frameCount) ?? readOffsets(reader, basicOffsets, 4, frameCount);
   if (listed) {
     const { end } = readFragments(reader, first + listed.at(-1)!);
     return Float64Array.from([...listed.map((offset) => first + offset), end]);
   }
   const { fragments, openers, end } = readFragments(reader, first);
-  const starts = frameCount === 1 ? fragments.slice(0, 1) : fragments.length === frameCount ? fragments : openers;
+  const starts =
+    frameCount === 1 ? fragments.slice(0, 1) : fragments.length === frameCount ? fragments : openers;
   if (starts.length !== frameCount) {
-    throw new MalformedError(`it holds ${formatCount(starts.length)} of its ${formatCount(frameCount)} frames`);
+    throw new MalformedError(
+      `it holds ${formatCount(starts.length)} of its ${formatCount(frameCount)} frames`,
+    );
   }
   return Float64Array.from([...starts, end]);
 }
@@ -53,17 +57,22 @@ function readOffsets(
 }
 
 /** Every item from `at` on, those among them that begin an image, and their end. */
-function readFragments(reader: ElementReader, at: number): { fragments: number[]; openers: number[]; end: number } {
+function readFragments(
+  reader: ElementReader,
+  at: number,
+): { fragments: number[]; openers: number[]; end: number } {
   const fragments: number[] = [];
   const openers: number[] = [];
   // Some writers leave out the closing delimiter.
   while (at !== reader.size) {
     const { tag, offset, length, end } = reader.elementAt(at, true, ITEM_HEADER_BYTES + PEEK_BYTES);
     if (tag === Tag.sequenceEnd) break;
-    if (tag !== Tag.item || end === undefined) throw new MalformedError(`its pixel data is broken at byte ${at}`);
+    if (tag !== Tag.item || end === undefined)
+      throw new MalformedError(`its pixel data is broken at byte ${at}`);
     reader.require(end);
     fragments.push(at);
-    if (FRAME_START.test(reader.bytes(offset, Math.min(length, PEEK_BYTES)).toString('hex'))) openers.push(at);
+    if (FRAME_START.test(reader.bytes(offset, Math.min(length, PEEK_BYTES)).toString('hex')))
+      openers.push(at);
     at = end;
   }
   return { fragments, openers, end: at };

@@ -127,7 +127,13 @@ function micronsOf(spacing: string): number | null {
 function framesOf(
   reader: ElementReader,
   { elements }: Attributes,
-  { frame, frameCount, samples, bits, photometric }: Pick<Instance, 'frame' | 'frameCount' | 'samples' | 'bits' | 'photometric'>,
+  {
+    frame,
+    frameCount,
+    samples,
+    bits,
+    photometric,
+  }: Pick<Instance, 'frame' | 'frameCount' | 'samples' | 'bits' | 'photometric'>,
 ): Pick<Instance, 'frameStarts' | 'encapsulated'> {
   const pixelData = elements.get(Tag.pixelData);
   if (!pixelData) throw new MalformedError('it has no pixel data');

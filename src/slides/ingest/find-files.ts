@@ -6,8 +6,10 @@ import { mayBeDicom, membershipOf } from '../readers/dicom/series.js';
 import { SLIDE_EXTENSIONS } from '../readers/index.js';
 import { groupFiles } from './group-files.js';
 
-/** A slide to ingest, with the size of all its files and any id other than its file's name; or a path that can't be looked at. */
-export type Found = { path: string; bytes: number; id?: string } | { path: string; error: InputError };
+/** A slide to ingest, with the size of all its files, or a path that can't be looked at. */
+export type Found = { path: string; /** If it isn't the file's name. */ id?: string } & (
+  { bytes: number } | { error: InputError }
+);
 
 /** What operating systems and archivers leave behind. */
 const isLitter = (name: string): boolean =>

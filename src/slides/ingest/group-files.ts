@@ -23,7 +23,9 @@ export async function groupFiles(candidates: readonly Found[]): Promise<Found[]>
       const kind = isFile ? (await membershipOf(source)).kind : 'not DICOM';
       if (kind === 'slide') {
         const all = await seriesBeside(source);
-        const series = all.find((members) => members.some((member) => resolve(member.path) === resolve(path)))!;
+        const series = all.find((members) =>
+          members.some((member) => resolve(member.path) === resolve(path)),
+        )!;
         for (const member of series) inSeries.add(resolve(member.path));
         slides.push(await seriesEntry(series, all.length === 1));
       } else {
@@ -59,5 +61,7 @@ async function seriesEntry(series: Member[], isOnlySeries: boolean): Promise<Fou
     !name.startsWith('.') &&
     hasSlideExtension(name) &&
     ![...DICOM_EXTENSIONS, '.jpg', '.jpeg', '.png'].includes(extname(name).toLowerCase());
-  return (await readdir(folder)).some(isOtherSlide) ? entry : { ...entry, id: basename(folder) || basename(path) };
+  return (await readdir(folder)).some(isOtherSlide)
+    ? entry
+    : { ...entry, id: basename(folder) || basename(path) };
 }

@@ -1,11 +1,8 @@
-import { createHash } from 'node:crypto';
-import { stat } from 'node:fs/promises';
 import { withItem } from '../../../storage/commit.js';
 import { ConflictError, InputError } from '../../../storage/errors.js';
 import { itemManifestKey, type Manifest } from '../../../storage/manifest.js';
 import type { Storage } from '../../../storage/storage.js';
 import { slideFolders } from '../../../storage/tiles/schemes.js';
-import { inputError } from '../../formats/input-file.js';
 import { runAll } from '../../jobs/slots.js';
 import type { TaskRunner } from '../../jobs/task-runner.js';
 import {
@@ -20,6 +17,7 @@ import type { SourceDescription } from '../source.js';
 import { planLevels } from './plan.js';
 import { runPlan } from './run-plan.js';
 import { describeSettings } from './settings.js';
+import { stampOf } from './slide-files.js';
 
 export interface SlideJob {
   storage: Storage;
@@ -160,16 +158,4 @@ function checkSameItem(previous: Manifest, { fileID, source }: SlideJob): SlideM
   throw new ConflictError(
     `${source.name} can't be stored as "${fileID}": ${clash}. Give another id with --id.`,
   );
-}
-
-/** Changes when the file is written to or swapped for another. Hashed, since a path can name a patient. */
-async function stampOf({ path, name }: SourceFile): Promise<{ bytes: number; stamp: string }> {
-  const { size, ino, mtimeMs, ctimeMs } = await stat(path).catch((error: unknown) =>
-    Promise.reject(inputError(name, error)),
-  );
-  const stamp = createHash('sha256')
-    .update([path, size, ino, mtimeMs, ctimeMs].join())
-    .digest('hex')
-    .slice(0, 32);
-  return { bytes: size, stamp };
 }

@@ -123,7 +123,7 @@ export async function ingest(
   };
 
   const jobs = files.map((file) => (signal: AbortSignal) => {
-    const fileID = options.id ?? basename(resolve(file.path));
+    const fileID = options.id ?? file.id ?? basename(resolve(file.path));
     const earlier = storedInThisRun.get(fileNameOf(fileID));
     const result = ingestFile(file, fileID, earlier, signal);
     storedInThisRun.set(

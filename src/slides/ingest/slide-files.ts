@@ -8,7 +8,8 @@ import type { SourceFile } from '../readers/index.js';
 
 /** All the files of the slide that `source` is, or is a part of. Its reader reports those that are missing. */
 export async function filesOfSlide(source: SourceFile): Promise<SourceFile[]> {
-  const isFile = async (path: string): Promise<boolean> => Boolean((await stat(path).catch(() => undefined))?.isFile());
+  const isFile = async (path: string): Promise<boolean> =>
+    Boolean((await stat(path).catch(() => undefined))?.isFile());
   // Opening a pipe would wait for ever.
   if (!(await isFile(source.path))) return [source];
   const companions = await companionsOf(source);

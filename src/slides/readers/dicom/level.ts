@@ -1,4 +1,10 @@
-import { cellsCovering, gridOf, intersect, type LevelGeometry, type Rect } from '../../../../indexer/pyramid.js';
+import {
+  cellsCovering,
+  gridOf,
+  intersect,
+  type LevelGeometry,
+  type Rect,
+} from '../../../../indexer/pyramid.js';
 import { type Cell, MAX_CELLS_PER_SIDE } from '../../../../indexer/z-order.js';
 import { formatCount, InputError } from '../../../../storage/errors.js';
 import type { Instance } from '../../../formats/dicom/instance.js';
@@ -38,7 +44,11 @@ export class DicomLevel {
     const { width, height, frame } = instance;
     this.geometry = { width, height, downsample, cellWidth: frame.width, cellHeight: frame.height };
     const { columns, rows } = gridOf(this.geometry);
-    if (Math.max(columns, rows) > MAX_CELLS_PER_SIDE || columns * rows > MAX_CELLS || frame.width * frame.height > MAX_FRAME_PIXELS) {
+    if (
+      Math.max(columns, rows) > MAX_CELLS_PER_SIDE ||
+      columns * rows > MAX_CELLS ||
+      frame.width * frame.height > MAX_FRAME_PIXELS
+    ) {
       throw new InputError(
         `${name} has frames of ${frame.width} × ${frame.height} pixels, too large or too many. Export it again with tiles of 256 to 4096 pixels.`,
       );
@@ -115,7 +125,9 @@ export class DicomLevel {
       new InputError(`${name} is incomplete: ${cause}. Put all the files of its series in one folder.`);
     const { concatenation, positions } = instance;
     if (concatenation && this.parts.length < concatenation.parts) {
-      throw missing(`its level is split over ${concatenation.parts} files, and ${this.parts.length} of them are here`);
+      throw missing(
+        `its level is split over ${concatenation.parts} files, and ${this.parts.length} of them are here`,
+      );
     }
     const frameCount = this.parts.reduce((sum, part) => sum + part.instance.frameCount, 0);
     if (!positions && frameCount < cellCount) {

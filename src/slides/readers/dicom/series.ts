@@ -2,7 +2,12 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { InputError } from '../../../../storage/errors.js';
-import { type Instance, type Membership, readInstance, readMembership } from '../../../formats/dicom/instance.js';
+import {
+  type Instance,
+  type Membership,
+  readInstance,
+  readMembership,
+} from '../../../formats/dicom/instance.js';
 import { inputError } from '../../../formats/input-file.js';
 import { MalformedError } from '../../../formats/malformed.js';
 import type { SourceFile } from '../index.js';
@@ -19,7 +24,10 @@ export const mayBeDicom = (path: string): boolean =>
   DICOM_EXTENSIONS.includes(extname(path).toLowerCase()) || /^(\.\d+)?$/.test(extname(path));
 
 /** Every task opens its slide anew, so what was read of a file is kept until the file changes. */
-function remembered<T extends object>(read: (path: string) => T, max: number): (file: SourceFile) => Promise<T> {
+function remembered<T extends object>(
+  read: (path: string) => T,
+  max: number,
+): (file: SourceFile) => Promise<T> {
   const known = new LRUCache<string, T>({ max });
   return async ({ path, name }) => {
     try {
