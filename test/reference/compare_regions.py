@@ -44,7 +44,9 @@ def from_pydicom(path):
     )
     for number, frame in enumerate(frames):
         row, column = divmod(number, -(-size[0] // data.Columns))
-        image.paste(Image.open(io.BytesIO(frame)), (column * data.Columns, row * data.Rows))
+        image.paste(
+            Image.open(io.BytesIO(frame)), (column * data.Columns, row * data.Rows)
+        )
     return image
 
 

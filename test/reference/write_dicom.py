@@ -18,7 +18,9 @@ WIDTH, HEIGHT, COLUMNS, ROWS = 150, 100, 64, 48
 root = Path(sys.argv[1])
 profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 y, x = np.mgrid[:200, :200]
-canvas = (128 + 100 * np.dstack([np.sin(x / 9), np.sin(y / 7), np.sin((x + y) / 23)])).astype(np.uint8)
+canvas = (
+    128 + 100 * np.dstack([np.sin(x / 9), np.sin(y / 7), np.sin((x + y) / 23)])
+).astype(np.uint8)
 
 
 def item(**attributes):
@@ -38,7 +40,9 @@ def unmarked_rgb(pixels):
     coded, decoded = jpeg(pixels, keep_rgb=True)
     at = coded.index(b"\xff\xee")
     coded = coded[:at] + coded[at + 16 :]
-    coded = coded.replace(b"R\x11\x00G\x11\x00B\x11", b"\x01\x11\x00\x02\x11\x00\x03\x11")
+    coded = coded.replace(
+        b"R\x11\x00G\x11\x00B\x11", b"\x01\x11\x00\x02\x11\x00\x03\x11"
+    )
     return coded.replace(b"R\x00G\x00B\x00", b"\x01\x00\x02\x00\x03\x00"), decoded
 
 
@@ -50,9 +54,23 @@ def grid(width=WIDTH, height=HEIGHT):
     return [(x, y) for y in range(0, height, ROWS) for x in range(0, width, COLUMNS)]
 
 
-def write(name, file="0.dcm", *, places=None, code=jpeg, syntax=uid.JPEGBaseline8Bit, sparse=False, table="basic", fragments=1, **attributes):
+def write(
+    name,
+    file="0.dcm",
+    *,
+    places=None,
+    code=jpeg,
+    syntax=uid.JPEGBaseline8Bit,
+    sparse=False,
+    table="basic",
+    fragments=1,
+    **attributes,
+):
     places = places or grid()
-    frames = [code(np.ascontiguousarray(canvas[y : y + ROWS, x : x + COLUMNS])) for x, y in places]
+    frames = [
+        code(np.ascontiguousarray(canvas[y : y + ROWS, x : x + COLUMNS]))
+        for x, y in places
+    ]
     data = item(
         SpecificCharacterSet="ISO_IR 192",
         ImageType=["ORIGINAL", "PRIMARY", "VOLUME", "NONE"],
@@ -70,12 +88,21 @@ def write(name, file="0.dcm", *, places=None, code=jpeg, syntax=uid.JPEGBaseline
         TotalPixelMatrixColumns=WIDTH,
         TotalPixelMatrixRows=HEIGHT,
         OpticalPathSequence=[item(ICCProfile=profile, ObjectiveLensPower=40)],
-        SharedFunctionalGroupsSequence=[item(PixelMeasuresSequence=[item(PixelSpacing=[0.00025, 0.00025])])],
+        SharedFunctionalGroupsSequence=[
+            item(PixelMeasuresSequence=[item(PixelSpacing=[0.00025, 0.00025])])
+        ],
     )
     data.update(attributes)
     if sparse:
         data.PerFrameFunctionalGroupsSequence = [
-            item(PlanePositionSlideSequence=[item(ColumnPositionInTotalImagePixelMatrix=x + 1, RowPositionInTotalImagePixelMatrix=y + 1)])
+            item(
+                PlanePositionSlideSequence=[
+                    item(
+                        ColumnPositionInTotalImagePixelMatrix=x + 1,
+                        RowPositionInTotalImagePixelMatrix=y + 1,
+                    )
+                ]
+            )
             for x, y in places
         ]
     for element in data.iterall() if table == "none" else []:
@@ -86,7 +113,9 @@ def write(name, file="0.dcm", *, places=None, code=jpeg, syntax=uid.JPEGBaseline
     if not syntax.is_compressed:
         data.PixelData = b"".join(coded)
     elif table == "extended":
-        data.PixelData, data.ExtendedOffsetTable, data.ExtendedOffsetTableLengths = encaps.encapsulate_extended(coded)
+        data.PixelData, data.ExtendedOffsetTable, data.ExtendedOffsetTableLengths = (
+            encaps.encapsulate_extended(coded)
+        )
     else:
         data.PixelData = encaps.encapsulate(coded, fragments, has_bot=table == "basic")
     data.file_meta = FileMetaDataset()
@@ -112,7 +141,11 @@ def grey(pixels):
     return pixels[..., 0].tobytes(), pixels[..., :1]
 
 
-RAW = {"syntax": uid.ExplicitVRLittleEndian, "code": raw, "PhotometricInterpretation": "RGB"}
+RAW = {
+    "syntax": uid.ExplicitVRLittleEndian,
+    "code": raw,
+    "PhotometricInterpretation": "RGB",
+}
 write("basic-offsets")
 write("extended-offsets", table="extended")
 write("no-offsets", table="none")
@@ -123,19 +156,48 @@ write("shuffled", sparse=True, places=grid()[::-1], table="none")
 write("uncompressed", **RAW)
 write("implicit", **{**RAW, "syntax": uid.ImplicitVRLittleEndian}, sparse=True)
 write("planar", **{**RAW, "code": planes}, PlanarConfiguration=1)
-write("grey", **{**RAW, "code": grey, "PhotometricInterpretation": "MONOCHROME2"}, SamplesPerPixel=1)
+write(
+    "grey",
+    **{**RAW, "code": grey, "PhotometricInterpretation": "MONOCHROME2"},
+    SamplesPerPixel=1,
+)
 write("gaps", **RAW, sparse=True, places=grid()[::2])
 write("off-grid", **RAW, sparse=True, places=[(5, 3), (60, 40), (120, 70)])
-write("jpeg2000", code=jpeg2000, syntax=uid.JPEG2000Lossless, PhotometricInterpretation="YBR_RCT")
+write(
+    "jpeg2000",
+    code=jpeg2000,
+    syntax=uid.JPEG2000Lossless,
+    PhotometricInterpretation="YBR_RCT",
+)
 
 for name, starts in [("concatenation", [0, 5]), ("half-concatenation", [0])]:
     for start in starts:
-        write(name, f"{9 - start}.dcm", places=grid()[start : start + 5], ConcatenationUID="1.2.3", InConcatenationTotalNumber=2, ConcatenationFrameOffsetNumber=start)
+        write(
+            name,
+            f"{9 - start}.dcm",
+            places=grid()[start : start + 5],
+            ConcatenationUID="1.2.3",
+            InConcatenationTotalNumber=2,
+            ConcatenationFrameOffsetNumber=start,
+        )
 
 write("pyramid", "1.2.840.1")
-write("pyramid", "A", places=grid(75, 50), TotalPixelMatrixColumns=75, TotalPixelMatrixRows=50)
+write(
+    "pyramid",
+    "A",
+    places=grid(75, 50),
+    TotalPixelMatrixColumns=75,
+    TotalPixelMatrixRows=50,
+)
 for flavour in ["LABEL", "OVERVIEW", "THUMBNAIL"]:
-    write("pyramid", f"{flavour}.DCM", places=[(0, 0)], ImageType=["ORIGINAL", "PRIMARY", flavour, "NONE"], TotalPixelMatrixColumns=COLUMNS, TotalPixelMatrixRows=ROWS)
+    write(
+        "pyramid",
+        f"{flavour}.DCM",
+        places=[(0, 0)],
+        ImageType=["ORIGINAL", "PRIMARY", flavour, "NONE"],
+        TotalPixelMatrixColumns=COLUMNS,
+        TotalPixelMatrixRows=ROWS,
+    )
 
 write("focal-planes", places=grid() * 2, TotalPixelMatrixFocalPlanes=2)
 write("unstated-planes", places=grid() * 2, sparse=True)

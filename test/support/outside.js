@@ -23,6 +23,19 @@ export const pythonPath = process.env.TILEHOUSE_TEST_PYTHON ?? venvPython;
 export const chromiumPath =
   process.env.TILEHOUSE_TEST_CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
 
+const wheelFolder = () =>
+  spawnSync(pythonPath, ['-c', 'import openslide_bin; print(openslide_bin.__path__[0])'])
+    .stdout?.toString()
+    .trim();
+
+/** For each major version of OpenSlide, what TILEHOUSE_OPENSLIDE must be to load it. */
+export const openSlidePaths = {
+  3: process.env.TILEHOUSE_TEST_OPENSLIDE3 ?? 'libopenslide.so.0',
+  get 4() {
+    return wheelFolder();
+  },
+};
+
 /** For each need, why it isn't met, or nothing. */
 const needs = {
   shared: () => !existsSync(sharedData()) && 'the public test files are not in ../shared/data',
@@ -33,6 +46,10 @@ const needs = {
     !process.env.JAVA_HOME &&
     !onPath('java', 'java.exe') &&
     'Java 17 or later, which Spark needs, is not on PATH',
+  openslide3: () =>
+    spawnSync(process.execPath, ['-e', 'require("koffi").load(process.argv[1])', openSlidePaths[3]], {
+      cwd: projectRoot,
+    }).status !== 0 && 'OpenSlide 3.4 is not installed, or named by TILEHOUSE_TEST_OPENSLIDE3',
   chromium: () => !chromiumPath && 'Chromium is not on PATH or in TILEHOUSE_TEST_CHROMIUM',
   vips: () => !onPath('vips') && 'the vips command, which brings the system OpenSlide, is not on PATH',
 };

@@ -1,11 +1,13 @@
 import { InputError } from '../../../storage/errors.js';
 import { InputFile } from '../../formats/input-file.js';
 import type { SlideReader, SlideSource } from '../source.js';
+import { dicom } from './dicom/index.js';
+import { openSlide } from './openslide/index.js';
 import { plainImage } from './plain-image.js';
 import { tiff } from './tiff/index.js';
 
-/** The first reader that knows a file takes it. */
-const readers: SlideReader[] = [tiff, plainImage];
+/** The first reader that knows a file takes it. Some DICOM files are valid TIFF too, though of one level only. */
+const readers: SlideReader[] = [dicom, tiff, plainImage, openSlide];
 
 export const SLIDE_EXTENSIONS = new Set(readers.flatMap((reader) => reader.extensions));
 
@@ -27,7 +29,9 @@ export async function withSource<T>(
       const source = await reader.open(file);
       if (source) return await use(source, file).finally(() => source.close?.());
     }
-    throw new InputError(`${name} is not a slide that Tilehouse reads. Give it an SVS, TIFF, PNG or JPEG.`);
+    throw new InputError(
+      `${name} is not a slide that Tilehouse reads. Give it an SVS, TIFF, DICOM, PNG or JPEG, or a slide that OpenSlide opens.`,
+    );
   } finally {
     await file.close();
   }

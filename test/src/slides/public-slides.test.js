@@ -16,11 +16,21 @@ const slides = {
   'slaid-ycbcr-pyramid.tif': { result: 'copied', size: [1024, 1024] },
   'board-multi-layer.tif': { result: 'copied', size: [2560, 3072] },
   'OS-1-detail.ome.tif': { result: 'copied', size: [1101, 1101], reader: 'tifffile' },
-  'dicom-cmu1': { result: 'copied', size: CMU, reader: 'pydicom', file: 'volume.dcm', info: { micronsPerPixel: 0.499 } },
+  'dicom-cmu1': {
+    result: 'copied',
+    size: CMU,
+    reader: 'pydicom',
+    file: 'volume.dcm',
+    info: { micronsPerPixel: 0.499 },
+  },
   'aperio-j2k-33003-1065626.svs': { result: 'close', size: [11952, 10249] },
   'CMU-1-Small-Region.jp2.tiff': { result: 'close', size: CMU, reader: 'tifffile' },
   'CMU-1-Small-Region.webp.tiff': { result: 'close', size: CMU, reader: 'tifffile' },
-  'test3-DAPI.ndpi': { result: 'close', size: [3968, 4864], info: { vendor: 'hamamatsu', magnification: 40 } },
+  'test3-DAPI.ndpi': {
+    result: 'close',
+    size: [3968, 4864],
+    info: { vendor: 'hamamatsu', magnification: 40 },
+  },
   'boxes-icc.tiff': { result: 'exact', reader: 'tifffile' },
   'slaid-patch-rgba.tif': { result: 'exact', reader: 'tifffile' },
   'opm-example_lm.tiff': { result: 'exact', reader: 'tifffile' },
@@ -28,7 +38,10 @@ const slides = {
   'XYC-jpeg2000.ome.tiff': { result: 'close', size: [512, 512], reader: 'tifffile' },
   'sparse-gray-no_dzi.tif': { result: 'exact', size: [3072, 3968], reader: 'tifffile' },
   'unreadable.svs': { result: 'refused', cause: /unreadable\.svs .*tile 1 \(column 0, row 0\)/ },
-  'mirax-incomplete': { result: 'refused', cause: /\.mrxs is incomplete: .*Data0005\.dat, .*Data0006\.dat are missing/ },
+  'mirax-incomplete': {
+    result: 'refused',
+    cause: /\.mrxs is incomplete: .*Data0005\.dat, .*Data0006\.dat are missing/,
+  },
   'zeiss-tiles.czi': { result: 'refused', cause: /zeiss-tiles\.czi is a Zeiss CZI file with 2 channels/ },
 };
 
@@ -41,7 +54,11 @@ testWith('shared')('every public slide has a stated result', () => {
 async function regionsOf(store, { width, height }) {
   if (width * height < 2 ** 25) return [{ level: 0, x: 0, y: 0, width, height }];
   const side = 1500;
-  const { rows } = await store.sql('SELECT x, y FROM tiles WHERE imageLevel = 0 ORDER BY tissue DESC, tileIndex LIMIT 1');
+  const rows = [];
+  for await (const row of store.sqlRows(
+    'SELECT x, y FROM tiles WHERE imageLevel = 0 ORDER BY tissue DESC, tileIndex LIMIT 1',
+  ))
+    rows.push(row);
   return [{ x: 0, y: 0 }, { x: width, y: height }, ...rows].map(({ x, y }) => ({
     level: 0,
     x: Math.min(Number(x), width - side),
@@ -51,7 +68,9 @@ async function regionsOf(store, { width, height }) {
   }));
 }
 
-for (const [name, { result, size, reader = 'openslide', file = '', info = {}, cause }] of Object.entries(slides)) {
+for (const [name, { result, size, reader = 'openslide', file = '', info = {}, cause }] of Object.entries(
+  slides,
+)) {
   testWith('shared', 'python')(
     `${name} is ${result}`,
     async () => {
@@ -68,7 +87,9 @@ for (const [name, { result, size, reader = 'openslide', file = '', info = {}, ca
       const { width, height } = slide.info;
       expect(slide.info).toMatchObject(info);
       const path = sharedData('slides', name, file);
-      const reference = await compareRegions(path, reader, await regionsOf(store, slide.info), (region) => slide.readRegion(region));
+      const reference = await compareRegions(path, reader, await regionsOf(store, slide.info), (region) =>
+        slide.readRegion(region),
+      );
       expect([width, height]).toEqual(reference.size);
       if (size) expect([width, height]).toEqual(size);
       expect(Math.min(...reference.psnrs)).toBeGreaterThanOrEqual(result === 'close' ? 40 : Infinity);

@@ -1,7 +1,7 @@
 import { wholeOf } from '../../../../indexer/pyramid.js';
 import { InputError } from '../../../../storage/errors.js';
 import { type Rgb, WHITE } from '../../../imaging/raster.js';
-import type { Identifiers, SlideReader } from '../../source.js';
+import { type Identifiers, rgbProfile, type SlideReader } from '../../source.js';
 import { codecOf, isLossless } from './codecs.js';
 import { FrameReader } from './frame-reader.js';
 import { DicomLevel } from './level.js';
@@ -52,10 +52,10 @@ export const dicom: SlideReader = {
       },
       copyTiles: (level, cells, allocate) => frames.copy(levels[level]!, level, cells, allocate),
       readPixels: (level, area) => frames.decode(levels[level]!, level, area, background),
-      iccProfile: async () =>
-        iccProfile?.length
-          ? (await frames.fileOf(base)).read(iccProfile.offset, iccProfile.length, 'its colour profile')
-          : undefined,
+      async iccProfile() {
+        const { offset = 0, length = 0 } = iccProfile ?? {};
+        return rgbProfile(await (await frames.fileOf(base)).read(offset, length, 'its colour profile'));
+      },
       async identifiers() {
         const identifiers: Identifiers = { fields, images: {} };
         for (const role of ['label', 'macro'] as const) {

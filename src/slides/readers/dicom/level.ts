@@ -8,6 +8,7 @@ import {
 import { type Cell, MAX_CELLS_PER_SIDE } from '../../../../indexer/z-order.js';
 import { formatCount, InputError } from '../../../../storage/errors.js';
 import type { Instance } from '../../../formats/dicom/instance.js';
+import { unfaithful } from '../../../formats/unfaithful.js';
 import type { SourceFile } from '../index.js';
 
 const MAX_FRAME_PIXELS = 2 ** 26;
@@ -23,9 +24,6 @@ export interface Frame {
   number: number;
   place: Rect;
 }
-
-export const severalPlanes = (name: string, what: string): InputError =>
-  new InputError(`${name} holds ${what}, and a slide is one RGB plane. Export the one that you need.`);
 
 /** The frames of one resolution, which may be spread over several files. */
 export class DicomLevel {
@@ -115,7 +113,7 @@ export class DicomLevel {
         taken = this.#cells[cell] !== 0;
         this.#cells[cell] = count;
       }
-      if (taken) throw severalPlanes(part.name, 'one of several focal planes or optical paths of its series');
+      if (taken) throw unfaithful(part.name, 'several focal planes or optical paths in its series');
     }
   }
 

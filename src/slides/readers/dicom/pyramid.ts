@@ -1,8 +1,9 @@
 import { downsampleOf } from '../../../../indexer/pyramid.js';
 import { InputError } from '../../../../storage/errors.js';
 import type { Instance } from '../../../formats/dicom/instance.js';
+import { unfaithful } from '../../../formats/unfaithful.js';
 import { codecOf } from './codecs.js';
-import { DicomLevel, type Part, severalPlanes } from './level.js';
+import { DicomLevel, type Part } from './level.js';
 import { instanceOf, type Member } from './series.js';
 
 const COLOURS: Record<number, RegExp> = { 1: /^MONOCHROME[12]$/, 3: /^(RGB|YBR_(FULL|FULL_422|ICT|RCT))$/ };
@@ -11,10 +12,9 @@ const COLOURS: Record<number, RegExp> = { 1: /^MONOCHROME[12]$/, 3: /^(RGB|YBR_(
 export async function readPart({ path, name }: Member): Promise<Part> {
   const instance = await instanceOf({ path, name });
   const { focalPlanes, opticalPaths, bits, samples, photometric, transferSyntax } = instance;
-  if (focalPlanes > 1) throw severalPlanes(name, `${focalPlanes} focal planes`);
-  if (opticalPaths > 1) throw severalPlanes(name, `${opticalPaths} optical paths (channels)`);
-  if (bits !== 8)
-    throw new InputError(`${name} has ${bits} bits a sample, and a slide has 8. Export it as 8-bit RGB.`);
+  if (focalPlanes > 1) throw unfaithful(name, `${focalPlanes} focal planes`);
+  if (opticalPaths > 1) throw unfaithful(name, `${opticalPaths} optical paths (channels)`);
+  if (bits !== 8) throw unfaithful(name, `${bits} bits a sample`);
   if (!COLOURS[samples]?.test(photometric)) {
     throw new InputError(
       `${name} has ${samples} samples a pixel as "${photometric}", not RGB or grey. Export it as RGB.`,

@@ -21,7 +21,6 @@ export interface NativeFormat {
 const several = (count: number | undefined, things: string): string | false =>
   count !== undefined && count > 1 && `${count} ${things}`;
 
-const XMP_TAG = 700;
 const CZI_BGR24 = 3;
 const CZI_GREY8 = 0;
 /** None, LZW and the two kinds of Zstandard. */
@@ -103,7 +102,7 @@ async function tiff(file: InputFile): Promise<NativeFormat | undefined> {
     ];
     return { title: 'Leica SCN slide', lossless, excess };
   }
-  const xmp = await directories[0]!.text(XMP_TAG);
+  const xmp = await directories[0]!.text(Tag.xmp);
   if (xmp.includes('<iScan')) {
     const planes = Number(/Z-layers="(\d+)"/.exec(xmp)?.[1]);
     return { title: 'Ventana slide', lossless, excess: [several(planes, 'focal planes')] };

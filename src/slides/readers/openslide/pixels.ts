@@ -13,6 +13,9 @@ const MARGIN = 6;
 /** Pixman, which paints for OpenSlide, rounds bilinear weights down to this many steps. */
 const WEIGHT_STEPS = 128;
 
+/** It rounds a mixed sample down too. Making up for more than this would brighten flat colours. */
+const TRUNCATED = 0.24;
+
 export function overBackground(argb: Uint32Array, { width, height }: Size, [red, green, blue]: Rgb): Raster {
   const data = Buffer.allocUnsafe(width * height * 3);
   for (let from = 0, to = 0; to < data.length; from++, to += 3) {
@@ -75,22 +78,23 @@ function readPiece({ read, downsample, background, roundsDown }: LevelAccess, ar
   const argb = read(x, y, size);
   const bytes = new Uint8ClampedArray(argb.buffer, argb.byteOffset, size.width * size.height * 4);
   const rowBytes = size.width * 4;
-  const [offsetX, offsetY] = [x / downsample - left, y / downsample - top];
+  const shareX = Math.floor((x / downsample - left) * WEIGHT_STEPS) / WEIGHT_STEPS;
+  const shareY = Math.floor((y / downsample - top) * WEIGHT_STEPS) / WEIGHT_STEPS;
   for (let row = 0; row < bytes.length; row += rowBytes)
-    unmix(bytes.subarray(row, row + rowBytes), 4, offsetX);
-  unmix(bytes, rowBytes, offsetY);
+    unmix(bytes.subarray(row, row + rowBytes), 4, shareX, TRUNCATED);
+  unmix(bytes, rowBytes, shareY, shareX === 0 ? TRUNCATED : 0);
   return crop(overBackground(argb, size, background), inner);
 }
 
-/** Solves mixed[i] = (1 − s)·pixel[i] + s·pixel[i ± step] in place. With s ≤ ½, errors don't grow. */
-function unmix(bytes: Uint8ClampedArray, step: number, offset: number): void {
-  const share = Math.abs(Math.floor(offset * WEIGHT_STEPS)) / WEIGHT_STEPS;
-  if (share === 0) return;
+/** Solves mixed[i] + lost = (1 − |s|)·pixel[i] + |s|·pixel[i ± step] in place. With |s| ≤ ½, errors don't grow. */
+function unmix(bytes: Uint8ClampedArray, step: number, signedShare: number, lost: number): void {
+  const share = Math.abs(signedShare);
   const gain = 1 / (1 - share);
-  if (offset < 0) {
-    for (let at = step; at < bytes.length; at++) bytes[at] = (bytes[at]! - share * bytes[at - step]!) * gain;
-  } else {
+  if (signedShare < 0) {
+    for (let at = step; at < bytes.length; at++)
+      bytes[at] = (bytes[at]! + lost - share * bytes[at - step]!) * gain;
+  } else if (signedShare > 0) {
     for (let at = bytes.length - step - 1; at >= 0; at--)
-      bytes[at] = (bytes[at]! - share * bytes[at + step]!) * gain;
+      bytes[at] = (bytes[at]! + lost - share * bytes[at + step]!) * gain;
   }
 }

@@ -3,7 +3,7 @@ import type { Rect, Size } from '../../../../indexer/pyramid.js';
 import { InputError } from '../../../../storage/errors.js';
 import { parsePositive } from '../../../formats/aperio.js';
 import { type Raster, type Rgb, WHITE } from '../../../imaging/raster.js';
-import type { Identifiers, SlideSource, SourceLevel } from '../../source.js';
+import { type Identifiers, rgbProfile, type SlideSource, type SourceLevel } from '../../source.js';
 import type { SourceFile } from '../index.js';
 import type { Handle, OpenSlideLibrary } from './library.js';
 import { overBackground, readLevel } from './pixels.js';
@@ -118,10 +118,10 @@ function sourceOf(
     async iccProfile() {
       const size = library.icc?.size(slide) ?? 0;
       if (size <= 0) return undefined;
-      const profile = new Uint8Array(size);
+      const profile = Buffer.alloc(size);
       library.icc!.read(slide, profile);
       check('its colour profile');
-      return profile;
+      return rgbProfile(profile);
     },
     async identifiers() {
       const images: Identifiers['images'] = {};

@@ -19,7 +19,16 @@ function copyOf(name, to = join(temporaryFolder(), name)) {
 }
 
 const variants = {
-  copied: ['basic-offsets', 'extended-offsets', 'no-offsets', 'fragments', 'fragments-without-offsets', 'unmarked-rgb', 'shuffled', 'concatenation'],
+  copied: [
+    'basic-offsets',
+    'extended-offsets',
+    'no-offsets',
+    'fragments',
+    'fragments-without-offsets',
+    'unmarked-rgb',
+    'shuffled',
+    'concatenation',
+  ],
   encoded: ['uncompressed', 'implicit', 'planar', 'grey', 'gaps', 'off-grid', 'jpeg2000'],
 };
 for (const [origin, names] of Object.entries(variants)) {
@@ -67,7 +76,9 @@ test('a folder, any one file of a series, or all its files are the same slide, u
   for (const paths of [join(folder, 'LABEL.DCM'), files, copyOf('pyramid')])
     expect(statuses(await store.ingest(paths))).toEqual(['pyramid skipped']);
   appendFileSync(join(folder, 'A'), '\0\0');
-  expect((await store.ingest(folder)).results[0].error.message).toContain('differs from the slide already stored');
+  expect((await store.ingest(folder)).results[0].error.message).toContain(
+    'differs from the slide already stored',
+  );
 });
 
 test('series that share a folder are separate slides, and other files are passed over', async () => {
@@ -75,7 +86,10 @@ test('series that share a folder are separate slides, and other files are passed
   copyOf('uncompressed/0.dcm', join(folder, 'other.dcm'));
   copyOf('radiograph/0.dcm', join(folder, 'chest.dcm'));
   for (const name of ['SOURCES.tsv', 'LICENSE']) writeFileSync(join(folder, name), 'text');
-  expect(statuses(await (await temporaryStore()).ingest(folder))).toEqual(['1.2.840.1 ingested', 'other.dcm ingested']);
+  expect(statuses(await (await temporaryStore()).ingest(folder))).toEqual([
+    '1.2.840.1 ingested',
+    'other.dcm ingested',
+  ]);
 });
 
 test('a series gives its profile, and its label, overview and patient as identifiers only', async () => {
@@ -85,7 +99,8 @@ test('a series gives its profile, and its label, overview and patient as identif
     const { fields, images } = await source.identifiers();
     expect(fields['dicom.PatientName']).toBe('Müller^Test');
     const photo = readFileSync(join(root, 'pyramid.rgb')).subarray(0, 64 * 3);
-    for (const image of [images.label, images.macro]) expect(photo.equals(image.data.subarray(0, 64 * 3))).toBe(true);
+    for (const image of [images.label, images.macro])
+      expect(photo.equals(image.data.subarray(0, 64 * 3))).toBe(true);
   });
 });
 
