@@ -1,9 +1,10 @@
 import { Router } from 'express';
 import { z } from 'zod';
+import { CODECS } from '../src/imaging/image-types.js';
 import { encodeResult, OUTPUT_FORMATS } from '../src/query/output/index.js';
 import { tileResult } from '../src/query/tile-result.js';
 import { readIccProfile } from '../src/slides/colour.js';
-import { ASSOCIATED_IMAGES, describeSlide } from '../src/slides/details.js';
+import { ASSOCIATED_IMAGES, describeSlide, TILINGS } from '../src/slides/details.js';
 import { readAssociatedImage, readIdentifiers } from '../src/slides/identifiers.js';
 import { ingestStream } from '../src/slides/ingest/upload.js';
 import { readRegion, readThumbnail } from '../src/slides/region.js';
@@ -17,7 +18,14 @@ import { colourQuery, imageContent, imageFormat } from './images.js';
 import { choice, decimal, flag, integer, parse, rectangle } from './parameters.js';
 import { acceptedFormat, sendResult, whenClientLeaves } from './results.js';
 
-const uploadQuery = z.object({ replace: flag.optional(), keepIdentifiers: flag.optional() });
+const uploadQuery = z.object({
+  replace: flag.optional(),
+  keepIdentifiers: flag.optional(),
+  mpp: decimal.optional(),
+  tiling: choice(TILINGS).optional(),
+  tileSize: integer.optional(),
+  codec: choice(CODECS).optional(),
+});
 
 const tilesQuery = z.object({
   level: integer,

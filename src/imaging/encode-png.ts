@@ -35,7 +35,7 @@ function chunk(type: string, content: Uint8Array): Uint8Array[] {
 }
 
 /** Scanned pixels never repeat but in runs, so deflate looks for nothing else: as small, and several times as fast. */
-export async function encodePng(raster: Raster): Promise<Buffer> {
+export async function encodePng(raster: Raster, chunks: Record<string, Uint8Array> = {}): Promise<Buffer> {
   const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, 2, 0, 0, 0]);
   header.writeUInt32BE(raster.width, 0);
   header.writeUInt32BE(raster.height, 4);
@@ -44,6 +44,7 @@ export async function encodePng(raster: Raster): Promise<Buffer> {
   return Buffer.concat([
     SIGNATURE,
     ...chunk('IHDR', header),
+    ...Object.entries(chunks).flatMap(([type, content]) => chunk(type, content)),
     ...chunk('IDAT', pixels),
     ...chunk('IEND', Buffer.alloc(0)),
   ]);

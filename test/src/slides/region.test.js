@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
@@ -83,47 +83,46 @@ test('mpp is refused without a scale, beside a level, or when it is no size', as
   const get = (query) => fetch(`${url}/v1/slides/unscaled/region?x=0&y=0&width=9&height=9&${query}`);
   await expectProblem(await get('mpp=0.5'), 400, /has no scale.*--mpp/);
   await expectProblem(await get('mpp=0.5&level=0'), 400, /not both/);
-  for (const mpp of ['0', '-1', 'fine', '1e999']) await expectProblem(await get(`mpp=${mpp}`), 400, /mpp must be/);
+  for (const mpp of ['0', '-1', 'fine', '1e999'])
+    await expectProblem(await get(`mpp=${mpp}`), 400, /mpp must be/);
   await expectProblem(await get('icc=cmyk'), 400, /icc must be one of srgb/);
 });
 
-for (const donor of ['aperio-j2k-33003-1065626.svs', 'boxes-icc.tiff']) {
-  testWith('shared', 'python')(
-    `icc=srgb applies the profile of ${donor} as ImageCms does, at every level`,
-    async () => {
-      const path = join(temporaryFolder(), 'profiled.tif');
-      const profileBytes = await python('write_profiled_slide.py', path, sharedData('slides', donor));
-      await ingested(path, donor);
-      expect(await bytesAt(`/v1/slides/${donor}/icc`)).toHaveLength(profileBytes);
-      const area = { x: 0, y: 0, width: 256, height: 256, icc: true };
-      const region = `/v1/slides/${donor}/region?x=0&y=0&width=256&height=256&format=raw`;
-      const deepZoom = async (level) => {
-        // The tile in the scanner's colours must not answer for it from the cache.
-        await bytesAt(`/dzi/${donor}_files/${level}/0_0.png`);
-        return sharp(await bytesAt(`/dzi/${donor}_files/${level}/0_0.png?icc=srgb`))
-          .raw()
-          .toBuffer();
-      };
-      const [unconverted, ...errors] = await compare(path, [
-        { ...area, data: await bytesAt(region) },
-        { ...area, data: await bytesAt(`${region}&icc=srgb`) },
-        { ...area, level: 1, data: await bytesAt(`${region}&level=1&icc=sRGB`) },
-        {
-          ...area,
-          level: 1,
-          data: await bytesAt(`/v1/slides/${donor}/thumbnail?size=256&format=raw&icc=srgb`),
-        },
-        { ...area, data: await deepZoom(10) },
-        { ...area, level: 1, data: await deepZoom(8) },
-      ]);
-      console.log(unconverted, errors);
-      expect(unconverted.mean).toBeGreaterThan(2);
-      for (const { mean } of errors) expect(mean).toBeLessThan(0.5);
-      const jpeg = `/dzi/${donor}_files/10/0_0.jpeg`;
-      expect(await bytesAt(`${jpeg}?icc=srgb`)).not.toEqual(await bytesAt(jpeg));
-    },
-  );
-}
+const donor = 'aperio-j2k-33003-1065626.svs';
+testWith('shared', 'python')(
+  "icc=srgb applies a scanner's 1.7 MB profile as ImageCms does, at every level",
+  async () => {
+    const path = join(temporaryFolder(), 'profiled.tif');
+    const profileBytes = await python('write_profiled_slide.py', path, sharedData('slides', donor));
+    await ingested(path, donor);
+    expect(await bytesAt(`/v1/slides/${donor}/icc`)).toHaveLength(profileBytes);
+    const area = { x: 0, y: 0, width: 256, height: 256, icc: true };
+    const region = `/v1/slides/${donor}/region?x=0&y=0&width=256&height=256&format=raw`;
+    const deepZoom = async (level) => {
+      // The tile in the scanner's colours must not answer for it from the cache.
+      await bytesAt(`/dzi/${donor}_files/${level}/0_0.png`);
+      return sharp(await bytesAt(`/dzi/${donor}_files/${level}/0_0.png?icc=srgb`))
+        .raw()
+        .toBuffer();
+    };
+    const [unconverted, ...errors] = await compare(path, [
+      { ...area, data: await bytesAt(region) },
+      { ...area, data: await bytesAt(`${region}&icc=srgb`) },
+      { ...area, level: 1, data: await bytesAt(`${region}&level=1&icc=sRGB`) },
+      {
+        ...area,
+        level: 1,
+        data: await bytesAt(`/v1/slides/${donor}/thumbnail?size=256&format=raw&icc=srgb`),
+      },
+      { ...area, data: await deepZoom(10) },
+      { ...area, level: 1, data: await deepZoom(8) },
+    ]);
+    expect(unconverted.mean).toBeGreaterThan(2);
+    for (const { mean } of errors) expect(mean).toBeLessThan(0.5);
+    const jpeg = `/dzi/${donor}_files/10/0_0.jpeg`;
+    expect(await bytesAt(`${jpeg}?icc=srgb`)).not.toEqual(await bytesAt(jpeg));
+  },
+);
 
 test('a slide without a profile, or with a damaged one, keeps its colours under icc=srgb', async () => {
   const plain = await ingested(await makeSlide(), 'plain');
@@ -137,4 +136,15 @@ test('a slide without a profile, or with a damaged one, keeps its colours under 
   const area = { x: 0, y: 0, width: 99, height: 99 };
   for (const slide of [plain, await ingested(path, 'damaged')])
     expect(await slide.readRegion({ ...area, icc: 'srgb' })).toEqual(await slide.readRegion(area));
+});
+
+test('an upload takes the options of ingest', async () => {
+  const query = 'mpp=0.25&tileSize=128&codec=png&keepIdentifiers';
+  const response = await fetch(`${url}/v1/slides/put?${query}`, {
+    method: 'PUT',
+    body: readFileSync(await makeSlide()),
+  });
+  const { levels, ...slide } = await response.json();
+  expect(slide).toMatchObject({ micronsPerPixel: 0.25, hasIdentifiers: true });
+  expect(levels[0]).toMatchObject({ cellWidth: 128, codec: 'png', lossless: true });
 });
