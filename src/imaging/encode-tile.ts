@@ -36,7 +36,7 @@ async function encodeWebp(raster: Raster, lossless: boolean): Promise<Buffer> {
 
 const encoders: Record<Codec, (raster: Raster, lossless: boolean) => Buffer | Promise<Buffer>> = {
   jpeg: encodeFaithfulJpeg,
-  png: encodePng,
+  png: (raster) => encodePng(raster),
   webp: encodeWebp,
 };
 
