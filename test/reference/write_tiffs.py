@@ -178,6 +178,12 @@ tiff(
     **aperio,
 )
 tiff("aperio-rgb", rgb, compression=33005, compressionargs=plain, **aperio)
+as_libvips = {
+    "compressionargs": {"codecformat": "j2k"},
+    "software": False,
+    "tile": TILE,
+}
+tiff("libvips-ycbcr", rgb, from_ycbcr, near, compression=33004, **as_libvips)
 
 tiles = [None if number == 1 else rgb[:64, :64] for number in range(4)]
 path = folder / "sparse.tif"
@@ -219,4 +225,6 @@ image("lossless.webp", Image.fromarray(rgb), lossless=True)
 huge = np.tile(large, (2, 2, 1))
 (folder / "huge.jpg").write_bytes(imagecodecs.jpeg8_encode(huge))
 note("huge.jpg", np.asarray(Image.open(folder / "huge.jpg")), **lossy)
+tiff("jpeg-giant-strip", huge, np.asarray, rowsperstrip=len(huge), **jpeg)
+image("huge-grey.png", Image.fromarray(huge[..., 0]), compress_level=0)
 print(json.dumps(cases))

@@ -17,10 +17,12 @@ export interface CodedChunk {
   inside: Size;
 }
 
+/** Who wrote the file, as far as that changes what its compression means. */
+export type Writer = 'aperio' | 'unnamed' | 'other';
+
 export interface CodecContext {
   layout: TiffLayout;
-  /** Only from Aperio does compression 33003 mean YCbCr: Bio-Formats writes RGB under it. */
-  aperio: boolean;
+  writer: Writer;
 }
 
 /** A compression whose chunks are image files. It gives RGB for YCbCr, and throws MalformedError. */
@@ -93,12 +95,27 @@ const webp: ImageCodec = {
     Promise.all(chunks.map(({ bytes }) => decodeWithAlpha(bytes, layout.chunk))),
 };
 
+/** Two writers store YCbCr and tag it as RGB, under codes that Bio-Formats and tifffile use for true RGB. */
+function hidesYcbcr(bytes: Buffer, { layout: { compression }, writer }: CodecContext): boolean {
+  if (writer === 'aperio') return compression === Compression.aperioYcbcr;
+  // libvips, which alone of them leaves out the Software field.
+  return (
+    writer === 'unnamed' &&
+    compression === Compression.lossyJpeg2000 &&
+    bytes.subarray(0, 512).includes('OpenJPEG')
+  );
+}
+
 const jpeg2000: ImageCodec = {
   isLossless: (bytes) => readJpeg2000Header(bytes).reversible,
-  decode(chunks, { layout: { chunk, compression, photometric }, aperio }) {
+  decode(chunks, context) {
+    const { chunk: cell, photometric } = context.layout;
     const tagged = photometric === Photometric.ycbcr ? 'likely' : undefined;
-    const ycbcr = aperio && compression === Compression.aperioYcbcr ? 'certain' : tagged;
-    return Promise.all(chunks.map(({ bytes }) => decodeJpeg2000(bytes, { cell: chunk, ycbcr })));
+    return Promise.all(
+      chunks.map(({ bytes }) =>
+        decodeJpeg2000(bytes, { cell, ycbcr: hidesYcbcr(bytes, context) ? 'certain' : tagged }),
+      ),
+    );
   },
 };
 

@@ -7,7 +7,7 @@ import { MalformedError } from '../malformed.js';
 import { type Samples, ycbcrToRgb } from '../samples.js';
 import { type ByteCodec, byteCodecs, ByteReader } from './byte-codecs.js';
 import { interleave, rgbOf, storedBytes, unpackSamples } from './colours.js';
-import { type CodedChunk, type ImageCodec, imageCodecs } from './image-codecs.js';
+import { type CodedChunk, type ImageCodec, imageCodecs, type Writer } from './image-codecs.js';
 import { MAX_CHUNK_PIXELS, type TiffLayout, unreadableTiff } from './layout.js';
 import { TallStrips } from './tall-strips.js';
 import { Compression, Photometric } from './tags.js';
@@ -25,7 +25,7 @@ const OTHER_COMPRESSIONS: Partial<Record<number, string>> = {
 };
 
 export interface TiffImageOptions {
-  aperio: boolean;
+  writer: Writer;
   damaged: (cell: Cell, cause: string) => Error;
 }
 
@@ -176,7 +176,7 @@ export class TiffImage {
       bytes,
       inside: this.#rectOf(cells[Math.floor(at / planes)]!),
     }));
-    const decoded = await (this.#imageCodec?.decode(chunks, { layout, aperio: this.options.aperio }) ??
+    const decoded = await (this.#imageCodec?.decode(chunks, { layout, writer: this.options.writer }) ??
       Promise.all(chunks.map((chunk) => this.#expand(chunk))));
     decoded.forEach((samples, at) => this.#check(samples, chunks[at]!.inside));
     return cells.map((_, at) => this.#rasterOf(decoded.slice(at * planes, (at + 1) * planes)));

@@ -1,6 +1,7 @@
 import type { Size } from '../../../../indexer/pyramid.js';
 import type { InputFile } from '../../../formats/input-file.js';
 import type { TiffDirectory } from '../../../formats/tiff/directory.js';
+import type { Writer } from '../../../formats/tiff/image-codecs.js';
 
 export type Photo = 'label' | 'macro';
 
@@ -31,6 +32,9 @@ export interface TiffHead {
 
 /** Undefined for another maker's file. It throws if the description tells of more than one plane of RGB. */
 export type TiffDialect = (head: TiffHead) => TiffFacts | undefined | Promise<TiffFacts | undefined>;
+
+export const writerOf = ({ software }: TiffHead, { vendor }: TiffFacts): Writer =>
+  vendor === 'aperio' ? vendor : software === '' ? 'unnamed' : 'other';
 
 /** One scale for both axes, or null if pixels are not square. */
 export function squareScale(across: number | null, down: number | null): number | null {

@@ -6,7 +6,7 @@ import { Tag } from '../../../formats/tiff/tags.js';
 import { decodeImage } from '../../../imaging/decode.js';
 import type { Raster } from '../../../imaging/raster.js';
 import type { Identifiers } from '../../source.js';
-import type { Photo, TiffFacts, TiffHead } from './dialect.js';
+import { type Photo, type TiffFacts, type TiffHead, writerOf } from './dialect.js';
 import type { Pages } from './pages.js';
 
 /** Under the names that OpenSlide gives them. */
@@ -45,17 +45,18 @@ export async function readIdentifiers(
 }
 
 async function readPhoto(
-  { file }: TiffHead,
+  head: TiffHead,
   facts: TiffFacts,
   photo: Photo,
   directory: TiffDirectory,
 ): Promise<Raster> {
+  const { file } = head;
   const what = `its ${photo} image`;
   const layout = await readLayout(file, directory, what);
   if (layout.width * layout.height > MAX_CHUNK_PIXELS)
     throw damagedTiff(file, `${what} has an impossible size`);
   const image = new TiffImage(file, layout, {
-    aperio: facts.vendor === 'aperio',
+    writer: writerOf(head, facts),
     damaged: (_, cause) => damagedTiff(file, `${what} is unreadable, as ${cause}`),
   });
   return image.read(wholeOf(layout)).finally(() => image.close());

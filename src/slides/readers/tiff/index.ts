@@ -40,7 +40,7 @@ export const tiff: SlideReader = {
       );
     const levels: TiffLevel[] = [];
     for (const [level, directory] of pages.levels.entries())
-      levels.push(await openLevel(file, directory, { level, base: head.size, facts }));
+      levels.push(await openLevel(head, facts, directory, level));
     return {
       description: {
         vendor: facts.vendor,

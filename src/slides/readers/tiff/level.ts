@@ -1,15 +1,15 @@
 import { downsampleOf, pixelsOfTile, type Size } from '../../../../indexer/pyramid.js';
 import type { Cell } from '../../../../indexer/z-order.js';
 import type { Allocate } from '../../../../storage/backend.js';
-import type { InputFile } from '../../../formats/input-file.js';
 import { MalformedError } from '../../../formats/malformed.js';
 import { damagedTiff, type TiffDirectory } from '../../../formats/tiff/directory.js';
 import { completerFor } from '../../../formats/tiff/image-codecs.js';
 import { TiffImage } from '../../../formats/tiff/image.js';
 import { readLayout, type TiffLayout } from '../../../formats/tiff/layout.js';
 import { Compression, Photometric } from '../../../formats/tiff/tags.js';
+import { MAX_HELD_PIXELS, WholeImage } from '../../../formats/whole-image.js';
 import { damagedTile, type SourceLevel } from '../../source.js';
-import type { TiffFacts } from './dialect.js';
+import { type TiffFacts, type TiffHead, writerOf } from './dialect.js';
 
 /** In any other, such as white-is-zero, a decoder would give a copied tile the wrong colours. */
 const COPYABLE_COLOURS: number[] = [Photometric.blackIsZero, Photometric.rgb, Photometric.ycbcr];
@@ -17,7 +17,7 @@ const STRIPPED_CELL = { width: 256, height: 256 };
 
 export interface TiffLevel {
   geometry: SourceLevel;
-  image: TiffImage;
+  image: TiffImage | WholeImage;
   copyTiles(cells: readonly Cell[], allocate?: Allocate): Promise<(Uint8Array | undefined)[]>;
 }
 
@@ -29,17 +29,27 @@ const isCopyable = ({ tiled, compression, planes, channels, photometric }: TiffL
   COPYABLE_COLOURS.includes(photometric);
 
 export async function openLevel(
-  file: InputFile,
+  head: TiffHead,
+  facts: TiffFacts,
   directory: TiffDirectory,
-  { level, base, facts }: { level: number; base: Size; facts: TiffFacts },
+  level: number,
 ): Promise<TiffLevel> {
+  const { file, size: base } = head;
   const layout = await readLayout(file, directory, `level ${level}`);
   const { tiled, chunk, columns, rows, offsets, lengths } = layout;
   const damaged = (cell: Cell, cause: string): Error =>
     tiled
       ? damagedTile(file.name, level, cell, cause)
       : damagedTiff(file, `strip ${cell.row} of level ${level} is unreadable, as ${cause}`);
-  const image = new TiffImage(file, layout, { aperio: facts.vendor === 'aperio', damaged });
+  // A JPEG can be streamed only by the library that decodes it.
+  const giantJpeg =
+    level === 0 &&
+    !tiled &&
+    layout.compression === Compression.jpeg &&
+    chunk.width * chunk.height > MAX_HELD_PIXELS;
+  const image = giantJpeg
+    ? new WholeImage(file, layout, layout.channels % 2 === 0)
+    : new TiffImage(file, layout, { writer: writerOf(head, facts), damaged });
 
   const stated = facts.downsamples?.[level];
   const unpadded = (side: keyof Size): number =>
@@ -52,7 +62,7 @@ export async function openLevel(
     cellWidth: cell.width,
     cellHeight: cell.height,
     copyable: isCopyable(layout),
-    lossless: await image.isLossless(),
+    lossless: image instanceof TiffImage && (await image.isLossless()),
     access: image.access,
   };
   const jpeg = completerFor(layout);
