@@ -55,7 +55,7 @@ export function writeStatistics(statistics: Statistics, out: PbfWriter): void {
 const typedStatistics = {
   integer: {
     field: 2,
-    write({ minimum, maximum, sum }, out) {
+    write: ({ minimum, maximum, sum }, out) => {
       out.writeSVarintField(1, minimum);
       out.writeSVarintField(2, maximum);
       if (!Number.isNaN(sum)) out.writeSVarintField(3, sum);
@@ -63,7 +63,7 @@ const typedStatistics = {
   },
   double: {
     field: 3,
-    write({ minimum, maximum, sum }, out) {
+    write: ({ minimum, maximum, sum }, out) => {
       out.writeDoubleField(1, minimum);
       out.writeDoubleField(2, maximum);
       out.writeDoubleField(3, sum);
@@ -71,7 +71,7 @@ const typedStatistics = {
   },
   string: {
     field: 4,
-    write({ texts, sum }, out) {
+    write: ({ texts, sum }, out) => {
       out.writeStringField(1, texts![0]);
       out.writeStringField(2, texts![1]);
       out.writeSVarintField(3, sum);
