@@ -22,7 +22,7 @@ export type { OutputFormat } from './query/output/index.js';
 export type { SqlParameter, SqlParameters } from './query/result.js';
 export type { SqlRow, SqlValue } from './query/rows.js';
 export type { ConvertOptions, ConvertReport } from './slides/convert.js';
-export type { AssociatedImage, LevelInfo, SlideInfo } from './slides/details.js';
+export type { AssociatedImage, IngestSettings, LevelInfo, SlideInfo } from './slides/details.js';
 export type { ExportOptions, ExportResult } from './slides/export/index.js';
 export type { IngestOptions, IngestProgress, IngestReport, IngestResult } from './slides/ingest/ingest.js';
 export type { Region, ThumbnailBox } from './slides/region.js';

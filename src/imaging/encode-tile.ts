@@ -15,7 +15,7 @@ export interface TileCoding {
 
 /** Lossy WebP halves the colour's resolution, which no quality makes up for in fine detail. */
 const WEBP_ATTEMPTS: WebpOptions[] = [
-  { quality: 95, smartSubsample: true, effort: 2 },
+  { quality: 95, effort: 1 },
   { nearLossless: true, quality: 60, effort: 1 },
 ];
 
@@ -31,7 +31,7 @@ async function encodeWebp(raster: Raster, lossless: boolean): Promise<Buffer> {
     const bytes = await encode(options);
     if (isFaithful(raster, await decodeImage(bytes))) return bytes;
   }
-  return encode({ lossless: true, effort: 1 });
+  return encode({ lossless: true, quality: 25, effort: 1 });
 }
 
 const encoders: Record<Codec, (raster: Raster, lossless: boolean) => Buffer | Promise<Buffer>> = {

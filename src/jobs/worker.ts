@@ -1,7 +1,6 @@
 import { fork } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
-import { constants, setPriority } from 'node:os';
 import { Worker as Thread } from 'node:worker_threads';
 import { fromPlainError } from '../../storage/errors.js';
 import type { FromWorker, InputOf, Methods, OutputOf, ToWorker } from './protocol.js';
@@ -44,17 +43,15 @@ const channels: Record<Isolation, (script: string) => Channel> = {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
-    try {
-      // Whoever is waiting for a tile goes first.
-      if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
-    } catch {
-      // Not allowed everywhere, and only a courtesy.
-    }
     return {
       events: child,
       send: (message) => void child.send(message),
       hold: (held) => [child, child.channel].forEach((handle) => (held ? handle?.ref() : handle?.unref())),
-      stop: () => void child.kill('SIGKILL'),
+      stop() {
+        // Waiting for its end lets `time` and the like count what it used.
+        child.ref();
+        child.kill('SIGKILL');
+      },
     };
   },
 };

@@ -14,10 +14,14 @@ import type { Allocate } from '../../storage/backend.js';
 import { decodeImage, decodeImages } from '../imaging/decode.js';
 import { crop, filledRaster, paste, type Raster, type Rgb } from '../imaging/raster.js';
 import { resampleArea } from '../imaging/resample.js';
+import { decodedTile } from './decoded-tiles.js';
 
-export interface EncodedTile {
+export interface TileKey {
   tileIndex: number;
   tileSpan: number;
+}
+
+export interface EncodedTile extends TileKey {
   bytes: Uint8Array;
 }
 
@@ -27,12 +31,20 @@ export interface TiledLevel {
   background: Rgb;
   /** The tiles that cover any of the cells, in Z-order. Their bytes may lie in buffers from `allocate`. */
   tilesCovering(cells: TileRect, allocate?: Allocate): Promise<EncodedTile[]>;
+  /** Lets large tiles be kept decoded: a name for these very pixels, and a way to list tiles without reading them. */
+  cache?: { name: string; keysCovering(cells: TileRect): Promise<TileKey[]> };
   /** The error for a tile that can't be decoded. */
   damaged?(tileIndex: number, cause: string): Error;
 }
 
 /** About how many pixels are decoded at a time. */
 const WORKING_PIXELS = 2 ** 21;
+
+/** A cached tile is scaled in pieces, since the scaler never gives back its memory. */
+const MAX_PIECE_SIDE = 2048;
+
+/** A tile with more pixels than this is kept decoded. */
+const CACHED_TILE_PIXELS = 2 ** 18;
 
 /** The power of two that, squared, is the most cells that have no more than `pixels` between them. */
 export function blockSide({ cellWidth, cellHeight }: LevelGeometry, pixels: number): number {
@@ -46,17 +58,32 @@ export async function readPixels(level: TiledLevel, area: Rect): Promise<Raster>
   const cells = cellsCovering(geometry, area);
   const side = blockSide(geometry, WORKING_PIXELS);
   const pasted = new Set<number>();
+  const place = ({ tileIndex, tileSpan }: TileKey, decoded: Raster): void => {
+    const pixels = pixelsOfTile(geometry, cellOf(tileIndex), tileSpan);
+    paste(raster, decoded, { ...pixels, x: pixels.x - area.x, y: pixels.y - area.y });
+    pasted.add(tileIndex);
+  };
+  const isLarge = ({ tileSpan }: TileKey): boolean =>
+    geometry.cellWidth * geometry.cellHeight * tileSpan ** 2 > CACHED_TILE_PIXELS;
+
   for (const block of cells.columns * cells.rows <= side * side ? [cells] : blocksOf(cells, side)) {
     // A tile that spans cells may cover several blocks.
-    const tiles = (await level.tilesCovering(block)).filter((tile) => !pasted.has(tile.tileIndex));
+    const isNew = (tile: TileKey): boolean => !pasted.has(tile.tileIndex);
+    const keys = (await level.cache?.keysCovering(block))?.filter(isNew);
+    for (const key of keys?.filter(isLarge) ?? []) place(key, await cachedTile(level, key));
+    if (keys?.every(isLarge)) continue;
+    const tiles = (await level.tilesCovering(block)).filter(isNew);
     const decoded = await decodeTiles(level, tiles);
-    tiles.forEach(({ tileIndex, tileSpan }, number) => {
-      const place = pixelsOfTile(geometry, cellOf(tileIndex), tileSpan);
-      paste(raster, decoded[number]!, { ...place, x: place.x - area.x, y: place.y - area.y });
-      pasted.add(tileIndex);
-    });
+    tiles.forEach((tile, number) => place(tile, decoded[number]!));
   }
   return raster;
+}
+
+function cachedTile(level: TiledLevel, { tileIndex }: TileKey): Promise<Raster> {
+  return decodedTile(`${level.cache!.name}/${tileIndex}`, async () => {
+    const tiles = await level.tilesCovering({ ...cellOf(tileIndex), columns: 1, rows: 1 });
+    return (await decodeTiles(level, tiles))[0]!;
+  });
 }
 
 async function decodeTiles(level: TiledLevel, tiles: EncodedTile[]): Promise<Raster[]> {
@@ -95,8 +122,9 @@ export async function readScaled(level: TiledLevel, area: Rect, size: Size): Pro
 
   // Pieces are a whole number of cells, so that on an aligned area no tile is decoded twice.
   const side = blockSide(level.geometry, 2 * WORKING_PIXELS);
-  const width = Math.max(1, Math.floor((side * level.geometry.cellWidth) / scaleX));
-  const height = Math.max(1, Math.floor((side * level.geometry.cellHeight) / scaleY));
+  const extent = (cell: number): number => Math.min(side * cell, level.cache ? MAX_PIECE_SIDE : Infinity);
+  const width = Math.max(1, Math.floor(extent(level.geometry.cellWidth) / scaleX));
+  const height = Math.max(1, Math.floor(extent(level.geometry.cellHeight) / scaleY));
   if (width >= size.width && height >= size.height) return readPiece(wholeOf(size));
   const raster = filledRaster(size, level.background);
   for (let y = 0; y < size.height; y += height) {

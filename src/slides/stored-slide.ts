@@ -33,6 +33,15 @@ export function tiledLevel({ storage, manifest }: StoredSlide, level: number): T
         `Tile ${tileIndex} of level ${level} of "${manifest.id}" is unreadable, as ${cause}. It was so in the ` +
           'source file; ingest a sound copy with --replace.',
       ),
+    cache: {
+      name: `${manifest.generation}/${level}`,
+      async keysCovering(cells) {
+        const index = await storage.tileIndex(manifest);
+        const { tileIndex, tileSpan } = index.columns;
+        const rows = [...index.rowsCovering(level, rangesCovering(cells))];
+        return rows.map((row) => ({ tileIndex: tileIndex[row]!, tileSpan: tileSpan[row]! }));
+      },
+    },
     async tilesCovering(cells) {
       const index = await storage.tileIndex(manifest);
       const rows = [...index.rowsCovering(level, rangesCovering(cells))];
