@@ -16,6 +16,7 @@ export class WorkerPool<M extends Methods> {
     private readonly script: string,
     private readonly isolation: Isolation,
     private readonly slots: Slots,
+    private readonly options: { background?: boolean } = {},
   ) {}
 
   /** A worker for the caller alone, until it is given to `release`. */
@@ -30,7 +31,7 @@ export class WorkerPool<M extends Methods> {
       if (idle.worker.alive) return idle.worker;
       this.#all.delete(idle.worker);
     }
-    const worker = new Worker<M>(this.script, this.isolation);
+    const worker = new Worker<M>(this.script, this.isolation, this.options.background);
     this.#all.add(worker);
     return worker;
   }

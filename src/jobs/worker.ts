@@ -1,6 +1,7 @@
 import { fork } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
+import { constants, setPriority } from 'node:os';
 import { Worker as Thread } from 'node:worker_threads';
 import { fromPlainError } from '../../storage/errors.js';
 import type { FromWorker, InputOf, Methods, OutputOf, ToWorker } from './protocol.js';
@@ -24,7 +25,7 @@ interface Channel {
   stop(): void;
 }
 
-const channels: Record<Isolation, (script: string) => Channel> = {
+const channels: Record<Isolation, (script: string, background: boolean) => Channel> = {
   thread(script) {
     // A small nursery is collected often, which frees the tile buffers that it points to.
     // Under a limit of 2 GB or more, V8 lets a heap grow to four times its live size between collections.
@@ -37,12 +38,18 @@ const channels: Record<Isolation, (script: string) => Channel> = {
       stop: () => void thread.terminate(),
     };
   },
-  process(script) {
+  process(script, background) {
     const child = fork(script, {
       execArgv: [],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
+    try {
+      // Whoever is waiting for a tile goes first.
+      if (background && child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    } catch {
+      // Not allowed everywhere, and only a courtesy.
+    }
     return {
       events: child,
       send: (message) => void child.send(message),
@@ -62,12 +69,16 @@ export class Worker<M extends Methods> {
   #crash: WorkerCrash | undefined;
   #pending: { resolve(output: unknown): void; reject(error: Error): void; options: CallOptions } | undefined;
 
-  /** `script` is a path under `dist/`. */
+  /** `script` is a path under `dist/`. A `background` process runs at a lower priority. */
   constructor(
     script: string,
     private readonly isolation: Isolation,
+    background = false,
   ) {
-    this.#channel = channels[isolation](createRequire(import.meta.url).resolve(`#dist/${script}`));
+    this.#channel = channels[isolation](
+      createRequire(import.meta.url).resolve(`#dist/${script}`),
+      background,
+    );
     this.#channel.events
       .on('message', (message: FromWorker) => this.#receive(message))
       .on('error', (error: Error) => this.#end(error.message))

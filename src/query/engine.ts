@@ -24,6 +24,7 @@ export class QueryEngine {
     'src/query/duckdb/worker.js',
     'process',
     new Slots(MAX_RUNNING),
+    { background: true },
   );
 
   constructor(

@@ -44,7 +44,10 @@ describe.each(cases)('a $source slide uploaded with $query', ({ id, source, quer
   const part = (left, top, width, height) => sharp(sources[source]).extract({ left, top, width, height });
   let info, rows;
   beforeAll(async () => {
-    const response = await fetch(`${url}${slide}?${query}`, { method: 'PUT', body: readFileSync(sources[source]) });
+    const response = await fetch(`${url}${slide}?${query}`, {
+      method: 'PUT',
+      body: readFileSync(sources[source]),
+    });
     info = await response.json();
     expect(response.status, info.detail).toBe(201);
     ({ rows } = await store.sql(`FROM slide."${id}" WHERE imageLevel = 0 ORDER BY tileIndex`));
@@ -81,12 +84,15 @@ describe.each(cases)('a $source slide uploaded with $query', ({ id, source, quer
 
   test('answers a range, a rectangle and a plain query as its rows say', async () => {
     const indexes = (list) => list.map((row) => Number(row.tileIndex));
-    const listed = async (selection) => indexes(tableFromIPC(await bytesOf(`${slide}/tiles/0?${selection}`)).toArray());
+    const listed = async (selection) =>
+      indexes(tableFromIPC(await bytesOf(`${slide}/tiles/0?${selection}`)).toArray());
     const inRange = indexes(rows).filter((index) => index >= 2 && index <= 70);
     expect(await listed('from=2&to=70')).toEqual(inRange);
     const plain = `SELECT tileIndex FROM tiles WHERE fileID = '${id}' AND imageLevel = 0 AND tileIndex BETWEEN 2 AND 70`;
     expect(indexes((await store.sql(plain)).rows)).toEqual(inRange);
-    const touching = rows.filter(({ x, y, width, height }) => x < 1150 && x + width > 450 && y < 700 && y + height > 300);
+    const touching = rows.filter(
+      ({ x, y, width, height }) => x < 1150 && x + width > 450 && y < 700 && y + height > 300,
+    );
     expect(await listed('bbox=450,300,700,400')).toEqual(indexes(touching));
   });
 
@@ -115,7 +121,9 @@ describe.each(cases)('a $source slide uploaded with $query', ({ id, source, quer
 
   if (query.includes('adaptive')) {
     test('has single cells on the stain, and large tiles on the glass', () => {
-      const spanAt = (x, y) => rows.find((row) => x >= row.x && x < row.x + row.width && y >= row.y && y < row.y + row.height).tileSpan;
+      const spanAt = (x, y) =>
+        rows.find((row) => x >= row.x && x < row.x + row.width && y >= row.y && y < row.y + row.height)
+          .tileSpan;
       expect([spanAt(10, 10), spanAt(300, 200)]).toEqual([1, 1]);
       expect(spanAt(700, 700) * cell[0]).toBe(512);
     });

@@ -2,7 +2,9 @@
 import { createHash } from 'node:crypto';
 
 export const noisePixels = (width, height) =>
-  createHash('shake128', { outputLength: width * height * 3 }).update('noise').digest();
+  createHash('shake128', { outputLength: width * height * 3 })
+    .update('noise')
+    .digest();
 
 /** In decibels; Infinity for equal pixels. */
 export function psnr(a, b) {

@@ -21,24 +21,35 @@ const SIZES = [
 ];
 const decoded = (bytes) => sharp(bytes).raw().toBuffer();
 
-test.each(Object.keys(contents))('a tile of %s is exact if lossless, and else within 40 dB', async (content) => {
-  for (const [width, height] of SIZES) {
-    const raster = { width, height, data: contents[content](width, height) };
-    for (const [codec, lossless] of [['jpeg', false], ['webp', false], ['webp', true], ['png', true]]) {
-      const bytes = await encodeTile(raster, { codec, lossless });
-      expect(await sharp(bytes).metadata()).toMatchObject({ format: codec, width, height });
-      expect(psnr(await decoded(bytes), raster.data), `${codec} ${width} × ${height}`).toBeGreaterThanOrEqual(
-        lossless ? Infinity : 40,
-      );
+test.each(Object.keys(contents))(
+  'a tile of %s is exact if lossless, and else within 40 dB',
+  async (content) => {
+    for (const [width, height] of SIZES) {
+      const raster = { width, height, data: contents[content](width, height) };
+      for (const [codec, lossless] of [
+        ['jpeg', false],
+        ['webp', false],
+        ['webp', true],
+        ['png', true],
+      ]) {
+        const bytes = await encodeTile(raster, { codec, lossless });
+        expect(await sharp(bytes).metadata()).toMatchObject({ format: codec, width, height });
+        expect(
+          psnr(await decoded(bytes), raster.data),
+          `${codec} ${width} × ${height}`,
+        ).toBeGreaterThanOrEqual(lossless ? Infinity : 40);
+      }
     }
-  }
-});
+  },
+);
 
 test.each(['jpeg', 'webp'])("a %s tile's glass doesn't make up for its detail", async (codec) => {
   const detail = noisePixels(512, 64);
   const data = Buffer.alloc(512 * 1024 * 3, 240);
   detail.copy(data);
-  const pixels = await decoded(await encodeTile({ width: 512, height: 1024, data }, { codec, lossless: false }));
+  const pixels = await decoded(
+    await encodeTile({ width: 512, height: 1024, data }, { codec, lossless: false }),
+  );
   expect(psnr(pixels.subarray(0, detail.length), detail)).toBeGreaterThanOrEqual(40);
 });
 
