@@ -41,8 +41,6 @@ export interface Identifiers {
 /** A slide's file, open for reading. */
 export interface SlideSource {
   description: SourceDescription;
-  /** The paths of all the slide's files, if it has more than the one that was opened. */
-  paths?: string[];
   /** For a copyable level, each cell's tile as a complete, checked JPEG; undefined where nothing was scanned. */
   copyTiles?(level: number, cells: readonly Cell[], allocate?: Allocate): Promise<(Uint8Array | undefined)[]>;
   /** For any other level, a rectangle of its own pixels that lies inside it, with transparency laid over the background. */

@@ -91,13 +91,12 @@ async function tiff(file: InputFile): Promise<NativeFormat | undefined> {
   const directories = await readTiffDirectories(file);
   if (!directories) return undefined;
   const description = await directories[0]!.text(Tag.imageDescription);
-  const distinct = (pattern: RegExp): number => new Set(description.match(pattern)).size;
   const tiled = directories.filter((directory) => directory.has(Tag.tileWidth));
   const compression = await (tiled[0] ?? directories[0]!).number(Tag.compression, Compression.none);
   const lossless = !TIFF_LOSSY.includes(compression);
   if (description.includes('leica-microsystems.com/scn')) {
     const excess = [
-      several(distinct(/\sz="\d+"/g), 'focal planes'),
+      several(new Set([' z="0"', ...(description.match(/ z="\d+"/g) ?? [])]).size, 'focal planes'),
       /<illuminationSource>\s*fluorescence/i.test(description) && 'fluorescence channels',
     ];
     return { title: 'Leica SCN slide', lossless, excess };

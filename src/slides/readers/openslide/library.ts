@@ -111,7 +111,8 @@ function namedBy(setting: string): string[] {
 function bind(path: string): OpenSlideLibrary {
   const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
   const library = koffi.load(path);
-  const declare = (result: string, signature: string) => library.func(`${result} openslide_${signature}`);
+  const declare = (result: string, signature: string): ReturnType<typeof library.func> =>
+    library.func(`${result} openslide_${signature}`);
   const nameList = (name: string): ((slide: Handle) => string[]) => {
     const get = declare('void *', `${name}(void *)`);
     return (slide) => {

@@ -94,6 +94,27 @@ for (const version of [3, 4]) {
     source.close();
   });
 
+  test(`OpenSlide ${version} gives a Leica level's own pixels, unless it has more planes or channels`, async () => {
+    vi.stubEnv('TILEHOUSE_OPENSLIDE', openSlidePaths[version]);
+    const folder = temporaryFolder();
+    const width = await python('write_leica.py', folder);
+    const expected = readFileSync(join(folder, 'level-1.rgb'));
+    await withSource({ path: join(folder, 'plain.scn'), name: 'plain' }, async (source) => {
+      expect(source.description).toMatchObject({ vendor: 'leica', magnification: 20 });
+      expect(source.description.levels[1].lossless).toBe(true);
+      for (const [x, y] of [
+        [0, 0],
+        [37, 150],
+        [163, 71],
+      ]) {
+        const { data } = await source.readPixels(1, { x, y, width: 64, height: 1 });
+        expect(data).toEqual(expected.subarray((y * width + x) * 3, (y * width + x + 64) * 3));
+      }
+    });
+    await expect(describeFile(join(folder, 'planes.scn'))).rejects.toThrow('with 2 focal planes');
+    await expect(describeFile(join(folder, 'stained.scn'))).rejects.toThrow('with fluorescence channels');
+  });
+
   test(`the command ingests an NDPI slide with OpenSlide ${version}`, async () => {
     const env = { ...process.env, TILEHOUSE_OPENSLIDE: openSlidePaths[version] };
     const { code, stdout } = await runCommand(['ingest', ndpi, '--json', '--store', temporaryFolder()], {
