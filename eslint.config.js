@@ -18,4 +18,9 @@ export default defineConfig(
       '@typescript-eslint/require-await': 'off',
     },
   },
+  {
+    files: ['src/kernels/assembly/**'],
+    // In AssemblyScript these convert between number types that TypeScript takes for one.
+    rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' },
+  },
 );
