@@ -41,6 +41,8 @@ export async function copiedLevel(slide: StoredSlide, imageLevel: number): Promi
   const longest = rows.reduce((best, row) => (length[row]! > length[best]! ? row : best));
   const coding = headerOf(await readTile(slide.storage.backend, index.locator(longest)));
   if (!suitsTiff(coding)) throw new UncopyableError();
+  // OpenSlide 3.4.1 misreads a level narrower than its tile, unless that is a colour JPEG.
+  if (coding.colour === 'grey' && geometry.width < cell.width) throw new UncopyableError();
 
   // Unscanned tiles are all alike, and may be most of the level.
   let last: { bytes: Uint8Array; inside: Size; refitted: Uint8Array } | undefined;

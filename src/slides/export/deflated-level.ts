@@ -10,11 +10,14 @@ import { workAhead } from '../../jobs/work-ahead.js';
 import { blockSide, readPixels, type TiledLevel } from '../pixels.js';
 
 const TILE_SIDE = 256;
+/** TIFF's tile sides are multiples of this. */
+export const MIN_TILE_SIDE = 16;
 const BLOCK_PIXELS = 2 ** 22;
 const HORIZONTAL_DIFFERENCING = 2;
 
-/** OpenSlide 3.4.1 misreads a level that is smaller than its tile. */
-const tileSideFor = (pixels: number): number => Math.max(16, Math.min(TILE_SIDE, pixels - (pixels % 16)));
+/** OpenSlide 3.4.1 misreads a level that is narrower than its tile. */
+const tileSideFor = (pixels: number): number =>
+  Math.max(MIN_TILE_SIDE, Math.min(TILE_SIDE, pixels - (pixels % MIN_TILE_SIDE)));
 
 /** A level's pixels on a new grid, compressed without loss. */
 export function deflatedLevel(level: TiledLevel): TiffLevel {

@@ -1,4 +1,5 @@
 import { pixelsOfTile } from '../../../indexer/pyramid.js';
+import { BOUNDS_FIELD } from '../../formats/aperio.js';
 import { FieldType, Tag } from '../../formats/tiff/tags.js';
 import { PyramidWriter, type TiffLevel, type TiffTile } from '../../formats/tiff/write-pyramid.js';
 import type { Field } from '../../formats/tiff/write.js';
@@ -6,7 +7,7 @@ import { readIccProfile } from '../colour.js';
 import type { SlideDetails } from '../details.js';
 import { tiledLevel } from '../stored-slide.js';
 import { copiedLevel, UncopyableError } from './copied-level.js';
-import { deflatedLevel } from './deflated-level.js';
+import { deflatedLevel, MIN_TILE_SIDE } from './deflated-level.js';
 import type { ExportedLevel, Exporter } from './index.js';
 
 const CENTIMETRE = 3;
@@ -20,7 +21,7 @@ export const write: Exporter = async (slide, file, { signal, onProgress }) => {
   const totalPixels = details.levels.reduce((sum, { width, height }) => sum + width * height, 0);
   const levels: ExportedLevel[] = [];
 
-  for (const [imageLevel, { width, height, downsample }] of details.levels.entries()) {
+  for (const [imageLevel, { width, height, downsample, origin }] of details.levels.entries()) {
     const fields = resolutionFields(details.micronsPerPixel && details.micronsPerPixel * downsample);
     if (imageLevel === 0) {
       fields.push([Tag.imageDescription, FieldType.ascii, Buffer.from(`${descriptionOf(details)}\0`)]);
@@ -44,6 +45,8 @@ export const write: Exporter = async (slide, file, { signal, onProgress }) => {
       await add(await copiedLevel(slide, imageLevel));
     } catch (error) {
       if (!(error instanceof UncopyableError)) throw error;
+      // No tile is narrow enough for OpenSlide 3.4.1 to read this level rightly, and the source never had it.
+      if (origin === 'derived' && width < MIN_TILE_SIDE) break;
       copied = false;
       await add(deflatedLevel(tiledLevel(slide, imageLevel)));
     }
@@ -56,11 +59,12 @@ export const write: Exporter = async (slide, file, { signal, onProgress }) => {
  * Aperio's is the only description from which OpenSlide 3.4 takes a scale, and it asks for no more than this first
  * word. With a space after it, tifffile would expect the rest of an SVS, and take level 1 for a thumbnail.
  */
-function descriptionOf({ levels, magnification, micronsPerPixel }: SlideDetails): string {
+function descriptionOf({ levels, bounds, magnification, micronsPerPixel }: SlideDetails): string {
   return [
     `Aperio-compatible TIFF from Tilehouse\n${levels[0]!.width}x${levels[0]!.height}`,
     magnification && `AppMag = ${magnification}`,
     micronsPerPixel && `MPP = ${micronsPerPixel}`,
+    bounds && `${BOUNDS_FIELD} = ${[bounds.x, bounds.y, bounds.width, bounds.height].join()}`,
   ]
     .filter(Boolean)
     .join('|');

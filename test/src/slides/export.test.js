@@ -37,7 +37,7 @@ async function expectFaithfulExport(path, options) {
   const [read] = await python('read_export.py', out);
   const digests = await levelDigests(slide);
   expect(read.levels).toEqual({ openslide4: digests, openslide3: digests, tifffile: digests, vips: digests });
-  const { micronsPerPixel, magnification } = slide.info;
+  const { micronsPerPixel, magnification, bounds } = slide.info;
   expect(read.mpp).toEqual([micronsPerPixel, micronsPerPixel]);
   if (micronsPerPixel) expect(1e4 / read.pixelsPerCentimetre).toBeCloseTo(micronsPerPixel, 7);
   const profile = await slide.readIccProfile();
@@ -45,7 +45,7 @@ async function expectFaithfulExport(path, options) {
 
   const again = await ingested(out);
   expect((await levelDigests(again)).slice(0, digests.length)).toEqual(digests);
-  expect(again.info).toMatchObject({ micronsPerPixel, magnification, exact: true });
+  expect(again.info).toMatchObject({ micronsPerPixel, magnification, bounds, exact: true });
   return { ...result, read, copied: result.levels.map((level) => level.copied) };
 }
 
@@ -116,7 +116,7 @@ for (const [what, copied, fields, tiles] of madeLevels) {
   testWith('python', 'vips')(
     `a level with ${what} is ${copied ? 'copied' : 'deflated'}, and keeps its pixels`,
     async () => {
-      const description = 'Aperio Image Library|AppMag = 40|MPP = 0.2527';
+      const description = 'Aperio Image Library|AppMag = 40|MPP = 0.2527|Tilehouse Bounds = 3,5,100,90';
       const path = saved(tiffBytes(await tiles(), { fields, description }));
       expect((await expectFaithfulExport(path)).copied[0]).toBe(copied);
     },
@@ -148,6 +148,18 @@ testWith(
   const { read } = await expectFaithfulExport(path);
   expect(read.profile).not.toBeNull();
   expect(read.levels.tifffile[0]).toBe(await python('level_digest.py', path));
+});
+
+testWith('python', 'vips')('a grey slide narrower than its tile exports exactly', async () => {
+  const path = outPath('grey.tif');
+  await noiseImage(100, 1).toColourspace('b-w').tiff({ tile: true }).toFile(path);
+  await expectFaithfulExport(path);
+});
+
+test('derived levels too narrow for any TIFF tile are left out', async () => {
+  const slide = await ingested(await makeSlide({ width: 70, height: 1300 }), { codec: 'png', tileSize: 64 });
+  expect(slide.info.levels.map(({ width }) => width)).toEqual([70, 18, 5, 2]);
+  expect((await slide.export(outPath())).levels.map(({ width }) => width)).toEqual([70, 18]);
 });
 
 test('a pyramid that passes 4 GiB is a BigTIFF', async () => {

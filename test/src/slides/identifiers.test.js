@@ -91,12 +91,17 @@ test("text in a copied tile's comment and application segments is not stored, an
 test('info and SQL say what is known of a slide, and which path each level took', async () => {
   const store = await temporaryStore();
   const tiles = await Promise.all([1, 2, 3, 4].map((seed) => noiseJpeg(seed)));
-  await store.ingest(saved(tiffBytes(tiles, { description: 'Aperio |AppMag = 40|MPP = 0.25' })), { id: 's' });
+  await store.ingest(
+    saved(tiffBytes(tiles, { description: 'Aperio |AppMag = 40|MPP = 0.25|Tilehouse Bounds = 3,5,100,90' })),
+    { id: 's' },
+  );
   const { stdout } = await runCommand(['info', 's', '--store', store.location]);
-  expect(stdout).toMatch(/Identifiers +left out[^]*\n0 .*copied from the source.*\n1 .*derived.*lossy/);
+  expect(stdout).toMatch(
+    /Bounds +100 × 90 at 3, 5[^]*Identifiers +left out[^]*\n0 .*copied from the source.*\n1 .*derived.*lossy/,
+  );
   const columns = 'vendor, magnification, boundsX, tiling, exact, iccProfileBytes, hasIdentifiers, lossless';
   const { rows } = await store.sql(
     `SELECT ${columns} FROM slides JOIN levels USING (fileID) WHERE imageLevel = 0`,
   );
-  expect(Object.values(rows[0])).toEqual(['aperio', 40, null, 'grid', true, null, false, false]);
+  expect(Object.values(rows[0])).toEqual(['aperio', 40, 3, 'grid', true, null, false, false]);
 });

@@ -1,4 +1,4 @@
-import { parseAperioDescription, parsePositive } from '../../../formats/aperio.js';
+import { BOUNDS_FIELD, parseAperioDescription, parseBounds, parsePositive } from '../../../formats/aperio.js';
 import type { TiffDialect } from './dialect.js';
 
 export const aperio: TiffDialect = ({ description }) => {
@@ -10,6 +10,7 @@ export const aperio: TiffDialect = ({ description }) => {
     vendor: 'aperio',
     micronsPerPixel: number('mpp'),
     magnification: number('appmag'),
+    bounds: parseBounds(fields.get(BOUNDS_FIELD)),
     fields: Object.fromEntries([...fields].map(([key, value]) => [`aperio.${key}`, value])),
     onlyLevelsAreTiled: true,
   };

@@ -1,4 +1,4 @@
-import type { Size } from '../../../../indexer/pyramid.js';
+import type { Rect, Size } from '../../../../indexer/pyramid.js';
 import type { InputFile } from '../../../formats/input-file.js';
 import type { TiffDirectory } from '../../../formats/tiff/directory.js';
 import type { Writer } from '../../../formats/tiff/image-codecs.js';
@@ -10,6 +10,7 @@ export interface TiffFacts {
   vendor: string;
   micronsPerPixel?: number | null;
   magnification?: number | null;
+  bounds?: Rect | null;
   /** Text that may identify a patient. */
   fields?: Record<string, string>;
   /** The names of images, by their place in the file, where these are not in their own descriptions. */

@@ -46,7 +46,7 @@ export const tiff: SlideReader = {
         vendor: facts.vendor,
         micronsPerPixel: facts.micronsPerPixel ?? null,
         magnification: facts.magnification ?? null,
-        bounds: null,
+        bounds: facts.bounds ?? null,
         background: WHITE,
         levels: levels.map(({ geometry }) => geometry),
       },
