@@ -21,10 +21,16 @@ export async function decode({ folder }) {
   await makeSlide(jpeg, 6e7);
   run(['vips', 'crop', jpeg, `${deflate}[tile,compression=deflate]`, '0', '0', '8192', '8192']);
 
-  // vips keeps its default JPEG quality of 75, which falls short of 40 dB, and writes PNG where Tilehouse must.
+  // vips's default JPEG quality of 75 falls well short of 40 dB on tissue, and 90 comes close.
   const cases = [
     ['JPEG 2000 SVS', projectPath('../shared/data/slides/aperio-j2k-33003-1065626.svs'), [], []],
     ['JPEG SVS at 512 px', jpeg, ['--tile-size', '512'], ['--tile-size', '512', '--overlap', '0']],
+    [
+      'JPEG SVS at 512 px, vips at quality 90',
+      jpeg,
+      ['--tile-size', '512'],
+      ['--tile-size', '512', '--overlap', '0', '--suffix', '.jpg[Q=90]'],
+    ],
     ['deflate TIFF to PNG', deflate, [], ['--suffix', '.png']],
   ];
   const rows = [];

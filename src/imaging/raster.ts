@@ -10,7 +10,12 @@ export type Rgb = [red: number, green: number, blue: number];
 export const WHITE: Rgb = [255, 255, 255];
 
 export function filledRaster({ width, height }: Size, colour: Rgb): Raster {
-  return { width, height, data: Buffer.alloc(width * height * 3, Uint8Array.from(colour)) };
+  const isGrey = colour[0] === colour[1] && colour[1] === colour[2];
+  return {
+    width,
+    height,
+    data: Buffer.alloc(width * height * 3, isGrey ? colour[0] : Uint8Array.from(colour)),
+  };
 }
 
 /** Copies the top-left `place.width` × `place.height` of `source` to `place` in `target`, as far as it fits. */
@@ -22,9 +27,11 @@ export function paste(target: Raster, source: Raster, place: Rect): void {
   };
   const { x, y, width, height } = intersect(available, wholeOf(target));
   if (width === 0) return;
+  const { buffer, byteOffset } = source.data;
   for (let row = y; row < y + height; row++) {
     const from = ((row - place.y) * source.width + (x - place.x)) * 3;
-    target.data.set(source.data.subarray(from, from + width * 3), (row * target.width + x) * 3);
+    // A Buffer's subarray takes longer to make than a short row does to copy.
+    target.data.set(new Uint8Array(buffer, byteOffset + from, width * 3), (row * target.width + x) * 3);
   }
 }
 
