@@ -1,9 +1,9 @@
 // Temporary folders, stores, servers and commands, all gone when the test file ends.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
 import { afterAll } from 'vitest';
 import { serve } from '../../api/index.js';
@@ -18,6 +18,16 @@ afterAll(async () => {
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'tilehouse-test-'));
   cleanups.push(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** A temporary folder that holds these files, by their paths in it. */
+export function folderOf(files) {
+  const folder = temporaryFolder();
+  for (const [name, bytes] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), bytes);
+  }
   return folder;
 }
 

@@ -1,23 +1,14 @@
-import { copyFileSync, existsSync, mkdirSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { copyFileSync, existsSync, symlinkSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ConflictError, UsageError } from '../../../src/index.js';
 import { dataFiles } from '../../storage/store-files.js';
-import { temporaryFolder, temporaryStore } from '../../support/workspace.js';
+import { folderOf, temporaryFolder, temporaryStore } from '../../support/workspace.js';
 import { noiseJpeg, saved, tiffBytes } from '../formats/make-tiff.js';
 
 const tiles = await Promise.all([1, 2, 3, 4].map((seed) => noiseJpeg(seed)));
 const [one, other] = [tiffBytes(tiles), tiffBytes(tiles.toReversed())];
 const statuses = ({ results }) => results.map(({ fileID, status }) => `${fileID} ${status}`);
-
-function folderOf(files) {
-  const folder = temporaryFolder();
-  for (const [name, bytes] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), bytes);
-  }
-  return folder;
-}
 
 test('a folder gives its slides at any depth and in any case, and not its litter', async () => {
   const folder = folderOf({

@@ -1,5 +1,5 @@
-import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { InputFile } from '../../../../src/formats/input-file.js';
 import { findSlideFiles } from '../../../../src/slides/ingest/find-files.js';
@@ -9,7 +9,7 @@ import { loadOpenSlide } from '../../../../src/slides/readers/openslide/library.
 import { openWith } from '../../../../src/slides/readers/openslide/source.js';
 import { compareRegions, psnrOf } from '../../../support/compare-regions.js';
 import { openSlidePaths, python, sharedData, testWith } from '../../../support/outside.js';
-import { runCommand, temporaryFolder } from '../../../support/workspace.js';
+import { folderOf, runCommand, temporaryFolder } from '../../../support/workspace.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -21,15 +21,6 @@ function opened(version, path) {
   const library = loadOpenSlide();
   expect(library.majorVersion).toBe(version);
   return openWith(library, { path, name: 'slide' }, false);
-}
-
-function folderOf(files) {
-  const folder = temporaryFolder();
-  for (const [name, bytes] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), bytes);
-  }
-  return folder;
 }
 
 for (const version of [3, 4]) {
