@@ -77,7 +77,10 @@ export function slideRoutes(store: Store): Router {
   });
 
   router.delete('/:id', async (request, response) => {
-    await store.remove(request.params.id);
+    await store.remove(
+      request.params.id,
+      parse(z.object({ withAttachments: flag.optional() }), request.query),
+    );
     response.status(204).end();
   });
 

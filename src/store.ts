@@ -16,7 +16,7 @@ import { convert, type ConvertOptions, type ConvertReport } from './slides/conve
 import { describeSlide, type SlideInfo } from './slides/details.js';
 import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
 import { listSlides, requireSlide } from './slides/lookup.js';
-import { removeSlide } from './slides/remove.js';
+import { type RemoveOptions, removeSlide } from './slides/remove.js';
 import { Slide } from './slides/slide.js';
 
 export interface StoreOptions {
@@ -105,8 +105,9 @@ export class Store {
     return new Slide({ storage: this.storage, manifest: await requireSlide(this.storage, fileID) });
   }
 
-  remove(id: string): Promise<void> {
-    return removeSlide(this.storage, id);
+  /** Throws ConflictError if the slide has features or annotations, unless those are to go too. */
+  remove(id: string, options: RemoveOptions = {}): Promise<void> {
+    return removeSlide(this.storage, id, options);
   }
 
   /** Changes the scheme or format, slide by slide, while the store stays in use. Tile bytes don't change. */

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { Backend } from './backend.js';
 import { crc32 } from './checksum.js';
 import { pendingGenerations } from './commit.js';
-import { formatCount, MissingFileError, StoreError } from './errors.js';
+import { formatCount, missingFile, MissingFileError, RESTORE_ADVICE, StoreError } from './errors.js';
 import { hasLayout, readLayout } from './layout.js';
 import {
   filesWithRole,
@@ -14,8 +14,8 @@ import {
 } from './manifest.js';
 import { INDEX_ROLE } from './tiles/columns.js';
 import { BATCH_BYTES, readTile } from './tiles/read-tiles.js';
-import { schemes } from './tiles/schemes.js';
 import { TileIndex } from './tiles/tile-index.js';
+import { DATA_TREES } from './trees.js';
 
 export interface Problem {
   /** The item concerned, where one is known. */
@@ -35,8 +35,9 @@ export interface VerifyReport {
   problems: Problem[];
 }
 
-const DATA_TREES = [...Object.values(schemes).map((scheme) => scheme.tree), 'index'];
 const MAX_TILES_NAMED = 20;
+const MISSING = 'The file is missing.';
+const FAILS_CHECKSUM = 'The file fails its checksum.';
 
 /** Reads every file that a manifest names against its checksum, and looks for files that none names. */
 export async function verifyStorage(
@@ -64,10 +65,10 @@ export async function verifyStorage(
   for (const [key, manifest] of manifests) {
     const found: Problem[] = [];
     for (const file of manifest.files) {
-      const message = await checkFile(backend, manifest, file, (read) =>
-        onProgress?.((doneBytes += read), bytes),
-      );
-      if (message) found.push({ id: manifest.id, file: file.key, message });
+      const fault = await faultOf(backend, file, (read) => onProgress?.((doneBytes += read), bytes));
+      if (!fault) continue;
+      const tiles = fault === FAILS_CHECKSUM ? await damagedTiles(backend, manifest, file) : '';
+      found.push({ id: manifest.id, file: file.key, message: fault + tiles });
     }
     // Files vanish with good reason when their item is replaced or removed meanwhile.
     if (found.length > 0 && (await readManifest(backend, key))?.generation === manifest.generation) {
@@ -100,31 +101,35 @@ export async function verifyStorage(
   };
 }
 
+/** Reads a file of any size, and throws StoreError unless it is as its manifest says. */
+export async function checkStoredFile(backend: Backend, file: StoredFile): Promise<void> {
+  const fault = await faultOf(backend, file);
+  if (fault === MISSING) throw missingFile(file.key);
+  if (fault) throw new StoreError(`${file.key} is damaged. ${fault} ${RESTORE_ADVICE}`);
+}
+
 /** What is wrong with the file, if anything. */
-async function checkFile(
+async function faultOf(
   backend: Backend,
-  manifest: Manifest,
   file: StoredFile,
-  onRead: (bytes: number) => void,
+  onRead?: (bytes: number) => void,
 ): Promise<string | undefined> {
-  const missing = 'The file is missing.';
-  if (!(await backend.version(file.key))) return missing;
+  if (!(await backend.version(file.key))) return MISSING;
   let checksum = 0;
   try {
     for (let offset = 0; offset < file.bytes; offset += BATCH_BYTES) {
       const bytes = await backend.readRange(file.key, offset, Math.min(BATCH_BYTES, file.bytes - offset));
       checksum = crc32(bytes, checksum);
-      onRead(bytes.length);
+      onRead?.(bytes.length);
     }
   } catch (error) {
-    if (error instanceof MissingFileError) return missing;
+    if (error instanceof MissingFileError) return MISSING;
     if (!(error instanceof StoreError)) throw error;
     return error.cause
       ? error.message
       : `The file is cut short: it should have ${formatCount(file.bytes)} bytes.`;
   }
-  if (checksum !== file.checksum)
-    return `The file fails its checksum.${await damagedTiles(backend, manifest, file)}`;
+  if (checksum !== file.checksum) return FAILS_CHECKSUM;
   const hasMore = await backend.readRange(file.key, file.bytes, 1).then(Boolean, () => false);
   return hasMore ? `The file has grown: it should have ${formatCount(file.bytes)} bytes.` : undefined;
 }

@@ -1,13 +1,34 @@
 import { withItem } from '../../storage/commit.js';
+import { ConflictError } from '../../storage/errors.js';
 import { readLayout } from '../../storage/layout.js';
 import { itemManifestKey } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
 import { slideFolders } from '../../storage/tiles/schemes.js';
-import { listSlides, requireSlide } from './lookup.js';
+import { type Attachment, attachmentsOf, removeAttachment } from './attachments.js';
+import { findSlide, listSlides, requireSlide } from './lookup.js';
 
-export async function removeSlide(storage: Storage, id: string): Promise<void> {
+export interface RemoveOptions {
+  /** Remove the slide's features and annotations too. */
+  withAttachments?: boolean | undefined;
+}
+
+export const describeAttachments = (id: string, attachments: readonly Attachment[]): string =>
+  `"${id}" has ${attachments.map(({ kind, details }) => `${kind} in "${details.collection}"`).join(', ')}.`;
+
+export async function removeSlide(storage: Storage, id: string, options: RemoveOptions): Promise<void> {
   // A newer Tilehouse may have upgraded the store since it was opened.
   await readLayout(storage.backend);
+  const attachments = await attachmentsOf(storage, id);
+  if (attachments.length > 0 && !options.withAttachments) {
+    throw new ConflictError(
+      `${describeAttachments(id, attachments)} To remove those too, give --yes, or over HTTP and in the library ` +
+        'withAttachments.',
+    );
+  }
+  // These go first, so that an interrupted removal leaves none that a later slide of this id would inherit.
+  for (const attachment of attachments) await removeAttachment(storage, attachment);
+  if (attachments.length > 0 && !(await findSlide(storage, id))) return;
+
   // Asked first as well, so that a wrong id writes nothing, not even a lock file.
   await requireSlide(storage, id);
   await withItem(storage.backend, { manifestKey: itemManifestKey(id), id }, async (writer) => {

@@ -2,11 +2,18 @@ import type { SqlParameters } from '../result.js';
 import type { TableReference } from './references.js';
 import { foldName, type Node } from './syntax.js';
 
+/** The ids, in order, of the only slides that these references to one table need; undefined if they may need all. */
+export function slidesWantedBy(references: TableReference[], params: SqlParameters): string[] | undefined {
+  const wanted = references.map((reference) => slidesWanted(reference, params));
+  if (wanted.length === 0 || wanted.includes(undefined)) return undefined;
+  return [...new Set(wanted.flat() as string[])].sort();
+}
+
 /**
  * The only slides whose rows can pass the WHERE clause over a table with a `fileID` column, or undefined if that
  * can't be told. DuckDB still applies the clause; this only saves it from opening other slides' files.
  */
-export function slidesWanted({ node, select }: TableReference, params: SqlParameters): string[] | undefined {
+function slidesWanted({ node, select }: TableReference, params: SqlParameters): string[] | undefined {
   if (!select?.where_clause || select.sample || node.sample || node.column_name_alias) return undefined;
   if (!keepsRowsOf(select.from_table, node)) return undefined;
   const tableName = foldName(node.alias ?? node.table_name);

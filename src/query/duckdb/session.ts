@@ -9,6 +9,7 @@ import {
 import { ConflictError, LimitError, messageOf, QueryError, TilehouseError } from '../../../storage/errors.js';
 import { openBackend } from '../../../storage/open-backend.js';
 import { Storage } from '../../../storage/storage.js';
+import { QUERIED_TREES } from '../../../storage/trees.js';
 import { type Batch, primed, type Query, type QueryResult, slideChanged } from '../result.js';
 import { Budget, outOfMemory } from './budget.js';
 import { onlyCarriesBytes } from './late-bytes.js';
@@ -16,8 +17,8 @@ import { bindParameters } from './parameters.js';
 import { readResult } from './read-result.js';
 import { tableReferences } from './references.js';
 import { defineRelations, KNOWN_COLUMNS } from './relations/index.js';
-import { literalPattern } from './relations/tiles.js';
 import { SlideSnapshot } from './snapshot.js';
+import { literalPattern } from './stored-files.js';
 import { withColumnHint } from './suggest.js';
 import { parseSelect, quoteText } from './syntax.js';
 import { TileBytes } from './tile-bytes.js';
@@ -25,7 +26,7 @@ import type { QueryLimits } from './worker.js';
 
 const MAX_ATTEMPTS = 5;
 
-/** A DuckDB that can see a store's index files and nothing else. It runs one query at a time. */
+/** A DuckDB that can see a store's narrow tables and nothing else. It runs one query at a time. */
 export class Session {
   readonly #tileBytes: TileBytes;
   #statement: DuckDBPreparedStatement | undefined;
@@ -40,7 +41,8 @@ export class Session {
 
   static async open(location: string, limits: QueryLimits): Promise<Session> {
     const storage = new Storage(openBackend(location));
-    const indexFolder = (await storage.backend.localPath('index')) + sep;
+    const folders = await Promise.all(QUERIED_TREES.map((tree) => storage.backend.localPath(tree)));
+    const allowed = folders.flatMap((folder) => [folder + sep, literalPattern(folder + sep)]);
     const connection = await (await DuckDBInstance.create(':memory:')).connect();
     await connection.run(`
       SET memory_limit = '${Math.ceil(limits.memoryBytes / 1024)}KiB';
@@ -48,7 +50,7 @@ export class Session {
       SET TimeZone = 'UTC';
       SET autoinstall_known_extensions = false;
       SET autoload_known_extensions = false;
-      SET allowed_directories = [${quoteText(indexFolder)}, ${quoteText(literalPattern(indexFolder))}];
+      SET allowed_directories = [${allowed.map(quoteText).join(', ')}];
       SET enable_external_access = false;
       SET lock_configuration = true`);
     return new Session(connection, storage, limits);

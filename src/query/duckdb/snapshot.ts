@@ -1,11 +1,21 @@
+import type { Manifest } from '../../../storage/manifest.js';
 import { fileNameOf } from '../../../storage/names.js';
 import type { Storage } from '../../../storage/storage.js';
+import {
+  type Attachment,
+  attachmentKey,
+  type AttachmentKind,
+  collectionOf,
+  findAttachment,
+  listAttachments,
+} from '../../slides/attachments.js';
 import type { SlideManifest } from '../../slides/details.js';
 import { findSlide, findSlideIgnoringCase, listSlides } from '../../slides/lookup.js';
 
-/** The slides as one query sees them: each is looked up once, so all its tables agree. */
+/** The slides, and what is attached to them, as one query sees them: each is looked up once, so all its tables agree. */
 export class SlideSnapshot {
   readonly #seen = new Map<string, SlideManifest | undefined>();
+  readonly #otherGenerations = new Map<string, string>();
   #listed = false;
 
   constructor(private readonly storage: Storage) {}
@@ -28,10 +38,42 @@ export class SlideSnapshot {
     return this.#seen.get(name);
   }
 
-  /** Whether any slide that the query saw has since been replaced or removed. */
+  /** The slides with exactly these ids; without ids, all. */
+  async among(ids: string[] | undefined): Promise<SlideManifest[]> {
+    if (!ids) return this.all();
+    const found = await Promise.all(ids.map((id) => this.find(id)));
+    return found.filter((slide, number): slide is SlideManifest => slide?.id === ids[number]);
+  }
+
+  /** A collection's attachments, or without a name those of the whole kind; with `ids`, only those slides'. */
+  async attached<Details>(
+    { kind, name }: { kind: AttachmentKind; name?: string },
+    ids?: string[],
+  ): Promise<Attachment<Details>[]> {
+    const found =
+      ids && name !== undefined
+        ? await Promise.all(ids.map((id) => findAttachment<Details>(this.storage, { kind, name }, id)))
+        : await listAttachments<Details>(this.storage, { kind, name });
+    const wanted = ids && new Set(ids);
+    const attachments = [...new Set(found)].filter(
+      (each): each is Attachment<Details> => each !== undefined && (wanted?.has(each.id) ?? true),
+    );
+    for (const each of attachments) this.dependOn(attachmentKey(collectionOf(each), each.id), each);
+    return attachments;
+  }
+
+  /** Notes another item whose files the query reads. */
+  dependOn(manifestKey: string, { generation }: Manifest): void {
+    this.#otherGenerations.set(manifestKey, generation);
+  }
+
+  /** Whether any item that the query saw has since been replaced or removed. */
   async isStale(): Promise<boolean> {
     for (const slide of this.#seen.values()) {
       if (slide && (await findSlide(this.storage, slide.id))?.generation !== slide.generation) return true;
+    }
+    for (const [key, generation] of this.#otherGenerations) {
+      if ((await this.storage.catalog.get(key))?.generation !== generation) return true;
     }
     return false;
   }
