@@ -9,7 +9,7 @@ import { isTileKey, schemes, SCHEMES, slideFolders } from '../../storage/tiles/s
 import { checkChoice } from '../arguments.js';
 import { runAll } from '../jobs/slots.js';
 import type { TaskRunner } from '../jobs/task-runner.js';
-import { isSlide, revisionOf, type SlideDetails, type SlideManifest } from './details.js';
+import { isSlide, type SlideDetails, type SlideManifest } from './details.js';
 import { listSlides } from './lookup.js';
 
 export interface ConvertOptions {
@@ -137,7 +137,7 @@ function convertSlide(
       return {
         ...manifest,
         files: [...written, ...kept],
-        details: { ingestedAt: manifest.committedAt, ...manifest.details, revision: revisionOf(manifest) },
+        details: { ingestedAt: manifest.committedAt, ...manifest.details },
       };
     });
     return 'converted';

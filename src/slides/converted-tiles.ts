@@ -1,7 +1,6 @@
 import type { Allocate } from '../../storage/backend.js';
 import { MissingFileError } from '../../storage/errors.js';
 import { readTiles } from '../../storage/tiles/read-tiles.js';
-import { revisionOf } from './details.js';
 import { findSlide } from './lookup.js';
 import type { StoredSlide } from './stored-slide.js';
 
@@ -19,7 +18,7 @@ export async function readConvertedTiles(
   if (
     !current ||
     current.generation === manifest.generation ||
-    revisionOf(current) !== revisionOf(manifest)
+    current.details.revision !== manifest.details.revision
   ) {
     throw failure;
   }

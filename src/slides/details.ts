@@ -40,8 +40,8 @@ export interface StoredLevel extends LevelGeometry {
 
 /** The part of a slide's manifest that is about the slide. */
 export interface SlideDetails {
-  /** Names the pixels. Early manifests lack it, so read it with `revisionOf`. */
-  revision?: string;
+  /** The generation in which the slide was ingested: it changes when the pixels are replaced, and survives `convert`. */
+  revision: string;
   /** Written by `convert`. Without it, the slide was ingested when it was committed. */
   ingestedAt?: string;
   vendor: string;
@@ -69,10 +69,6 @@ export type SlideManifest = Manifest<SlideDetails>;
 
 export const isSlide = (manifest: Manifest | undefined): manifest is SlideManifest =>
   manifest?.kind === SLIDE_KIND;
-
-/** The generation in which the slide was ingested: it changes when the pixels are replaced, and survives `convert`. */
-export const revisionOf = (manifest: SlideManifest): string =>
-  manifest.details.revision ?? manifest.generation;
 
 export interface LevelInfo extends StoredLevel {
   imageLevel: number;
@@ -117,9 +113,7 @@ export interface SlideInfo {
 
 export function describeSlide(manifest: SlideManifest): SlideInfo {
   const { micronsPerPixel, magnification, vendor, background, source } = manifest.details;
-  // The first manifests lack these fields.
-  const { bounds = null, tiling = 'grid', identifiers = false } = manifest.details;
-  const levels = manifest.details.levels.map((level) => ({ ...level, lossless: level.lossless ?? false }));
+  const { bounds, tiling, identifiers, levels } = manifest.details;
   return {
     fileID: manifest.id,
     width: levels[0]!.width,
@@ -138,7 +132,7 @@ export function describeSlide(manifest: SlideManifest): SlideInfo {
     tileCount: levels.reduce((sum, level) => sum + level.tileCount, 0),
     sourceBytes: source.bytes,
     storedBytes: filesWithRole(manifest, TILES_ROLE).reduce((sum, file) => sum + file.bytes, 0),
-    revision: revisionOf(manifest),
+    revision: manifest.details.revision,
     generation: manifest.generation,
     ingestedAt: manifest.details.ingestedAt ?? manifest.committedAt,
     levels: levels.map((level, imageLevel) => {
