@@ -42,11 +42,17 @@ function neededBytes(jpeg: Uint8Array, { marker, start, end }: Segment): number 
   return Math.min(bytes, mark.bytes);
 }
 
+/** A level's tiles nearly always share one header, which is then looked through once. */
+let cleanHeader: Buffer | undefined;
+
 /** The JPEG without comments, Exif, XMP, thumbnails or the like, any of which may name a patient. */
 export function withoutMetadata(jpeg: Uint8Array): Uint8Array {
+  if (cleanHeader?.compare(jpeg, 0, Math.min(jpeg.length, cleanHeader.length)) === 0) return jpeg;
   const segments = segmentsOf(jpeg);
-  if (segments.every((segment) => neededBytes(jpeg, segment) === segment.end - segment.start - 4))
+  if (segments.every((segment) => neededBytes(jpeg, segment) === segment.end - segment.start - 4)) {
+    cleanHeader = Buffer.from(jpeg.subarray(0, segments.at(-1)?.end));
     return jpeg;
+  }
   const kept = segments.flatMap((segment) => {
     const bytes = neededBytes(jpeg, segment);
     if (bytes === undefined) return [];
