@@ -63,7 +63,15 @@ export const filesWithRole = (manifest: Manifest, role: string): StoredFile[] =>
 
 /** The whole of a small stored file, checked against its manifest. */
 export async function readStoredFile(backend: Backend, file: StoredFile): Promise<Buffer> {
-  const bytes = await backend.read(file.key);
+  return checked(file, await backend.read(file.key));
+}
+
+/** The same, for callbacks from DuckDB. */
+export function readStoredFileSync(backend: Backend, file: StoredFile): Buffer {
+  return checked(file, backend.readRangeSync(file.key, 0, file.bytes));
+}
+
+function checked(file: StoredFile, bytes: Buffer | undefined): Buffer {
   if (!bytes) throw missingFile(file.key);
   if (bytes.length !== file.bytes || crc32(bytes) !== file.checksum) {
     throw new StoreError(`${file.key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`);

@@ -1,6 +1,8 @@
-import { deflateSync } from 'node:zlib';
+import { deflateSync, inflateSync } from 'node:zlib';
 import { fitInside, wholeOf } from '../../indexer/pyramid.js';
 import { findTissue, type TissueMask } from '../../indexer/tissue-mask.js';
+import type { Backend } from '../../storage/backend.js';
+import { filesWithRole, type Manifest, readStoredFileSync } from '../../storage/manifest.js';
 import { readScaled, type TiledLevel } from './pixels.js';
 
 export const MASK_ROLE = 'mask';
@@ -22,4 +24,10 @@ export function encodeMask({ width, height, data }: TissueMask): Buffer {
   size.writeUInt32LE(width, 0);
   size.writeUInt32LE(height, 4);
   return Buffer.concat([size, deflateSync(data, { level: 1 })]);
+}
+
+export function readMaskSync(backend: Backend, slide: Manifest): TissueMask {
+  const bytes = readStoredFileSync(backend, filesWithRole(slide, MASK_ROLE)[0]!);
+  const [width, height] = [bytes.readUInt32LE(0), bytes.readUInt32LE(4)];
+  return { width, height, data: inflateSync(bytes.subarray(8), { chunkSize: width * height + 64 }) };
 }

@@ -13,10 +13,10 @@ export function slidesWantedBy(references: TableReference[], params: SqlParamete
  * The only slides whose rows can pass the WHERE clause over a table with a `fileID` column, or undefined if that
  * can't be told. DuckDB still applies the clause; this only saves it from opening other slides' files.
  */
-function slidesWanted({ node, select }: TableReference, params: SqlParameters): string[] | undefined {
+function slidesWanted({ name, node, select }: TableReference, params: SqlParameters): string[] | undefined {
   if (!select?.where_clause || select.sample || node.sample || node.column_name_alias) return undefined;
   if (!keepsRowsOf(select.from_table, node)) return undefined;
-  const tableName = foldName(node.alias ?? node.table_name);
+  const tableName = foldName(node.alias ?? name);
 
   const bareNameIsOurs = !mergesOtherFileIDs(select.from_table, node);
 
@@ -54,7 +54,7 @@ function mergesOtherFileIDs(from: Node | undefined, table: Node): boolean {
 }
 
 /** Whether each row of `from` shows one row of `table` as it is, so that leaving that row out loses only it. */
-function keepsRowsOf(from: Node | undefined, table: Node): boolean {
+export function keepsRowsOf(from: Node | undefined, table: Node): boolean {
   if (from === table) return true;
   if (
     from?.type !== 'JOIN' ||

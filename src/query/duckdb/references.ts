@@ -22,6 +22,9 @@ const PURE_TABLE_FUNCTIONS = [
   'unnest',
 ];
 
+/** The store's own table functions. */
+const RELATION_FUNCTIONS = ['patches'];
+
 /** Scalar functions that show the server's settings and paths, or reach past the checks made here. */
 const BARRED_FUNCTIONS =
   /^(tilehouse_.*|current_setting|getenv|json_serialize_plan|pg_get_viewdef|write_log)$/;
@@ -42,7 +45,9 @@ export function tableReferences(root: Node): TableReference[] {
       const schema = foldName([catalog_name, schema_name].filter(Boolean).join('.')).replace(/^main$/, '');
       if (schema_name || !defined.has(foldName(name))) references.push({ schema, name, node, select });
     }
-    checkAllowed(node);
+    const called = type === 'TABLE_FUNCTION' ? foldName(node.function?.function_name) : '';
+    if (RELATION_FUNCTIONS.includes(called)) references.push({ schema: '', name: called, node, select });
+    else checkAllowed(node);
     for (const child of childrenOf(node)) {
       if (child === cte_map) continue;
       // In the first part of a recursive one, its own name still means the store's table.
@@ -60,7 +65,7 @@ function checkAllowed(node: Node): void {
     if (PURE_TABLE_FUNCTIONS.includes(name)) return;
     throw new QueryError(
       `${name}() is not available: a query reads the store's tables and no files. ` +
-        `The table functions are ${PURE_TABLE_FUNCTIONS.join(', ')}.`,
+        `The table functions are ${[...RELATION_FUNCTIONS, ...PURE_TABLE_FUNCTIONS].join(', ')}.`,
     );
   }
   if (node.class === 'FUNCTION' && BARRED_FUNCTIONS.test(foldName(node.function_name))) {

@@ -22,6 +22,7 @@ import { literalPattern } from './stored-files.js';
 import { withColumnHint } from './suggest.js';
 import { parseSelect, quoteText } from './syntax.js';
 import { TileBytes } from './tile-bytes.js';
+import { TissueMasks } from './tissue-masks.js';
 import type { QueryLimits } from './worker.js';
 
 const MAX_ATTEMPTS = 5;
@@ -29,6 +30,7 @@ const MAX_ATTEMPTS = 5;
 /** A DuckDB that can see a store's narrow tables and nothing else. It runs one query at a time. */
 export class Session {
   readonly #tileBytes: TileBytes;
+  readonly #tissueMasks: TissueMasks;
   #statement: DuckDBPreparedStatement | undefined;
 
   private constructor(
@@ -37,6 +39,7 @@ export class Session {
     private readonly limits: QueryLimits,
   ) {
     this.#tileBytes = new TileBytes(connection, storage);
+    this.#tissueMasks = new TissueMasks(connection, storage.backend);
   }
 
   static async open(location: string, limits: QueryLimits): Promise<Session> {
@@ -97,7 +100,11 @@ export class Session {
     const root = await parseSelect(connection, sql);
     const references = tableReferences(root);
     const lateBytes = onlyCarriesBytes(root);
-    await defineRelations({ connection, storage, slides, params, tileBytes, lateBytes }, root, references);
+    await defineRelations(
+      { connection, storage, slides, sql, params, tissueMasks: this.#tissueMasks, tileBytes, lateBytes },
+      root,
+      references,
+    );
     this.#statement = await connection.prepare(sql);
     bindParameters(this.#statement, params);
     return this.#statement;
@@ -117,7 +124,9 @@ export class Session {
     if (await slides.isStale()) return slideChanged();
     const cause = this.#tileBytes.failure ?? error;
     if (cause instanceof TilehouseError) return cause;
-    const message = messageOf(cause).replace(/^Failed to extract statements: /, '');
+    const message = messageOf(cause)
+      .replace(/^Failed to extract statements: /, '')
+      .replace(/^Invalid Input Error: (?=Slide "|\w+ of patches)/, '');
     if (message.startsWith('Out of Memory Error')) return outOfMemory(this.limits);
     return new QueryError(
       withColumnHint(message, KNOWN_COLUMNS).replaceAll(this.storage.backend.location, '<store>'),

@@ -9,6 +9,7 @@ export interface Node {
   type?: string;
   class?: string;
   alias?: string;
+  query_location?: unknown;
   // Queries
   select_list?: Node[];
   from_table?: Node;

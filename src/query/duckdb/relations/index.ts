@@ -3,6 +3,7 @@ import { TILE_COLUMN_TYPES } from '../../tile-result.js';
 import type { TableReference } from '../references.js';
 import { didYouMean } from '../suggest.js';
 import { allNodes, foldName, type Node } from '../syntax.js';
+import { definePatches, PATCH_COLUMNS } from './patches.js';
 import type { DefineRelation, RelationContext } from './relation.js';
 import { defineLevels, defineSlides, SLIDE_AND_LEVEL_COLUMNS } from './slides.js';
 import { defineSlideTables, defineTiles } from './tiles.js';
@@ -17,7 +18,7 @@ const tables = new Map<string, DefineRelation>([
 const schemas = new Map<string, DefineRelation>([['slide', defineSlideTables]]);
 
 /** What a misspelt column may have meant. */
-export const KNOWN_COLUMNS = [...TILE_COLUMN_TYPES.keys(), ...SLIDE_AND_LEVEL_COLUMNS];
+export const KNOWN_COLUMNS = [...TILE_COLUMN_TYPES.keys(), ...SLIDE_AND_LEVEL_COLUMNS, ...PATCH_COLUMNS];
 
 /** The standard catalog's tables that say nothing of the server's files. */
 const CATALOG_TABLES = [
@@ -36,7 +37,9 @@ export async function defineRelations(
 ): Promise<void> {
   const needed = new Map<DefineRelation, TableReference[]>();
   const own = references.filter((reference) => !CATALOG_TABLES.includes(qualifiedName(reference)));
+  const patches = own.filter(({ node }) => node.type === 'TABLE_FUNCTION');
   for (const reference of own) {
+    if (patches.includes(reference)) continue;
     const define = reference.schema ? schemas.get(reference.schema) : tables.get(foldName(reference.name));
     if (!define) throw noSuchTable(reference);
     needed.set(define, [...(needed.get(define) ?? []), reference]);
@@ -45,12 +48,19 @@ export async function defineRelations(
   if (listsTables || own.length < references.length)
     for (const define of tables.values()) needed.set(define, []);
 
+  // Last, since it reads the other tables to tell which slides are wanted.
+  if (patches.length > 0) needed.set(definePatches, patches);
+
   const fresh = [...schemas.keys()].map((schema) => `CREATE SCHEMA ${schema};`).join(' ');
   await context.connection.run(`BEGIN; ${fresh}`);
   for (const [define, itsReferences] of needed) await define(context, itsReferences);
 }
 
 function noSuchTable({ schema, name }: TableReference): QueryError {
+  if (!schema && foldName(name) === 'patches')
+    return new QueryError(
+      'patches is a function. Write FROM patches(), or patches(size := 224, mpp := 0.5).',
+    );
   const known = [...tables.keys(), ...[...schemas.keys()].map((each) => `${each}."<id>"`)];
   const hint = schema.startsWith('slide.')
     ? 'Put a slide\'s id in double quotes: slide."scan.svs". '

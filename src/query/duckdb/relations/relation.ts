@@ -4,12 +4,15 @@ import type { SqlParameters } from '../../result.js';
 import type { TableReference } from '../references.js';
 import type { SlideSnapshot } from '../snapshot.js';
 import type { TileBytes } from '../tile-bytes.js';
+import type { TissueMasks } from '../tissue-masks.js';
 
 export interface RelationContext {
   connection: DuckDBConnection;
   storage: Storage;
   slides: SlideSnapshot;
+  sql: string;
   params: SqlParameters;
+  tissueMasks: TissueMasks;
   tileBytes: TileBytes;
   /** Whether `tileBytes` may be a locator. */
   lateBytes: boolean;
