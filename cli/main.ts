@@ -5,6 +5,7 @@ import { codeOf, TilehouseError } from '../storage/errors.js';
 import { convert } from './commands/convert.js';
 import { demo } from './commands/demo.js';
 import { exportCommand } from './commands/export.js';
+import { features } from './commands/features/index.js';
 import { info } from './commands/info.js';
 import { ingest } from './commands/ingest.js';
 import { ls } from './commands/ls.js';
@@ -15,7 +16,7 @@ import { verify } from './commands/verify.js';
 import { note, printJson } from './print.js';
 
 /** Each loads the engine only when it runs, so that `--help` is instant. */
-const commands = [demo, ingest, serve, sql, ls, info, exportCommand, rm, verify, convert];
+const commands = [demo, ingest, serve, sql, ls, info, exportCommand, features, rm, verify, convert];
 
 const { version } = createRequire(import.meta.url)('tilehouse/package.json') as { version: string };
 

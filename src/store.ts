@@ -7,6 +7,7 @@ import { type Format, FORMATS } from '../storage/table-formats.js';
 import { type Scheme, SCHEMES } from '../storage/tiles/schemes.js';
 import { type VerifyReport, verifyStorage } from '../storage/verify.js';
 import { checkChoice, checkWhole } from './arguments.js';
+import { Features } from './features/features.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
 import { QueryEngine } from './query/engine.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './query/output/index.js';
@@ -69,6 +70,8 @@ export class Store {
   readonly wishedLayout: Partial<Layout>;
   /** @internal */
   readonly queries: QueryEngine;
+  /** Feature sets: vectors for the patches of slides. */
+  readonly features: Features = new Features(this);
 
   /** @internal */
   constructor(

@@ -17,6 +17,12 @@ export interface TableColumn {
   type: keyof ColumnValues;
 }
 
+/** Parquet alone has this type: a list of float32. Its values are the bytes of each row's, stored as a blob's are. */
+export interface VectorColumn {
+  name: string;
+  type: 'vector';
+}
+
 export interface RowGroup {
   rows: number;
   /** By column name. Names that the table lacks are ignored. */
@@ -24,7 +30,7 @@ export interface RowGroup {
 }
 
 export interface TableWriter {
-  /** Appends a Parquet row group or ORC stripe. Returns the file offset of each row's blob, if there is one. */
+  /** Appends a Parquet row group or ORC stripe. Returns the file offset of each row's blob or vector, if any. */
   append(group: RowGroup): number[];
   /** Appends the footer. */
   finish(): void;

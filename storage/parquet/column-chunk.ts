@@ -2,20 +2,25 @@ import type { ColumnMetaData, PageHeader } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import type { FileWriter } from '../file-writer.js';
-import type { ColumnValues, TableColumn } from '../table.js';
+import type { ColumnValues, TableColumn, VectorColumn } from '../table.js';
 
-type Pages = Pick<ColumnMetaData, 'encodings' | 'data_page_offset' | 'dictionary_page_offset' | 'statistics'>;
+type Pages = Pick<
+  ColumnMetaData,
+  'encodings' | 'data_page_offset' | 'dictionary_page_offset' | 'statistics'
+> &
+  Partial<Pick<ColumnMetaData, 'num_values'>>;
 
 /** Appends one column of one row group as a single data page, and the offsets of its blobs to `blobOffsets`. */
 export function appendColumnChunk(
   file: FileWriter,
-  type: TableColumn['type'],
+  type: (TableColumn | VectorColumn)['type'],
   values: ColumnValues[TableColumn['type']],
   rows: number,
   blobOffsets: number[],
 ): Pages {
   if (type === 'constantText') return appendConstantText(file, values as string, rows);
   if (type === 'blob') return appendBlobs(file, values as ColumnValues['blob'], blobOffsets);
+  if (type === 'vector') return appendVectors(file, values as ColumnValues['blob'], blobOffsets);
   return appendNumbers(file, type, values as ArrayLike<number>, rows);
 }
 
@@ -61,6 +66,37 @@ function appendBlobs(file: FileWriter, blobs: ColumnValues['blob'], offsets: num
     file.append(blob);
   });
   return { encodings: ['PLAIN'], data_page_offset: start };
+}
+
+/** Vectors of one length. The levels come first in a page, so all its floats lie together. */
+function appendVectors(file: FileWriter, vectors: ColumnValues['blob'], offsets: number[]): Pages {
+  const dimension = vectors[0]!.length / 4;
+  // An empty list still has one pair of levels.
+  const count = vectors.length * Math.max(1, dimension);
+  const eachRow = levelRuns([0, 1], [1, dimension - 1]);
+  const repetitions =
+    dimension > 1 ? Buffer.alloc(eachRow.length * vectors.length, eachRow) : levelRuns([0, count]);
+  const definitions = levelRuns([Math.min(1, dimension), count]);
+  const size = 8 + repetitions.length + definitions.length + 4 * dimension * vectors.length;
+  const start = appendDataPageHeader(file, 'PLAIN', count, size);
+  for (const levels of [repetitions, definitions]) {
+    file.append(new Uint8Array(Uint32Array.of(levels.length).buffer));
+    file.append(levels);
+  }
+  for (const vector of vectors) {
+    offsets.push(file.offset);
+    if (dimension > 0) file.append(vector);
+  }
+  return { encodings: ['PLAIN', 'RLE'], data_page_offset: start, num_values: BigInt(count) };
+}
+
+function levelRuns(...runs: [level: number, length: number][]): Uint8Array {
+  const bytes = new ByteWriter(16);
+  for (const [level, length] of runs.filter(([, length]) => length > 0)) {
+    bytes.appendVarInt(length << 1);
+    bytes.appendUint8(level);
+  }
+  return bytes.getBytes();
 }
 
 /** A dictionary of one entry, and one run that points to it. */

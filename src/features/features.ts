@@ -1,0 +1,84 @@
+import type { Rect } from '../../indexer/pyramid.js';
+import { removeAttachment } from '../slides/attachments.js';
+import type { Store } from '../store.js';
+import {
+  describeSet,
+  type FeatureSetInfo,
+  type FeatureSetSettings,
+  type FeatureShareInfo,
+} from './details.js';
+import { type FeatureBatch, type FeatureSelection, readFeatures, Share, toPatch } from './read.js';
+import {
+  describeShares,
+  ensureSet,
+  findShare,
+  listSets,
+  removeSet,
+  requireSet,
+  requireShare,
+} from './sets.js';
+import type { FeatureBatches, WriteFeaturesOptions, WriteFeaturesResult } from './write.js';
+
+/** A store's feature sets. What is heavy loads when it is first used. */
+export class Features {
+  /** @internal */
+  constructor(private readonly store: Store) {}
+
+  /** Every set, ordered by name. */
+  async list(): Promise<FeatureSetInfo[]> {
+    const { storage } = this.store;
+    const sets: FeatureSetInfo[] = [];
+    for (const set of await listSets(storage))
+      sets.push(describeSet(set, await describeShares(storage, set.id)));
+    return sets;
+  }
+
+  /** A set, with each slide's share of it. Throws NotFoundError if there is none. */
+  async info(name: string): Promise<FeatureSetInfo & { slides: FeatureShareInfo[] }> {
+    const set = await requireSet(this.store.storage, name);
+    const slides = await describeShares(this.store.storage, name);
+    return { ...describeSet(set, slides), slides };
+  }
+
+  /** Makes a set, and answers whether it is new. Throws ConflictError if it exists with other settings. */
+  create(name: string, settings: FeatureSetSettings): Promise<boolean> {
+    return ensureSet(this.store.storage, name, settings, this.store.wishedLayout);
+  }
+
+  /** Replaces or appends to one slide's rows, in one commit. The slide need not be stored. */
+  async write(
+    name: string,
+    fileID: string,
+    batches: FeatureBatch | FeatureBatches,
+    options: WriteFeaturesOptions = {},
+  ): Promise<WriteFeaturesResult> {
+    const { writeFeatures } = await import('./write.js');
+    return writeFeatures(
+      this.store.storage,
+      name,
+      fileID,
+      'patches' in batches ? [batches] : batches,
+      options,
+    );
+  }
+
+  /** The patches of a slide that have a row, in Z-order: what a resumed writer can pass over. */
+  async patches(name: string, fileID: string): Promise<Rect[]> {
+    const { storage } = this.store;
+    await requireSet(storage, name);
+    const share = await findShare(storage, name, fileID);
+    return share ? (await Share.open(storage, share)).rows.map(toPatch) : [];
+  }
+
+  /** Rows in batches of a few megabytes, by slide and then in Z-order. */
+  read(name: string, selection: FeatureSelection = {}): AsyncGenerator<FeatureBatch & { fileID: string }> {
+    return readFeatures(this.store.storage, name, selection);
+  }
+
+  /** Removes a set, or with `slide` only that slide's rows. */
+  async remove(name: string, { slide }: { slide?: string | undefined } = {}): Promise<void> {
+    const { storage } = this.store;
+    if (slide === undefined) await removeSet(storage, name);
+    else await removeAttachment(storage, await requireShare(storage, name, slide));
+  }
+}

@@ -1,0 +1,87 @@
+import type { Rect } from '../../indexer/pyramid.js';
+import type { Backend } from '../backend.js';
+import { crc32 } from '../checksum.js';
+import { FileWriter } from '../file-writer.js';
+import { createParquetWriter } from '../parquet/table-writer.js';
+import { BATCH_BYTES } from '../tiles/read-tiles.js';
+import { Part, POSITIONS_ROLE, readVectorBytes, RECT_COLUMNS, type VectorRow, VECTORS_ROLE } from './part.js';
+
+/** A patch whose vector is still in memory. */
+export interface NewRow extends Rect {
+  bytes: Uint8Array;
+}
+
+export interface NewPart {
+  vectorsKey: string;
+  positionsKey: string;
+  /** Whether it is needed only until the commit. */
+  scratch?: boolean;
+  dimension: number;
+  /** In the order to store them. */
+  rows: readonly (NewRow | VectorRow)[];
+  tileIndexOf(patch: Rect): number;
+}
+
+const GROUP_ROWS = 65_536;
+const wholeColumns = (...names: string[]) => names.map((name) => ({ name, type: 'int64' }) as const);
+const TABLE_COLUMNS = [
+  ...wholeColumns('tileIndex', ...RECT_COLUMNS),
+  { name: 'vector', type: 'vector' } as const,
+];
+const POSITION_COLUMNS = wholeColumns(...RECT_COLUMNS, 'offset', 'checksum');
+
+const columnsOf = <Name extends string>(rows: readonly Record<Name, number>[], names: readonly Name[]) =>
+  Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name])]));
+
+/** Holds one row group of stored vectors at a time. */
+export async function writePart(backend: Backend, part: NewPart): Promise<Part> {
+  const { vectorsKey: key, positionsKey, scratch, dimension, rows } = part;
+  const length = 4 * dimension;
+  const written: VectorRow[] = [];
+
+  const vectors = await FileWriter.write(backend, { key, role: VECTORS_ROLE, scratch }, async (file) => {
+    const table = createParquetWriter(file, TABLE_COLUMNS);
+    const groupRows = Math.min(GROUP_ROWS, Math.ceil(BATCH_BYTES / length));
+    for (let start = 0; start < rows.length; start += groupRows) {
+      const group = rows.slice(start, start + groupRows);
+      const vector = await vectorsOf(backend, group);
+      const tileIndex = group.map((row) => part.tileIndexOf(row));
+      const values = { ...columnsOf(group, RECT_COLUMNS), tileIndex, vector };
+      const offsets = table.append({ rows: group.length, values });
+      group.forEach((row, at) => {
+        const { x, y, width, height } = row;
+        const checksum = 'checksum' in row ? row.checksum : crc32(row.bytes);
+        written.push({ x, y, width, height, key, offset: offsets[at]!, length, checksum });
+      });
+      await file.flush();
+    }
+    table.finish();
+  });
+
+  const positions = await FileWriter.write(
+    backend,
+    { key: positionsKey, role: POSITIONS_ROLE, scratch },
+    async (file) => {
+      const table = createParquetWriter(file, POSITION_COLUMNS);
+      for (let start = 0; start < written.length; start += GROUP_ROWS) {
+        const group = written.slice(start, start + GROUP_ROWS);
+        table.append({
+          rows: group.length,
+          values: columnsOf(group, [...RECT_COLUMNS, 'offset', 'checksum']),
+        });
+        await file.flush();
+      }
+      table.finish();
+    },
+  );
+  return new Part({ vectors, positions }, written);
+}
+
+async function vectorsOf(backend: Backend, rows: readonly (NewRow | VectorRow)[]): Promise<Uint8Array[]> {
+  const stored = await readVectorBytes(
+    backend,
+    rows.filter((row) => 'key' in row),
+  );
+  let next = 0;
+  return rows.map((row) => ('key' in row ? stored[next++]! : row.bytes));
+}
