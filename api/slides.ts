@@ -12,6 +12,7 @@ import { selectTiles } from '../src/slides/select-tiles.js';
 import { withCurrentSlide } from '../src/slides/stored-slide.js';
 import { primed } from '../src/query/result.js';
 import type { Store } from '../src/store.js';
+import { crc32 } from '../storage/checksum.js';
 import { NotFoundError } from '../storage/errors.js';
 import { answeredFromCache, cacheHeaders, sendFromSlide } from './caching.js';
 import { colourQuery, imageContent, imageFormat } from './images.js';
@@ -63,12 +64,17 @@ export function slideRoutes(store: Store): Router {
     response.set('Cache-Control', 'private, no-cache').json(await store.listSlides());
   });
 
-  router.get('/:id', (request, response) =>
-    sendFromSlide(store, { request, response, id: request.params.id }, async ({ manifest }) => ({
+  router.get('/:id', async (request, response) => {
+    const { id } = request.params;
+    const metadata = (await store.metadata.get(id)) ?? {};
+    // Labels change within a generation, and may identify a patient.
+    const variant = `-${crc32(Buffer.from(JSON.stringify(metadata)))}`;
+    await sendFromSlide(store, { request, response, id, variant }, async ({ manifest }) => ({
       mediaType: 'application/json',
-      bytes: Buffer.from(JSON.stringify(describeSlide(manifest))),
-    })),
-  );
+      bytes: Buffer.from(JSON.stringify({ ...describeSlide(manifest), metadata })),
+      headers: NEVER_CACHED,
+    }));
+  });
 
   router.put('/:id', async (request, response) => {
     const options = { ...parse(uploadQuery, request.query), signal: whenClientLeaves(response) };

@@ -9,6 +9,7 @@ import { features } from './commands/features/index.js';
 import { info } from './commands/info.js';
 import { ingest } from './commands/ingest.js';
 import { ls } from './commands/ls.js';
+import { metadata } from './commands/metadata.js';
 import { rm } from './commands/rm.js';
 import { serve } from './commands/serve.js';
 import { sql } from './commands/sql.js';
@@ -16,7 +17,7 @@ import { verify } from './commands/verify.js';
 import { note, printJson } from './print.js';
 
 /** Each loads the engine only when it runs, so that `--help` is instant. */
-const commands = [demo, ingest, serve, sql, ls, info, exportCommand, features, rm, verify, convert];
+const commands = [demo, ingest, serve, sql, ls, info, exportCommand, features, metadata, rm, verify, convert];
 
 const { version } = createRequire(import.meta.url)('tilehouse/package.json') as { version: string };
 

@@ -22,6 +22,9 @@ export type { FeatureSetInfo, FeatureSetSettings, FeatureShareInfo } from './fea
 export type { FeatureBatch, FeatureSelection } from './features/read.js';
 export type { WriteFeaturesOptions, WriteFeaturesResult } from './features/write.js';
 export type { Raster } from './imaging/raster.js';
+export type { MetadataImportOptions, MetadataReport, MetadataSource } from './metadata/import.js';
+export type { Metadata, MetadataFormat, MetadataTable } from './metadata/index.js';
+export type { LabelColumn, LabelValue } from './metadata/labels.js';
 export type { OutputFormat } from './query/output/index.js';
 export type { SqlParameter, SqlParameters } from './query/result.js';
 export type { SqlRow, SqlValue } from './query/rows.js';

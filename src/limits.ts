@@ -7,5 +7,7 @@ export const LIMITS = {
   sqlCharacters: 2 ** 20,
   /** The query with its parameters. */
   sqlBodyBytes: 2 ** 24,
+  /** A CSV or xlsx file, and each sheet when unpacked. */
+  tableBytes: 2 ** 26,
   uploadBytes: 2 ** 36,
 } as const;

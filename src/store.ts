@@ -9,6 +9,7 @@ import { type VerifyReport, verifyStorage } from '../storage/verify.js';
 import { checkChoice, checkWhole } from './arguments.js';
 import { Features } from './features/features.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
+import { Metadata } from './metadata/index.js';
 import { QueryEngine } from './query/engine.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './query/output/index.js';
 import type { SqlParameters } from './query/result.js';
@@ -72,6 +73,8 @@ export class Store {
   readonly queries: QueryEngine;
   /** Feature sets: vectors for the patches of slides. */
   readonly features: Features = new Features(this);
+  /** The slides' labels. */
+  readonly metadata: Metadata = new Metadata(this);
 
   /** @internal */
   constructor(

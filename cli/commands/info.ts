@@ -13,11 +13,17 @@ export function info(program: Command): void {
       withStore(command, {}, async (store, { json }) => {
         const slide = await store.slide(id);
         const identifiers = slide.info.hasIdentifiers ? await slide.readIdentifiers() : undefined;
-        if (json) return printJson({ ...slide.info, identifiers });
+        const metadata = (await store.metadata.get(id)) ?? {};
+        const labels = Object.entries(metadata).map(([name, value]) => [
+          name,
+          String(value ?? '').replace(/\s+/g, ' '),
+        ]);
+        if (json) return printJson({ ...slide.info, metadata, identifiers });
         const fields = Object.entries(identifiers ?? {}).map((field) =>
           field.map((text) => text.replace(/\s+/g, ' ')),
         );
         print(`${facts(slide.info)}\n\n${levelTable(slide.info)}`);
+        if (labels.length > 0) print(`\n${alignColumns([['LABEL', 'VALUE'], ...labels])}`);
         if (fields.length > 0) print(`\n${alignColumns([['FIELD', 'VALUE'], ...fields])}`);
       }),
     );

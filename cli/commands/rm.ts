@@ -8,7 +8,7 @@ import { print, printJson } from '../print.js';
 export function rm(program: Command): void {
   program
     .command('rm')
-    .description('remove a slide, with its features and annotations')
+    .description('remove a slide, with its labels, features and annotations')
     .argument('<id>')
     .option('-y, --yes', 'remove features and annotations without asking')
     .action((id: string, { yes }: { yes?: boolean }, command: Command) =>

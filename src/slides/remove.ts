@@ -4,6 +4,7 @@ import { readLayout } from '../../storage/layout.js';
 import { itemManifestKey } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
 import { slideFolders } from '../../storage/tiles/schemes.js';
+import { removeLabels } from '../metadata/stored.js';
 import { type Attachment, attachmentsOf, removeAttachment } from './attachments.js';
 import { findSlide, listSlides, requireSlide } from './lookup.js';
 
@@ -26,8 +27,9 @@ export async function removeSlide(storage: Storage, id: string, options: RemoveO
     );
   }
   // These go first, so that an interrupted removal leaves none that a later slide of this id would inherit.
+  const hadLabels = await removeLabels(storage, id);
   for (const attachment of attachments) await removeAttachment(storage, attachment);
-  if (attachments.length > 0 && !(await findSlide(storage, id))) return;
+  if ((hadLabels || attachments.length > 0) && !(await findSlide(storage, id))) return;
 
   // Asked first as well, so that a wrong id writes nothing, not even a lock file.
   await requireSlide(storage, id);

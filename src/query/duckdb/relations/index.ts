@@ -3,6 +3,7 @@ import { TILE_COLUMN_TYPES } from '../../tile-result.js';
 import type { TableReference } from '../references.js';
 import { didYouMean } from '../suggest.js';
 import { allNodes, foldName, type Node } from '../syntax.js';
+import { defineMetadata } from './metadata.js';
 import { definePatches, PATCH_COLUMNS } from './patches.js';
 import type { DefineRelation, RelationContext } from './relation.js';
 import { defineLevels, defineSlides, SLIDE_AND_LEVEL_COLUMNS } from './slides.js';
@@ -12,6 +13,7 @@ const tables = new Map<string, DefineRelation>([
   ['slides', defineSlides],
   ['levels', defineLevels],
   ['tiles', defineTiles],
+  ['metadata', defineMetadata],
 ]);
 
 /** Schemas that hold a table for each item. */

@@ -1,0 +1,71 @@
+import { CsvError, type Options, parse } from 'csv-parse/sync';
+import { InputError } from '../../../storage/errors.js';
+import { type Cell, commonest, type TableRow, trimmed } from './table.js';
+
+/** Where two fit equally, the earlier is the less likely to be part of a value. */
+const DELIMITERS = ['\t', ';', ',', '|'];
+const SAMPLE_ROWS = 200;
+
+function parseRows(text: string, delimiter: string, options: Options = {}): string[][] {
+  const settings = { delimiter, record_delimiter: '\n', relax_column_count: true, ...options };
+  try {
+    return parse(text, { ...settings, trim: true });
+  } catch {
+    // Typed by hand, a value may hold a quote that isn't doubled.
+    return parse(text, { ...settings, ltrim: true, relax_quotes: true });
+  }
+}
+
+function delimiterOf(text: string): string {
+  const sample = text.slice(0, 2 ** 20);
+  const scores = DELIMITERS.map((delimiter) => {
+    if (!sample.includes(delimiter)) return 0;
+    const rows = parseRows(sample, delimiter, {
+      to: SAMPLE_ROWS,
+      skip_records_with_error: true,
+      relax_quotes: true,
+    });
+    const widths = rows.map((row) => row.length).filter((width) => width > 1);
+    const { value, count } = commonest(widths);
+    // A delimiter found inside quoted values leaves their quotes behind.
+    const torn = rows.filter((row) => row.some((cell) => cell.split('"').length % 2 === 0)).length;
+    return (
+      Math.max(0, widths.length + count - torn) + (Math.min(value, 99) / 1000) * Number(delimiter !== ',')
+    );
+  });
+  const best = Math.max(...scores);
+  return best > 0 ? DELIMITERS[scores.indexOf(best)]! : ',';
+}
+
+function cellOf(field: string): Cell {
+  const text = trimmed(field);
+  // The two ways to keep a spreadsheet from taking text for a number or a formula.
+  const guarded = /^="([^"]*)"$|^'([=+\-@].*)$/s.exec(text);
+  if (guarded?.[1]) return { type: 'text', text: guarded[1] };
+  return guarded ? (guarded[2] ?? '') : text;
+}
+
+/** The rows of CSV, TSV and their like, with the delimiter that a `sep=` line names or that fits best. */
+export function readDelimited(saved: string, name: string): { rows: TableRow[]; delimiter: string } {
+  // eslint-disable-next-line no-control-regex -- DOS ends a file with Ctrl-Z.
+  let text = saved.replace(/\r*\n|\r/g, '\n').replace(/\x1a\n?$/, '');
+  const declared = /^\s*"?sep=(\\t|.)"?[,;\t ]*$/im.exec(text.slice(0, 200));
+  if (declared?.index === 0) text = text.slice(declared[0].length);
+  const delimiter = declared?.index === 0 ? declared[1]!.replace('\\t', '\t') : delimiterOf(text);
+  const lineAfter = (line: number, fields: string[]): number => line + fields.join().split('\n').length;
+  try {
+    let line = 1;
+    const rows = parseRows(text, delimiter).map((fields) => {
+      const number = line;
+      line = lineAfter(line, fields);
+      return { number, cells: fields.map(cellOf) };
+    });
+    return { rows, delimiter };
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const sound = parseRows(text, delimiter, { skip_records_with_error: true, relax_quotes: true });
+    throw new InputError(
+      `${name} has a quote that opens in line ${sound.reduce(lineAfter, 1)} and never closes. Close it, or copy the file again.`,
+    );
+  }
+}
