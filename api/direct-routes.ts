@@ -5,6 +5,7 @@ import { answerDeepZoomDescriptor, answerDeepZoomTile } from './deep-zoom.js';
 import { sendProblem } from './problem.js';
 import { answerSql } from './sql.js';
 import { answerStoredTile } from './stored-tiles.js';
+import { answerTileBatch } from './tile-batch.js';
 
 interface DirectRoute {
   methods: string[];
@@ -34,6 +35,7 @@ const routes: DirectRoute[] = [
     answer: answerDeepZoomTile,
   },
   { methods: READ, path: /^\/dzi\/([^/]+)\.dzi$/, answer: answerDeepZoomDescriptor },
+  { methods: ['POST'], path: /^\/v1\/tiles$/, answer: answerTileBatch },
   {
     methods: [...READ, 'POST'],
     path: /^\/v1\/sql\/?$/,

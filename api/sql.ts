@@ -54,7 +54,7 @@ function queryOf(text: string | undefined, paramsText: string | undefined): Quer
   return { sql, params: (params ?? []) as Query['params'] };
 }
 
-function parseJson(text: string, name: string): unknown {
+export function parseJson(text: string, name: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -62,7 +62,7 @@ function parseJson(text: string, name: string): unknown {
   }
 }
 
-function readBody(request: IncomingMessage): Promise<Buffer> {
+export function readBody(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let bytes = 0;

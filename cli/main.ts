@@ -46,6 +46,10 @@ function fail(error: unknown): void {
     const expected = interrupted || error instanceof TilehouseError;
     note(expected ? message : ((error as Error).stack ?? message));
   }
+  if (process.env['TILEHOUSE_ERRORS'] === 'json') {
+    const status = error instanceof TilehouseError ? error.status : process.exitCode === 2 ? 400 : 500;
+    process.stderr.write(`${JSON.stringify({ status, detail: message })}\n`);
+  }
   if (process.argv.includes('--json')) printJson({ error: message });
 }
 

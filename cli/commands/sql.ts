@@ -33,10 +33,13 @@ export function sql(program: Command): void {
     withStore(command, sqlLimits(flags), async (store, { json }) => {
       const format = formatOf(flags, json);
       const text = query === '-' ? decodeText(await buffer(process.stdin), 'Standard input') : query;
+      const { sql, params } = text.startsWith('{')
+        ? parseJsonQuery(text)
+        : { sql: text, params: parseParams(flags.params) };
       if (!(await store.layout())) note(`There is no store at ${store.location}, so the tables are empty.`);
       // Only a file leaves something to clear up.
       const signal = flags.out === undefined ? undefined : whenInterrupted();
-      const parts = store.sqlBytes(text, format, { params: parseParams(flags.params), signal });
+      const parts = store.sqlBytes(sql, format, { params, signal });
       if (flags.out === undefined) {
         for await (const part of parts) if (!process.stdout.write(part)) await once(process.stdout, 'drain');
         return;
@@ -62,6 +65,18 @@ function formatOf({ format, out }: Flags, json: boolean | undefined): OutputForm
     throw new UsageError(`--format ${format} is binary. Add --out PATH, or redirect the output.`);
   }
   return format ?? fallback;
+}
+
+/** The form that /v1/sql takes too. Through standard input, it carries more values than a command line can. */
+function parseJsonQuery(text: string): { sql: string; params: SqlParameters } {
+  try {
+    const { sql, params } = JSON.parse(text) as { sql?: unknown; params?: unknown };
+    if (typeof sql === 'string' && typeof (params ?? []) === 'object')
+      return { sql, params: (params ?? []) as SqlParameters };
+  } catch {
+    // The same advice holds.
+  }
+  throw new UsageError('A query in JSON must be {"sql": "…", "params": a list or an object}.');
 }
 
 function parseParams(text = '[]'): SqlParameters {

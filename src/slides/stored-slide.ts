@@ -5,6 +5,7 @@ import type { Allocate } from '../../storage/backend.js';
 import { MissingFileError, NotFoundError, StoreError } from '../../storage/errors.js';
 import type { Storage } from '../../storage/storage.js';
 import { readTile, readTiles } from '../../storage/tiles/read-tiles.js';
+import type { TileIndex } from '../../storage/tiles/tile-index.js';
 import { checkWhole } from '../arguments.js';
 import type { SlideManifest, StoredLevel } from './details.js';
 import { requireSlide } from './lookup.js';
@@ -91,8 +92,19 @@ export async function readStoredTile(
   allocate?: Allocate,
 ): Promise<Buffer> {
   const index = await storage.tileIndex(manifest);
+  const row = locateStoredTile(manifest, index, level, tileIndex);
+  return readTile(storage.backend, index.locator(row), allocate);
+}
+
+/** The index's row for the tile that covers a cell. */
+export function locateStoredTile(
+  manifest: SlideManifest,
+  index: TileIndex,
+  level: number,
+  tileIndex: number,
+): number {
   const row = Number.isInteger(tileIndex) ? index.rowCovering(level, tileIndex) : -1;
-  if (row >= 0) return readTile(storage.backend, index.locator(row), allocate);
+  if (row >= 0) return row;
   const { columns, rows } = gridOf(requireLevel(manifest, level));
   throw new NotFoundError(
     `Slide "${manifest.id}" has no tile ${tileIndex} at level ${level}. That level has ${columns} columns and ` +

@@ -1,0 +1,34 @@
+"""SQL, slides, patches and feature vectors from a Tilehouse server or store folder."""
+
+from .connection import Connection, connect
+from .errors import (
+    ConflictError,
+    InputError,
+    LimitError,
+    NotFoundError,
+    QueryError,
+    SlideReplacedError,
+    StoreError,
+    TilehouseError,
+    UnreachableError,
+    UsageError,
+)
+from .pixels.patches import Patch
+from .slide import Slide
+
+__all__ = [
+    "ConflictError",
+    "Connection",
+    "InputError",
+    "LimitError",
+    "NotFoundError",
+    "Patch",
+    "QueryError",
+    "Slide",
+    "SlideReplacedError",
+    "StoreError",
+    "TilehouseError",
+    "UnreachableError",
+    "UsageError",
+    "connect",
+]

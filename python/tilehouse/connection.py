@@ -1,0 +1,119 @@
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+
+from .cache import memory
+from .errors import QueryError, UnreachableError, UsageError, slide_replaced
+from .pixels.decode import Pixels
+from .pixels.patches import Patch, Size, patch_areas, shape_of
+from .pixels.tiles import Area, fill
+from .slide import Slide
+from .slide_info import INFO_BYTES, SlideInfo
+from .sources.folder import Folder
+from .sources.server import Server
+from .sources.source import Params, Source
+
+
+def connect(
+    location: str | os.PathLike[str] | None = None, *, timeout: float = 300
+) -> "Connection":
+    """Opens a server's URL or a store's folder.
+
+    The default is TILEHOUSE_STORE, else ./tilehouse-data. `timeout` is how many seconds
+    a server may stay silent.
+    """
+    if location is None:
+        location = os.environ.get("TILEHOUSE_STORE") or "tilehouse-data"
+    text = os.fspath(location)
+    return Connection(Server(text, timeout) if "://" in text else Folder(text))
+
+
+class Connection:
+    """Picklable, and safe to share between threads and to carry across a fork."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    def __repr__(self) -> str:
+        return f"Connection({self._source.location!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Releases files and sockets. Further use opens them again."""
+        self._source.close()
+
+    def sql(self, query: str, params: Params = ()) -> pa.Table:
+        """The result of one SELECT. `.to_pandas()` makes it a DataFrame."""
+        with self._result(query, params) as reader:
+            return reader.read_all()
+
+    def sql_batches(self, query: str, params: Params = ()) -> Iterator[pa.RecordBatch]:
+        """The same as it arrives. Closing the iterator cancels the query."""
+        with self._result(query, params) as reader:
+            yield from reader
+
+    @contextmanager
+    def _result(self, query: str, params: Params) -> Iterator[pa.RecordBatchReader]:
+        try:
+            with self._source.sql(query, params) as stream:
+                yield pa.ipc.open_stream(stream)
+        except UsageError as error:
+            raise QueryError(str(error)) from None
+        except pa.ArrowInvalid as error:
+            raise UnreachableError(
+                f"The result from {self._source.location} is incomplete: {error}. Run it again."
+            ) from error
+
+    def slide(self, file_id: str, *, derived_levels: bool = False) -> Slide:
+        """Stands in for `openslide.OpenSlide(path)`.
+
+        It lists the scanner's levels; with `derived_levels`, also those that ingest added.
+        """
+        return Slide(self._source, self._source.slide(file_id), derived_levels)
+
+    def read_patch(self, patch: Patch, size: Size) -> Pixels:
+        """RGB of shape (height, width, 3). `size` is a side, or (width, height)."""
+        pixels: Pixels = self.read_patches([patch], size)[0]
+        return pixels
+
+    def read_patches(
+        self, patches: Iterable[Patch], size: Size, *, out: Pixels | None = None
+    ) -> Pixels:
+        """RGB of shape (patches, height, width, 3), from any slides, fetched together."""
+        listed = [Patch(*patch) for patch in patches]
+        shape = (len(listed), *shape_of(size))
+        if out is None:
+            out = np.empty(shape, np.uint8)
+        elif out.shape != shape or out.dtype != np.uint8:
+            raise UsageError(
+                f"out must be uint8 of shape {shape}, not {out.dtype} of {out.shape}."
+            )
+        fill(self._source, self._areas(listed, out))
+        return out
+
+    def _areas(self, patches: list[Patch], out: Pixels) -> Iterator[Area]:
+        slides: dict[tuple[str, str | None], SlideInfo] = {}
+        for patch, pixels in zip(patches, out):
+            key = patch.file_id, patch.revision
+            if key not in slides:
+                slides[key] = self._slide_info(*key)
+            yield from patch_areas(slides[key], patch, pixels)
+
+    def _slide_info(self, file_id: str, revision: str | None) -> SlideInfo:
+        # A revision never changes, so only a patch that names none has to ask each time.
+        info: SlideInfo | None = memory.get(("slide", file_id, revision))
+        if info is None:
+            info = self._source.slide(file_id)
+            if revision not in (None, info.revision):
+                raise slide_replaced(file_id)
+            memory.put(("slide", file_id, info.revision), info, INFO_BYTES)
+        return info

@@ -1,0 +1,1 @@
+"""From stored tiles to arrays of pixels."""

@@ -1,0 +1,1 @@
+"""Where stored bytes come from: a server, or a store's folder."""

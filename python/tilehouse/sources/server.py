@@ -1,0 +1,175 @@
+import json
+import os
+import struct
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
+from typing import IO, Any
+from urllib.parse import quote, urlsplit
+
+from ..errors import (
+    TilehouseError,
+    UnreachableError,
+    UsageError,
+    error_for,
+    slide_replaced,
+)
+from ..slide_info import SlideInfo, parse_info
+from .source import Params, StoredTile, TileRequest, to_json
+
+ARROW = "application/vnd.apache.arrow.stream"
+_TILE_HEADER = struct.Struct("<QII")
+
+
+def segment(name: str) -> str:
+    return quote(name, safe="")
+
+
+class Server:
+    def __init__(self, url: str, timeout: float) -> None:
+        self.location = url.rstrip("/")
+        self._timeout = timeout
+        try:
+            self._url = urlsplit(self.location)
+            self._port = self._url.port
+        except ValueError as error:
+            raise UsageError(f"{url} is not an address: {error}.") from None
+        if self._url.scheme not in ("http", "https") or not self._url.hostname:
+            raise UsageError(
+                f"Give an http:// or https:// address, or a folder, not {url}."
+            )
+        # By process, since a forked child must never speak on its parent's sockets.
+        self._idle: dict[int, list[HTTPConnection]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Server, (self.location, self._timeout)
+
+    def close(self) -> None:
+        for connection in self._idle.pop(os.getpid(), []):
+            connection.close()
+
+    def _connect(self) -> HTTPConnection:
+        kind = HTTPSConnection if self._url.scheme == "https" else HTTPConnection
+        port = self._port or kind.default_port
+        return kind(str(self._url.hostname), port, timeout=self._timeout)
+
+    @contextmanager
+    def request(
+        self,
+        method: str,
+        path: str,
+        body: bytes | None = None,
+        *,
+        content_type: str = "application/json",
+        repeatable: bool = True,
+    ) -> Iterator[HTTPResponse]:
+        """What isn't repeatable goes on a new connection, which can't have gone stale."""
+        idle = self._idle.setdefault(os.getpid(), [])
+        try:
+            connection, reused = (
+                (idle.pop(), True) if repeatable else (self._connect(), False)
+            )
+        except IndexError:
+            connection, reused = self._connect(), False
+
+        def send() -> HTTPResponse:
+            headers = {} if body is None else {"Content-Type": content_type}
+            connection.request(method, self._url.path + path, body, headers)
+            return connection.getresponse()
+
+        keep = False
+        try:
+            try:
+                response = send()
+            except OSError as error:
+                if not reused or isinstance(error, TimeoutError):
+                    raise
+                connection.close()
+                response = send()
+            if response.status >= 300:
+                raise self._problem(response)
+            yield response
+            response.read()
+            keep = repeatable
+        except TilehouseError:
+            raise
+        except (OSError, HTTPException) as error:
+            raise UnreachableError(
+                f"No whole answer came from {self.location}: {error}. "
+                "Check that `tilehouse serve` runs there, and see its log."
+            ) from error
+        finally:
+            if keep:
+                idle.append(connection)
+            else:
+                connection.close()
+
+    def _problem(self, response: HTTPResponse) -> TilehouseError:
+        try:
+            detail = json.loads(response.read())["detail"]
+        except (ValueError, KeyError, TypeError):
+            detail = (
+                f"{self.location} answered {response.status} {response.reason}. "
+                "Check that it is a Tilehouse server's address."
+            )
+        return error_for(response.status, detail)
+
+    def json(self, method: str, path: str, body: object = None) -> Any:
+        with self.request(
+            method, path, None if body is None else to_json(body).encode()
+        ) as answer:
+            text = answer.read()
+        try:
+            return json.loads(text)
+        except ValueError:
+            raise UsageError(
+                f"{self.location} is not a Tilehouse server's address."
+            ) from None
+
+    @contextmanager
+    def sql(self, query: str, params: Params) -> Iterator[IO[bytes]]:
+        body = to_json({"sql": query, "params": params}).encode()
+        with self.request("POST", "/v1/sql?format=arrow", body) as response:
+            yield response
+
+    def slide(self, file_id: str) -> SlideInfo:
+        info = self.json("GET", f"/v1/slides/{segment(file_id)}")
+        extras = set(info["associatedImages"])
+        extras |= {"icc"} if info["iccProfileBytes"] else set()
+        extras |= {"identifiers"} if info["hasIdentifiers"] else set()
+        return parse_info(file_id, info, extras)
+
+    def tiles(self, requests: Sequence[TileRequest]) -> list[list[StoredTile]]:
+        body = [
+            {
+                "fileID": s.file_id,
+                "revision": s.revision,
+                "level": level,
+                "tileIndexes": keys,
+            }
+            for s, level, keys in requests
+        ]
+        with self.request("POST", "/v1/tiles", to_json(body).encode()) as response:
+            data = memoryview(response.read())
+        answers = []
+        at = 0
+        for request in requests:
+            sent: dict[int, StoredTile] = {}
+            tiles = []
+            for _ in request.tile_indexes:
+                key, span, length = _TILE_HEADER.unpack_from(data, at)
+                at += _TILE_HEADER.size + length
+                tiles.append(
+                    sent.setdefault(key, StoredTile(span, data[at - length : at]))
+                )
+            answers.append(tiles)
+        return answers
+
+    def extra(self, slide: SlideInfo, name: str) -> bytes:
+        with self.request(
+            "GET", f"/v1/slides/{segment(slide.file_id)}/{name}"
+        ) as response:
+            data = response.read()
+        if self.slide(slide.file_id).revision != slide.revision:
+            raise slide_replaced(slide.file_id)
+        return data
