@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 /** Fails the run if any test was skipped, by whatever means. */
@@ -13,6 +14,8 @@ const noSkips = {
 export default defineConfig({
   test: {
     include: ['test/**/*.test.js'],
+    // The default leaves a core free, which on two cores doubles the time.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     testTimeout: 120_000,
     hookTimeout: 120_000,
     ...(process.env.TILEHOUSE_TEST_ALL && { reporters: ['default', noSkips] }),
