@@ -34,11 +34,11 @@ export function whenClientLeaves({ req: { socket } }: ServerResponse): AbortSign
 /** Streams an encoded result no faster than the client takes it. */
 export async function sendResult(
   response: ServerResponse,
-  format: OutputFormat,
+  format: OutputFormat | { mediaType: string; extension: string },
   parts: AsyncIterable<Uint8Array>,
   headers: OutgoingHttpHeaders,
 ): Promise<void> {
-  const { mediaType, extension } = outputFormats[format];
+  const { mediaType, extension } = typeof format === 'string' ? outputFormats[format] : format;
   const writeHead = (): void => {
     if (response.headersSent) return;
     response.writeHead(200, {

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { codeOf, TilehouseError } from '../storage/errors.js';
+import { annotations } from './commands/annotations.js';
 import { convert } from './commands/convert.js';
 import { demo } from './commands/demo.js';
 import { exportCommand } from './commands/export.js';
@@ -17,7 +18,21 @@ import { verify } from './commands/verify.js';
 import { note, printJson } from './print.js';
 
 /** Each loads the engine only when it runs, so that `--help` is instant. */
-const commands = [demo, ingest, serve, sql, ls, info, exportCommand, features, metadata, rm, verify, convert];
+const commands = [
+  demo,
+  ingest,
+  serve,
+  sql,
+  ls,
+  info,
+  exportCommand,
+  features,
+  annotations,
+  metadata,
+  rm,
+  verify,
+  convert,
+];
 
 const { version } = createRequire(import.meta.url)('tilehouse/package.json') as { version: string };
 

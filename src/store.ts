@@ -6,6 +6,7 @@ import { Storage } from '../storage/storage.js';
 import { type Format, FORMATS } from '../storage/table-formats.js';
 import { type Scheme, SCHEMES } from '../storage/tiles/schemes.js';
 import { type VerifyReport, verifyStorage } from '../storage/verify.js';
+import { Annotations } from './annotations/annotations.js';
 import { checkChoice, checkWhole } from './arguments.js';
 import { Features } from './features/features.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
@@ -75,6 +76,8 @@ export class Store {
   readonly features: Features = new Features(this);
   /** The slides' labels. */
   readonly metadata: Metadata = new Metadata(this);
+  /** Shapes drawn on slides, in layers. */
+  readonly annotations: Annotations = new Annotations(this);
 
   /** @internal */
   constructor(

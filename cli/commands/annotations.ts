@@ -73,7 +73,8 @@ function ls(group: Command): void {
       withStore(command, {}, async (store, { json }) => {
         const layers = await store.annotations.list(id);
         if (json) return printJson(layers);
-        if (layers.length === 0) return print('No annotations. Add some with `tilehouse annotations import ID FILE`.');
+        if (layers.length === 0)
+          return print('No annotations. Add some with `tilehouse annotations import ID FILE`.');
         const rows = layers.map((each) => [
           each.fileID,
           each.stale ? `${each.layer} (stale)` : each.layer,
@@ -81,7 +82,8 @@ function ls(group: Command): void {
           describeClasses(each),
         ]);
         print(alignColumns([['SLIDE', 'LAYER', 'COUNT', 'CLASSES'], ...rows]));
-        if (layers.some(({ stale }) => stale)) note('A stale layer was imported before its slide was replaced.');
+        if (layers.some(({ stale }) => stale))
+          note('A stale layer was imported before its slide was replaced.');
       }),
     );
 }

@@ -68,7 +68,9 @@ export class PolygonUnion {
         polygons.push(polygon);
         if (vertices <= LEAF_VERTICES) vertices += verticesInside(polygon, box);
         for (const ring of polygon) edges += ring.length / 2;
-      } else if (Math.round(polygon.reduce((sum, ring) => sum + signedArea(ring), 0) / (width * height)) % 2) {
+      } else if (
+        Math.round(polygon.reduce((sum, ring) => sum + signedArea(ring), 0) / (width * height)) % 2
+      ) {
         this.#content = 'full';
         return;
       }

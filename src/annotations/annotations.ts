@@ -62,12 +62,17 @@ export class Annotations {
     const origin = originOf(await requireSlide(storage, fileID), frame);
     const layers = await layersOf(storage, fileID, selection.layers);
     if (layers.length === 0) {
-      throw new NotFoundError(`Slide "${fileID}" has no annotations. \`tilehouse annotations ls\` lists them.`);
+      throw new NotFoundError(
+        `Slide "${fileID}" has no annotations. \`tilehouse annotations ls\` lists them.`,
+      );
     }
     const { writeGeoJson } = await import('./write-geojson.js');
     let count = 0;
     const onRows = (rows: number): void => void (count += rows);
-    const bytes = await writeOutFile(path, writeGeoJson(storage.backend, layers, selection, { frame, origin, onRows }));
+    const bytes = await writeOutFile(
+      path,
+      writeGeoJson(storage.backend, layers, selection, { frame, origin, onRows }),
+    );
     return { count, bytes };
   }
 

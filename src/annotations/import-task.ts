@@ -29,7 +29,7 @@ export interface LayerTask {
   polygonsKey: string;
 }
 
-interface WrittenLayer {
+export interface WrittenLayer {
   files: StoredFile[];
   details: Omit<LayerDetails, 'digest'>;
   warnings: string[];
@@ -48,7 +48,8 @@ export async function run(task: LayerTask, { signal }: CallContext): Promise<Wri
       return declared ? layer : { ...layer, warnings: [guess, ...layer.warnings] };
     });
   } catch (error) {
-    if (isUndecodable(error)) throw new InputError(`${name} is not in that encoding. Give another with --encoding.`);
+    if (isUndecodable(error))
+      throw new InputError(`${name} is not in that encoding. Give another with --encoding.`);
     if (!(error instanceof MalformedError) && !codeOf(error)?.startsWith('Z_')) throw error;
     throw new InputError(`${name} can't be imported: ${(error as Error).message}. Export it again.`);
   }
@@ -95,22 +96,26 @@ async function writeFiles(
   const backend = openBackend(store);
   let table: StoredFile | undefined;
   try {
-    const polygons = await FileWriter.write(backend, { key: polygonsKey, role: POLYGONS_ROLE }, async (index) => {
-      table = await FileWriter.write(backend, { key: tableKey, role: TABLE_ROLE }, async (file) => {
-        const writer = new AnnotationTableWriter(file);
-        for (const rows of spool.sorted()) {
-          signal.throwIfAborted();
-          await writer.append(rows);
-          const areas = rows.filter(({ area }) => area > 0);
-          appendPolygons(
-            index,
-            areas.map((row) => ({ classNumber: classNumbers.get(row.class)!, geometry: row.geometry })),
-          );
-          await index.flush();
-        }
-        await writer.finish();
-      });
-    });
+    const polygons = await FileWriter.write(
+      backend,
+      { key: polygonsKey, role: POLYGONS_ROLE },
+      async (index) => {
+        table = await FileWriter.write(backend, { key: tableKey, role: TABLE_ROLE }, async (file) => {
+          const writer = new AnnotationTableWriter(file);
+          for (const rows of spool.sorted()) {
+            signal.throwIfAborted();
+            await writer.append(rows);
+            const areas = rows.filter(({ area }) => area > 0);
+            appendPolygons(
+              index,
+              areas.map((row) => ({ classNumber: classNumbers.get(row.class)!, geometry: row.geometry })),
+            );
+            await index.flush();
+          }
+          await writer.finish();
+        });
+      },
+    );
     return [table!, polygons];
   } finally {
     await backend.close();

@@ -14,7 +14,14 @@ import { digestFile } from '../slides/ingest/digest-task.js';
 import { limited } from '../slides/ingest/upload.js';
 import { requireSlide } from '../slides/lookup.js';
 import { checkEncoding } from './formats/text.js';
-import { type AnnotationFrame, describeLayer, FRAMES, type Layer, type LayerInfo, originOf } from './layer.js';
+import {
+  type AnnotationFrame,
+  describeLayer,
+  FRAMES,
+  type Layer,
+  type LayerInfo,
+  originOf,
+} from './layer.js';
 
 export interface ImportAnnotationsOptions {
   /** By default the file's name. Needed for a stream. */
@@ -48,7 +55,9 @@ export async function importAnnotations(
   const layer = options.layer ?? (typeof source === 'string' ? basename(source) : '');
   const problem = problemWithId(layer);
   if (problem) {
-    throw new UsageError(`${JSON.stringify(layer)} can't name a layer: ${problem}. Give a name with --layer.`);
+    throw new UsageError(
+      `${JSON.stringify(layer)} can't name a layer: ${problem}. Give a name with --layer.`,
+    );
   }
   checkChoice('frame', options.frame, FRAMES);
   checkEncoding(options.encoding);
@@ -79,42 +88,55 @@ async function commitLayer(
   const { layer: name, replace, frame, encoding, signal = new AbortController().signal } = options;
   const collection = { kind: 'annotations', name } as const;
   const digest = [await digestFile(file, signal), frame, encoding].join();
-  return withItem(storage.backend, { manifestKey: attachmentKey(collection, id), id, signal }, async (writer) => {
-    const previous = writer.previous as Layer | undefined;
-    if (writer.damage && !replace) throw writer.damage;
-    if (previous && !replace) {
-      if (previous.details.digest !== digest || previous.details.collection !== name) {
-        throw new ConflictError(
-          `Slide "${id}" already has a different layer "${previous.details.collection}". ` +
-            'Give --replace, or another name with --layer.',
-        );
+  return withItem(
+    storage.backend,
+    { manifestKey: attachmentKey(collection, id), id, signal },
+    async (writer) => {
+      const previous = writer.previous as Layer | undefined;
+      if (writer.damage && !replace) throw writer.damage;
+      if (previous && !replace) {
+        if (previous.details.digest !== digest || previous.details.collection !== name) {
+          throw new ConflictError(
+            `Slide "${id}" already has a different layer "${previous.details.collection}". ` +
+              'Give --replace, or another name with --layer.',
+          );
+        }
+        if (!(await isStale(storage, previous)))
+          return { ...(await describeLayer(storage, previous)), status: 'skipped', warnings: [] };
       }
-      if (!(await isStale(storage, previous)))
-        return { ...(await describeLayer(storage, previous)), status: 'skipped', warnings: [] };
-    }
-    const slide = await requireSlide(storage, id);
-    const { width, height } = slide.details.levels[0]!;
-    const folders = attachmentFolders(collection, id);
-    let warnings: string[] = [];
-    const produce = async (generation: string): Promise<Omit<Layer, 'generation' | 'committedAt'>> => {
-      const task = {
-        ...file,
-        store: storage.backend.location,
-        encoding,
-        frame,
-        slide: { width, height },
-        boundsOrigin: originOf(slide, 'bounds'),
-        tableKey: `${folders[0]}/${generation}.parquet`,
-        polygonsKey: `${folders[1]}/${generation}.polygons`,
+      const slide = await requireSlide(storage, id);
+      const { width, height } = slide.details.levels[0]!;
+      const folders = attachmentFolders(collection, id);
+      let warnings: string[] = [];
+      const produce = async (generation: string): Promise<Omit<Layer, 'generation' | 'committedAt'>> => {
+        const task = {
+          ...file,
+          store: storage.backend.location,
+          encoding,
+          frame,
+          slide: { width, height },
+          boundsOrigin: originOf(slide, 'bounds'),
+          tableKey: `${folders[0]}/${generation}.parquet`,
+          polygonsKey: `${folders[1]}/${generation}.polygons`,
+        };
+        const written = await runner.run('importAnnotations', task, { signal });
+        // The slide may have been removed meanwhile.
+        await requireSlide(storage, id);
+        warnings = written.warnings;
+        const details = {
+          collection: name,
+          slideRevision: slide.details.revision,
+          ...written.details,
+          digest,
+        };
+        return { kind: 'annotations', id, files: written.files, details };
       };
-      const written = await runner.run('importAnnotations', task, { signal });
-      // The slide may have been removed meanwhile.
-      await requireSlide(storage, id);
-      warnings = written.warnings;
-      const details = { collection: name, slideRevision: slide.details.revision, ...written.details, digest };
-      return { kind: 'annotations', id, files: written.files, details };
-    };
-    const layer = (await writer.write(folders, produce, { replace })) as Layer;
-    return { ...(await describeLayer(storage, layer)), status: previous ? 'replaced' : 'imported', warnings };
-  });
+      const layer = (await writer.write(folders, produce, { replace })) as Layer;
+      return {
+        ...(await describeLayer(storage, layer)),
+        status: previous ? 'replaced' : 'imported',
+        warnings,
+      };
+    },
+  );
 }

@@ -62,7 +62,11 @@ export const byLayerName = (a: Layer, b: Layer): number =>
   a.details.collection < b.details.collection ? -1 : 1;
 
 /** A slide's layers by name: all, or the named ones, which must exist. */
-export async function layersOf(storage: Storage, fileID: string, names?: readonly string[]): Promise<Layer[]> {
+export async function layersOf(
+  storage: Storage,
+  fileID: string,
+  names?: readonly string[],
+): Promise<Layer[]> {
   const layers = ((await attachmentsOf(storage, fileID, ['annotations'])) as Layer[]).sort(byLayerName);
   const known = layers.map(({ details }) => details.collection);
   const missing = names?.find((name) => !known.includes(name));

@@ -11,7 +11,10 @@ import { readWkb, ringPool } from './wkb.js';
 const HEADER_BYTES = 8;
 
 /** Each record is the class's place in the layer's list, the length of the WKB, and the WKB. */
-export function appendPolygons(file: FileWriter, rows: { classNumber: number; geometry: Uint8Array }[]): void {
+export function appendPolygons(
+  file: FileWriter,
+  rows: { classNumber: number; geometry: Uint8Array }[],
+): void {
   const bytes = Buffer.allocUnsafe(rows.reduce((sum, row) => sum + HEADER_BYTES + row.geometry.length, 0));
   let at = 0;
   for (const { classNumber, geometry } of rows) {
@@ -32,7 +35,9 @@ export function readPolygonsSync(
   if (!wanted.includes(true) || file.bytes === 0) return [];
   const bytes = backend.readRangeSync(file.key, 0, file.bytes);
   if (crc32(bytes) !== file.checksum) {
-    throw new StoreError(`${file.key} is damaged: it fails its checksum. Import the layer again with --replace.`);
+    throw new StoreError(
+      `${file.key} is damaged: it fails its checksum. Import the layer again with --replace.`,
+    );
   }
   const allocate = ringPool();
   const polygons: Polygon[] = [];

@@ -63,7 +63,13 @@ export async function* readRows<Column extends keyof AnnotationRow>(
     const rowStart = rowEnd;
     rowEnd += Number(group.num_rows);
     if (bbox && !meets(reachOf(group), bbox)) continue;
-    const rows = (await parquetReadObjects({ ...options, metadata, columns, rowStart, rowEnd })) as AnnotationRow[];
+    const rows = (await parquetReadObjects({
+      ...options,
+      metadata,
+      columns,
+      rowStart,
+      rowEnd,
+    })) as AnnotationRow[];
     const selected = rows.filter((row) => isClass(row.class) && (!bbox || meets(row, bbox)));
     if (selected.length > 0) yield selected;
   }

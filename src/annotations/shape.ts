@@ -89,7 +89,8 @@ function inBox(path: Ring, declared: 'rectangle' | 'ellipse'): Ring | undefined 
 export function moveShape({ parts }: Shape, x: number, y: number): void {
   if (x === 0 && y === 0) return;
   for (const path of parts.flat()) {
-    for (let at = 0; at < path.length; at++) path[at] = Math.round((path[at]! + (at % 2 ? y : x)) * 1e8) / 1e8;
+    for (let at = 0; at < path.length; at++)
+      path[at] = Math.round((path[at]! + (at % 2 ? y : x)) * 1e8) / 1e8;
   }
 }
 

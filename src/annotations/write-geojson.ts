@@ -25,7 +25,9 @@ export async function* writeGeoJson(
     const { collection, classes } = layer.details;
     const colours = new Map(classes.map(({ name, colour }) => [name, colour]));
     for await (const rows of readRows(backend, layer, COLUMNS, selection)) {
-      const lines = rows.map((row) => JSON.stringify(featureOf(row, collection, colours.get(row.class), origin)));
+      const lines = rows.map((row) =>
+        JSON.stringify(featureOf(row, collection, colours.get(row.class), origin)),
+      );
       yield Buffer.from(`${opening || ','}\n${lines.join(',\n')}`);
       opening = '';
       onRows?.(rows.length);

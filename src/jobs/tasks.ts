@@ -13,6 +13,7 @@ export const tasks = {
   renderTiles: task(() => import('../slides/ingest/render-task.js')),
   writeSlide: task(() => import('../slides/ingest/write-task.js')),
   convertSlide: task(() => import('../slides/convert-task.js')),
+  importAnnotations: task(() => import('../annotations/import-task.js')),
 };
 
 export type Tasks = typeof tasks;

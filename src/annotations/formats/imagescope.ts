@@ -82,11 +82,15 @@ function eachRegion(file: TextFile, use: (region: Region) => void): Promise<void
 /** The text of the first attribute that has one. The numbers there are an analysis's results. */
 const descriptionOf = (element: XmlElement | undefined): string | undefined =>
   elementsAt(element, 'Attributes', 'Attribute')
-    .map(({ attributes: { Name, Value } }) => textOf(Value) ?? (Name === 'Description' ? undefined : textOf(Name)))
+    .map(
+      ({ attributes: { Name, Value } }) =>
+        textOf(Value) ?? (Name === 'Description' ? undefined : textOf(Name)),
+    )
     .find((text) => text !== undefined && Number.isNaN(Number(text)));
 
 /** Windows keeps red in the lowest byte. */
-const colourOf = (bgr: number): string => hexColour(((bgr & 255) << 16) | (bgr & 0xff00) | ((bgr >> 16) & 255));
+const colourOf = (bgr: number): string =>
+  hexColour(((bgr & 255) << 16) | (bgr & 0xff00) | ((bgr >> 16) & 255));
 
 const coordinatesOf = (shape: Shape): clipping.Geom => geometryOf(shape)['coordinates'] as clipping.Geom;
 
@@ -99,7 +103,8 @@ function without(shape: Shape, negatives: readonly Negative[]): Shape {
   if (near.length === 0) return shape;
   const area = areaOfUnion(shape.parts);
   const cutting = near.filter((negative) => {
-    const shared = area + areaOfUnion(negative.shape.parts) - areaOfUnion([...shape.parts, ...negative.shape.parts]);
+    const shared =
+      area + areaOfUnion(negative.shape.parts) - areaOfUnion([...shape.parts, ...negative.shape.parts]);
     return shared > 1e-9 * area && shared < (1 - 1e-9) * area;
   });
   if (cutting.length === 0) return shape;
@@ -108,7 +113,7 @@ function without(shape: Shape, negatives: readonly Negative[]): Shape {
   try {
     polygons = clipping.difference(coordinatesOf(shape), ...cutting.map((each) => coordinatesOf(each.shape)));
   } catch {
-    throw new MalformedError("is too tangled for its negative regions to be cut out of it");
+    throw new MalformedError('is too tangled for its negative regions to be cut out of it');
   }
   const parts = polygons.map((rings): Ring[] => rings.map((ring) => Float64Array.from(ring.flat())));
   return { kind: 'polygon', parts };

@@ -45,7 +45,12 @@ export class JsonItems {
           this.onItem(this.#parse(this.#held + text.slice(start, at + 1)), ++this.#count);
           this.#held = undefined;
         } else if (this.#depth < this.#itemDepth) this.#itemDepth = this.#depth === 0 ? 0 : -1;
-      } else if (this.#held === undefined && code > SPACE && code !== COMMA && this.#depth === this.#itemDepth) {
+      } else if (
+        this.#held === undefined &&
+        code > SPACE &&
+        code !== COMMA &&
+        this.#depth === this.#itemDepth
+      ) {
         throw this.#broken(`${JSON.stringify(text.slice(at, at + 20))} stands where a feature should`);
       } else if (code === QUOTE) this.#inText = true;
       if (this.#depth === 0) this.#itemDepth = 0;

@@ -13,7 +13,8 @@ export interface TextFile {
   chunks(): AsyncGenerator<string>;
 }
 
-export const isUndecodable = (error: unknown): boolean => codeOf(error) === 'ERR_ENCODING_INVALID_ENCODED_DATA';
+export const isUndecodable = (error: unknown): boolean =>
+  codeOf(error) === 'ERR_ENCODING_INVALID_ENCODED_DATA';
 
 export function checkEncoding(encoding: string | undefined): void {
   if (encoding === undefined || isEncoding(encoding)) return;
@@ -43,9 +44,12 @@ async function firstBytes(stream: Readable): Promise<Buffer> {
 export async function openText(path: string, name: string, encoding?: string): Promise<TextFile> {
   const raw = (): Readable => createReadStream(path, { highWaterMark: CHUNK_BYTES });
   const magic = (await firstBytes(raw())).toString('latin1', 0, 2);
-  if (magic === 'PK') throw new InputError(`${name} is a zip archive. Unpack it, and import the file inside.`);
+  if (magic === 'PK')
+    throw new InputError(`${name} is a zip archive. Unpack it, and import the file inside.`);
   const bytes =
-    magic === '\x1f\x8b' ? () => pipeline(raw(), createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined) : raw;
+    magic === '\x1f\x8b'
+      ? () => pipeline(raw(), createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined)
+      : raw;
   const start = await firstBytes(bytes());
   const label = encoding ?? encodingOf(start);
   return {

@@ -12,6 +12,7 @@ import { Storage } from '../../../storage/storage.js';
 import { QUERIED_TREES } from '../../../storage/trees.js';
 import { type Batch, primed, type Query, type QueryResult, slideChanged } from '../result.js';
 import { Budget, outOfMemory } from './budget.js';
+import { Coverage } from './coverage.js';
 import { onlyCarriesBytes } from './late-bytes.js';
 import { bindParameters } from './parameters.js';
 import { readResult } from './read-result.js';
@@ -31,6 +32,7 @@ const MAX_ATTEMPTS = 5;
 export class Session {
   readonly #tileBytes: TileBytes;
   readonly #tissueMasks: TissueMasks;
+  readonly #coverage: Coverage;
   #statement: DuckDBPreparedStatement | undefined;
 
   private constructor(
@@ -39,6 +41,7 @@ export class Session {
     private readonly limits: QueryLimits,
   ) {
     this.#tileBytes = new TileBytes(connection, storage);
+    this.#coverage = new Coverage(connection, storage.backend);
     this.#tissueMasks = new TissueMasks(connection, storage.backend);
   }
 
@@ -105,6 +108,7 @@ export class Session {
       root,
       references,
     );
+    await this.#coverage.define(root, slides);
     this.#statement = await connection.prepare(sql);
     bindParameters(this.#statement, params);
     return this.#statement;

@@ -23,7 +23,7 @@ export async function run(source: SourceFile, { signal }: CallContext): Promise<
  * The SHA-256 of the CRC-32 of each megabyte. That takes half the time of hashing every byte, and is meant for
  * mistakes, not forgeries.
  */
-async function digestFile({ path, name }: SourceFile, signal: AbortSignal): Promise<string> {
+export async function digestFile({ path, name }: SourceFile, signal: AbortSignal): Promise<string> {
   const file = await InputFile.open(path, name);
   try {
     const hash = createHash('sha256').update(`${file.size}`);

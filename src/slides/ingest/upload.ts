@@ -33,7 +33,7 @@ export async function ingestStream(
   }
 }
 
-async function* limited(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+export async function* limited(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let total = 0;
   for await (const chunk of chunks) {
     if ((total += chunk.length) > LIMITS.uploadBytes) {

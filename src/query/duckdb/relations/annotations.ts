@@ -22,7 +22,10 @@ const ofFile = (values: string[]): string =>
 
 export const defineAnnotations: DefineRelation = async (context, references) => {
   const { connection, storage, slides, params } = context;
-  const layers = await slides.attached<LayerDetails>({ kind: 'annotations' }, slidesWantedBy(references, params));
+  const layers = await slides.attached<LayerDetails>(
+    { kind: 'annotations' },
+    slidesWantedBy(references, params),
+  );
   const files = layers.map((layer) => filesWithRole(layer, TABLE_ROLE)[0]!);
   await connection.run(`
     CREATE VIEW annotations AS SELECT

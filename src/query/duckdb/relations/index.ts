@@ -3,6 +3,7 @@ import { TILE_COLUMN_TYPES } from '../../tile-result.js';
 import type { TableReference } from '../references.js';
 import { didYouMean } from '../suggest.js';
 import { allNodes, foldName, type Node } from '../syntax.js';
+import { ANNOTATION_COLUMN_NAMES, defineAnnotations } from './annotations.js';
 import { defineMetadata } from './metadata.js';
 import { definePatches, PATCH_COLUMNS } from './patches.js';
 import type { DefineRelation, RelationContext } from './relation.js';
@@ -13,6 +14,7 @@ const tables = new Map<string, DefineRelation>([
   ['slides', defineSlides],
   ['levels', defineLevels],
   ['tiles', defineTiles],
+  ['annotations', defineAnnotations],
   ['metadata', defineMetadata],
 ]);
 
@@ -20,7 +22,12 @@ const tables = new Map<string, DefineRelation>([
 const schemas = new Map<string, DefineRelation>([['slide', defineSlideTables]]);
 
 /** What a misspelt column may have meant. */
-export const KNOWN_COLUMNS = [...TILE_COLUMN_TYPES.keys(), ...SLIDE_AND_LEVEL_COLUMNS, ...PATCH_COLUMNS];
+export const KNOWN_COLUMNS = [
+  ...TILE_COLUMN_TYPES.keys(),
+  ...SLIDE_AND_LEVEL_COLUMNS,
+  ...PATCH_COLUMNS,
+  ...ANNOTATION_COLUMN_NAMES,
+];
 
 /** The standard catalog's tables that say nothing of the server's files. */
 const CATALOG_TABLES = [
