@@ -3,6 +3,7 @@ import type { Store } from '../src/store.js';
 import { UsageError } from '../storage/errors.js';
 import { answerDeepZoomDescriptor, answerDeepZoomTile } from './deep-zoom.js';
 import { sendProblem } from './problem.js';
+import { answerSearch } from './search.js';
 import { answerSql } from './sql.js';
 import { answerStoredTile } from './stored-tiles.js';
 import { answerTileBatch } from './tile-batch.js';
@@ -36,6 +37,7 @@ const routes: DirectRoute[] = [
   },
   { methods: READ, path: /^\/dzi\/([^/]+)\.dzi$/, answer: answerDeepZoomDescriptor },
   { methods: ['POST'], path: /^\/v1\/tiles$/, answer: answerTileBatch },
+  { methods: ['POST'], path: /^\/v1\/features\/([^/]+)\/search\/?$/, answer: answerSearch },
   {
     methods: [...READ, 'POST'],
     path: /^\/v1\/sql\/?$/,

@@ -16,10 +16,15 @@ const search = z.object({
   format: choice(OUTPUT_FORMATS).optional(),
 });
 
+// The engine checks the values, and knows which parameter each is for.
+export const sqlParameters = z.union(
+  [z.array(z.any()), z.record(z.string(), z.any())],
+  'must be a list or an object',
+);
+
 const jsonQuery = z.object({
   sql: z.string('must be the text of a query'),
-  // The engine checks the values, and knows which parameter each is for.
-  params: z.union([z.array(z.any()), z.record(z.string(), z.any())], 'must be a list or an object').nullish(),
+  params: sqlParameters.nullish(),
 });
 
 /** GET and POST /v1/sql. */

@@ -8,11 +8,12 @@ import { makeSlide } from './make-slide.js';
 import { run, tilehouse } from './measure.js';
 import { orc } from './orc.js';
 import { exportTiff, region } from './region.js';
+import { search } from './search.js';
 import { sql } from './sql.js';
 import { tiles } from './tiles.js';
 
 /** Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. */
-const benchmarks = { ingest, decode, tiles, sql, region, export: exportTiff, orc };
+const benchmarks = { ingest, decode, tiles, sql, region, export: exportTiff, orc, search };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 if (!names.every((name) => Object.hasOwn(benchmarks, name))) {

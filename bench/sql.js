@@ -9,7 +9,7 @@ const QUERIES = 200;
 /** What it takes for V8 to compile the server and this client. */
 const WARMING_QUERIES = 3000;
 
-function post(url, body, agent) {
+export function post(url, body, agent) {
   return new Promise((resolve, reject) => {
     const sending = request(url, { method: 'POST', agent }, (response) => {
       const chunks = [];

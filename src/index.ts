@@ -23,6 +23,9 @@ export type { AnnotationClass, AnnotationFrame, LayerInfo } from './annotations/
 export type { Features } from './features/features.js';
 export type { FeatureSetInfo, FeatureSetSettings, FeatureShareInfo } from './features/details.js';
 export type { FeatureBatch, FeatureSelection } from './features/read.js';
+export type { IndexOptions } from './features/search/engine.js';
+export type { Match, Metric, SearchOptions, SearchResult, SlidePoint } from './features/search/request.js';
+export type { IndexReport } from './features/search/update-index.js';
 export type { WriteFeaturesOptions, WriteFeaturesResult } from './features/write.js';
 export type { Raster } from './imaging/raster.js';
 export type { MetadataImportOptions, MetadataReport, MetadataSource } from './metadata/import.js';

@@ -9,5 +9,6 @@ export const LIMITS = {
   sqlBodyBytes: 2 ** 24,
   /** A CSV or xlsx file, and each sheet when unpacked. */
   tableBytes: 2 ** 26,
+  searchMatches: 100_000,
   uploadBytes: 2 ** 36,
 } as const;

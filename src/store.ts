@@ -164,6 +164,7 @@ export class Store {
 
   /** Stops the store's workers and closes its files. A program that forgets to still exits. */
   async close(): Promise<void> {
+    this.features.close();
     this.queries.close();
     this.runner.close();
     await this.storage.close();

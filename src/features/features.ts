@@ -8,6 +8,9 @@ import {
   type FeatureShareInfo,
 } from './details.js';
 import { type FeatureBatch, type FeatureSelection, readFeatures, Share, toPatch } from './read.js';
+import { type IndexOptions, SearchEngine } from './search/engine.js';
+import type { SearchOptions, SearchResult } from './search/request.js';
+import type { IndexReport } from './search/update-index.js';
 import {
   describeShares,
   ensureSet,
@@ -21,6 +24,8 @@ import type { FeatureBatches, WriteFeaturesOptions, WriteFeaturesResult } from '
 
 /** A store's feature sets. What is heavy loads when it is first used. */
 export class Features {
+  #searches: SearchEngine | undefined;
+
   /** @internal */
   constructor(private readonly store: Store) {}
 
@@ -75,10 +80,34 @@ export class Features {
     return readFeatures(this.store.storage, name, selection);
   }
 
+  /** The patches whose vectors are nearest to a vector, or to a stored patch's. */
+  search(name: string, options: SearchOptions): Promise<SearchResult> {
+    return this.#searchEngine().search(name, options);
+  }
+
+  /** Checks a set's search index and brings it up to date. Searches also do that, in the background. */
+  index(name: string, options: IndexOptions = {}): Promise<IndexReport> {
+    return this.#searchEngine().index(name, options);
+  }
+
+  /** @internal The update of an index that a search has begun. */
+  get indexing(): Promise<void> | undefined {
+    return this.#searches?.updating;
+  }
+
   /** Removes a set, or with `slide` only that slide's rows. */
   async remove(name: string, { slide }: { slide?: string | undefined } = {}): Promise<void> {
     const { storage } = this.store;
     if (slide === undefined) await removeSet(storage, name);
     else await removeAttachment(storage, await requireShare(storage, name, slide));
+  }
+
+  /** @internal */
+  close(): void {
+    this.#searchEngine().close();
+  }
+
+  #searchEngine(): SearchEngine {
+    return (this.#searches ??= new SearchEngine(this.store.storage, this.store.queries));
   }
 }

@@ -3,6 +3,7 @@ import { type Manifest, MANIFESTS_FOLDER } from '../../storage/manifest.js';
 import { fileNameOf, partitionFolder, problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
 import { ATTACHMENT_TREES } from '../../storage/trees.js';
+import { discardSegmentsOf } from '../features/search/segment-file.js';
 import { findSlide } from './lookup.js';
 
 export type AttachmentKind = keyof typeof ATTACHMENT_TREES;
@@ -23,7 +24,7 @@ export interface AttachmentDetails {
 /** One slide's share of a collection. It is an item of its own, whose `id` is the slide's, stored or not. */
 export type Attachment<Details = unknown> = Manifest<AttachmentDetails & Details> & { kind: AttachmentKind };
 
-const manifestFolder = (kind: AttachmentKind, name?: string): string =>
+export const manifestFolder = (kind: AttachmentKind, name?: string): string =>
   `${MANIFESTS_FOLDER}/${kind}${name === undefined ? '' : `/${fileNameOf(name)}`}`;
 
 export const attachmentKey = ({ kind, name }: Collection, fileID: string): string =>
@@ -89,10 +90,11 @@ export async function isStale(storage: Storage, { id, details }: Attachment): Pr
   return slide !== undefined && slide.details.revision !== details.slideRevision;
 }
 
-export function removeAttachment(storage: Storage, attachment: Attachment): Promise<void> {
+export async function removeAttachment(storage: Storage, attachment: Attachment): Promise<void> {
   const { id } = attachment;
   const collection = collectionOf(attachment);
-  return withItem(storage.backend, { manifestKey: attachmentKey(collection, id), id }, (writer) =>
+  await withItem(storage.backend, { manifestKey: attachmentKey(collection, id), id }, (writer) =>
     writer.remove(attachmentFolders(collection, id)),
   );
+  if (collection.kind === 'features') discardSegmentsOf(storage.backend, collection.name, id);
 }

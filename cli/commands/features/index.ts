@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { ls } from './ls.js';
 import { rm } from './rm.js';
+import { index, search } from './search.js';
 
-const commands = [ls, rm];
+const commands = [ls, search, index, rm];
 
 export function features(program: Command): void {
   const group = program
