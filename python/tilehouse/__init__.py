@@ -13,12 +13,18 @@ from .errors import (
     UnreachableError,
     UsageError,
 )
+from .features.feature_set import FeatureSet
+from .features.rows import Features
+from .features.writer import FeatureWriter
 from .pixels.patches import Patch
 from .slide import Slide
 
 __all__ = [
     "ConflictError",
     "Connection",
+    "FeatureSet",
+    "FeatureWriter",
+    "Features",
     "InputError",
     "LimitError",
     "NotFoundError",

@@ -8,6 +8,8 @@ import pyarrow as pa
 
 from .cache import memory
 from .errors import QueryError, UnreachableError, UsageError, slide_replaced
+from .features.access import access_to
+from .features.feature_set import FeatureSet
 from .pixels.decode import Pixels
 from .pixels.patches import Patch, Size, patch_areas, shape_of
 from .pixels.tiles import Area, fill
@@ -79,6 +81,32 @@ class Connection:
         It lists the scanner's levels; with `derived_levels`, also those that ingest added.
         """
         return Slide(self._source, self._source.slide(file_id), derived_levels)
+
+    def features(self, name: str) -> FeatureSet:
+        """A feature set that exists."""
+        return FeatureSet(access_to(self._source, name))
+
+    def create_features(
+        self,
+        name: str,
+        dimension: int,
+        *,
+        model: str | None = None,
+        patch_size: int | None = None,
+        mpp: float | None = None,
+    ) -> FeatureSet:
+        """Makes a feature set, or opens the one of this name if its settings agree."""
+        settings = {
+            "dimension": dimension,
+            "model": model,
+            "patchSize": patch_size,
+            "mpp": mpp,
+        }
+        access = access_to(self._source, name)
+        access.create(
+            {key: value for key, value in settings.items() if value is not None}
+        )
+        return FeatureSet(access)
 
     def read_patch(self, patch: Patch, size: Size) -> Pixels:
         """RGB of shape (height, width, 3). `size` is a side, or (width, height)."""

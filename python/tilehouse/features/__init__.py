@@ -1,0 +1,1 @@
+"""Feature sets: vectors for the patches of slides."""
