@@ -26,7 +26,7 @@ def serving(store, port=0):
             server.kill()
 
 
-def write_slide(path, seed=0, mpp=0.25, **options):
+def write_slide(path, seed=0, **options):
     """A noisy 1400 × 1100 pyramid of two levels, with 4:2:0 JPEG tiles."""
     y, x = np.mgrid[:1100, :1400]
     waves = np.stack(
@@ -34,11 +34,8 @@ def write_slide(path, seed=0, mpp=0.25, **options):
     )
     noise = np.random.default_rng(seed).normal(0, 25, waves.shape)
     pixels = (140 + 70 * waves + noise).clip(0, 255).astype(np.uint8)
-    scale = (
-        {"resolution": (1e4 / mpp,) * 2, "resolutionunit": "CENTIMETER"} if mpp else {}
-    )
     layout = {"tile": (128, 128), "compression": "jpeg", "metadata": None}
     with tifffile.TiffWriter(path) as tiff:
-        tiff.write(pixels, **layout, **scale, **options)
+        tiff.write(pixels, **layout, **options)
         tiff.write(pixels[::4, ::4], **layout, subfiletype=1)
     return path

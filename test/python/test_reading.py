@@ -33,7 +33,7 @@ def path(tmp_path_factory):
 @pytest.fixture(scope="module")
 def store(path):
     folder = path.parent / "store"
-    command(folder, "ingest", path, "--id", ID)
+    command(folder, "ingest", path, "--id", ID, "--mpp", 0.25)
     return folder
 
 
@@ -225,7 +225,7 @@ def test_a_slide_outlives_a_conversion_but_not_a_replacement(copy, path, tmp_pat
         command(
             copy,
             "ingest",
-            write_slide(tmp_path / "b.tif", 1, None),
+            write_slide(tmp_path / "b.tif", 1),
             "--id",
             ID,
             "--replace",

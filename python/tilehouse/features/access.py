@@ -145,7 +145,7 @@ class _Stored:
         )
 
     def remove(self, file_id: str) -> None:
-        self._run("rm", f"--slide={file_id}", "--yes")
+        self._run("rm", f"--slide={file_id}")
 
     def search(self, request: Json) -> list[Json]:
         options, vector = dict(request), b""

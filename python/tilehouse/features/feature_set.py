@@ -2,6 +2,7 @@ from typing import Any, Literal
 
 from ..errors import UsageError
 from ..pixels.patches import Patch, whole
+from ..sources.source import Params
 from .access import Access
 from .rows import Features, Rect
 from .writer import FeatureWriter
@@ -63,9 +64,9 @@ class FeatureSet:
                 "x": whole("x", like[1]),
                 "y": whole("y", like[2]),
             }
-        return self._access.search(
-            request | ({} if where is None else {"where": where})
-        )
+        options = {"where": where, "params": params, "exact": bool(exact) or None}
+        request |= {name: value for name, value in options.items() if value is not None}
+        return self._access.search(request)
 
     def writer(self) -> FeatureWriter:
         """Use it in a `with` block, which commits what is left at its end."""

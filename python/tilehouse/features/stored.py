@@ -2,6 +2,7 @@
 
 import os
 import zlib
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -90,7 +91,7 @@ def _vectors(
         return vectors
     starts = [0, *(np.flatnonzero(np.diff(offsets) != 4 * dimension) + 1), len(offsets)]
     with open(path, "rb") as file:
-        for start, end in zip(starts, starts[1:]):
+        for start, end in pairwise(starts):
             file.seek(offsets[start])
             if file.readinto(vectors[start:end].data) < 4 * dimension * (end - start):
                 raise damaged(path, "it is cut short")

@@ -61,14 +61,11 @@ class Server:
         body: bytes | None = None,
         *,
         content_type: str = "application/json",
-        repeatable: bool = True,
     ) -> Iterator[HTTPResponse]:
-        """What isn't repeatable goes on a new connection, which can't have gone stale."""
+        """Sent again if a kept connection has gone stale: every route used bears it."""
         idle = self._idle.setdefault(os.getpid(), [])
         try:
-            connection, reused = (
-                (idle.pop(), True) if repeatable else (self._connect(), False)
-            )
+            connection, reused = idle.pop(), True
         except IndexError:
             connection, reused = self._connect(), False
 
@@ -90,7 +87,7 @@ class Server:
                 raise self._problem(response)
             yield response
             response.read()
-            keep = repeatable
+            keep = True
         except TilehouseError:
             raise
         except (OSError, HTTPException) as error:
