@@ -4,6 +4,7 @@ import express, { type ErrorRequestHandler, type Express } from 'express';
 import type { Logger } from 'pino';
 import type { Store } from '../src/store.js';
 import { annotationRoutes } from './annotations.js';
+import { featureRoutes } from './features.js';
 import { metadataRoutes } from './metadata.js';
 import { sendError, sendProblem } from './problem.js';
 import { slideRoutes } from './slides.js';
@@ -16,6 +17,7 @@ export function createApp(store: Store, log: Logger): Express {
   const app = express().disable('x-powered-by');
   app.get('/health', (_request, response) => void response.json({ status: 'ok' }));
   app.use('/v1/slides', slideRoutes(store), annotationRoutes(store));
+  app.use('/v1/features', featureRoutes(store));
   app.use('/v1/metadata', metadataRoutes(store));
   app.use(
     express.static(dirname(createRequire(import.meta.url).resolve('#dist/web/index.html')), {

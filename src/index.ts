@@ -22,6 +22,8 @@ export type { ImportAnnotationsOptions, ImportAnnotationsResult } from './annota
 export type { AnnotationClass, AnnotationFrame, LayerInfo } from './annotations/layer.js';
 export type { Features } from './features/features.js';
 export type { FeatureSetInfo, FeatureSetSettings, FeatureShareInfo } from './features/details.js';
+export type { ExportFeaturesOptions, ExportFeaturesResult } from './features/export.js';
+export type { ImportFeaturesOptions, ImportFeaturesResult } from './features/import.js';
 export type { FeatureBatch, FeatureSelection } from './features/read.js';
 export type { IndexOptions } from './features/search/engine.js';
 export type { Match, Metric, SearchOptions, SearchResult, SlidePoint } from './features/search/request.js';

@@ -7,6 +7,8 @@ import {
   type FeatureSetSettings,
   type FeatureShareInfo,
 } from './details.js';
+import type { ExportFeaturesOptions, ExportFeaturesResult } from './export.js';
+import type { ImportFeaturesOptions, ImportFeaturesResult } from './import.js';
 import { type FeatureBatch, type FeatureSelection, readFeatures, Share, toPatch } from './read.js';
 import { type IndexOptions, SearchEngine } from './search/engine.js';
 import type { SearchOptions, SearchResult } from './search/request.js';
@@ -93,6 +95,24 @@ export class Features {
   /** @internal The update of an index that a search has begun. */
   get indexing(): Promise<void> | undefined {
     return this.#searches?.updating;
+  }
+
+  /** Imports HDF5, .npy, Parquet and Arrow files, and those in folders. One that fails is among the results. */
+  async import(
+    name: string,
+    paths: string | readonly string[],
+    options: ImportFeaturesOptions = {},
+  ): Promise<ImportFeaturesResult[]> {
+    return (await import('./import.js')).importFeatures(this.store, name, [paths].flat(), options);
+  }
+
+  /** Writes one file, whose extension picks the format, or into a folder one file for each slide. */
+  async export(
+    name: string,
+    out: string,
+    options: ExportFeaturesOptions = {},
+  ): Promise<ExportFeaturesResult> {
+    return (await import('./export.js')).exportFeatures(this.store.storage, name, out, options);
   }
 
   /** Removes a set, or with `slide` only that slide's rows. */

@@ -1,19 +1,20 @@
-import { cellUnder, type CellSize, inZOrder } from '../../indexer/patch-order.js';
-import type { Rect } from '../../indexer/pyramid.js';
-import { scratchFolder, withItem } from '../../storage/commit.js';
+import { isDeepStrictEqual } from 'node:util';
+import { inZOrder } from '../../indexer/patch-order.js';
+import { type ItemWriter, scratchFolder, withItem } from '../../storage/commit.js';
 import { ConflictError, UsageError } from '../../storage/errors.js';
-import { readLayout } from '../../storage/layout.js';
+import { ensureLayout, type Layout } from '../../storage/layout.js';
 import { problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
-import { loadPart, type Part, partsOf, positionKey, type VectorRow } from '../../storage/vectors/part.js';
-import { type NewRow, writePart } from '../../storage/vectors/write-part.js';
+import { loadPart, type Part, partsOf } from '../../storage/vectors/part.js';
+import { type NewPart, writePart } from '../../storage/vectors/write-part.js';
 import { attachmentFolders, attachmentKey, isStale } from '../slides/attachments.js';
-import type { SlideManifest } from '../slides/details.js';
 import { findSlideIgnoringCase } from '../slides/lookup.js';
-import { checkBatch } from './check-batch.js';
-import { featureCollection, type ShareManifest } from './details.js';
-import type { FeatureBatch } from './read.js';
-import { requireSet } from './sets.js';
+import { featureCollection, type FeatureSetSettings, type ShareManifest } from './details.js';
+import { type FeatureBatches, gatherRows } from './gather-rows.js';
+import { patchGrid } from './grid.js';
+import { checkSet, ensureSet, requireSet } from './sets.js';
+
+export type { FeatureBatches };
 
 export interface WriteFeaturesOptions {
   /** Keep the slide's rows and add to them, passing over patches that are there already. By default they are replaced. */
@@ -35,12 +36,12 @@ export interface WriteFeaturesResult {
   complete: boolean;
 }
 
-export type FeatureBatches = Iterable<FeatureBatch> | AsyncIterable<FeatureBatch>;
-
-/** More than this goes to sorted scratch files, which are then merged. */
-const HELD_BYTES = 32 * 2 ** 20;
-/** Orders the rows of a slide that isn't stored. */
-const ASSUMED_CELL = { cellWidth: 256, cellHeight: 256 };
+interface WriteOptions extends WriteFeaturesOptions {
+  /** Makes the set only once the rows have proved sound, so that a refused file leaves no empty set. */
+  create?: { settings: FeatureSetSettings; layout: Partial<Layout> };
+  /** The positions are not level-0 pixels. If the slide has yet to arrive, that makes the share stale. */
+  unplaced?: boolean;
+}
 
 /** Commits all the batches, or none. A batch's arrays may be used again once the next is asked for. */
 export async function writeFeatures(
@@ -48,115 +49,86 @@ export async function writeFeatures(
   name: string,
   fileID: string,
   batches: FeatureBatches,
-  { append = false, complete, source = `the features for "${fileID}"`, signal }: WriteFeaturesOptions = {},
+  options: WriteOptions = {},
 ): Promise<WriteFeaturesResult> {
   const { backend } = storage;
+  const { append = false, source = `the features for "${fileID}"`, create, signal } = options;
   const problem = problemWithId(fileID);
   if (problem) throw new UsageError(`${JSON.stringify(fileID)} can't be a slide's id: ${problem}.`);
-  await readLayout(backend);
-  const { dimension } = (await requireSet(storage, name)).details;
+  if (create) await checkSet(storage, name, create.settings);
+  const { dimension } = create?.settings ?? (await requireSet(storage, name)).details;
+  await ensureLayout(backend, create?.layout ?? {});
   const collection = featureCollection(name);
   const folders = attachmentFolders(collection, fileID);
 
-  return withItem(
-    backend,
-    { manifestKey: attachmentKey(collection, fileID), id: fileID, signal },
-    async (writer) => {
-      const slide = await findSlideIgnoringCase(storage, fileID);
-      for (const other of [slide, writer.previous]) checkSameCase(fileID, other?.id);
-      const base = append ? (writer.previous as ShareManifest | undefined) : undefined;
-      if (append && writer.damage) throw writer.damage;
-      if (base && (await isStale(storage, base))) {
-        throw new ConflictError(
-          `"${fileID}" was replaced after its features in "${name}" were made. Replace them too, instead of appending.`,
+  async function change(writer: ItemWriter): Promise<WriteFeaturesResult> {
+    const slide = await findSlideIgnoringCase(storage, fileID);
+    for (const other of [slide, writer.previous]) checkSameCase(fileID, other?.id);
+    const base = append ? await shareToExtend(storage, writer) : undefined;
+    const { cell, tileIndexOf } = await patchGrid(storage, slide);
+    const parts = await Promise.all(
+      (base ? partsOf(base) : []).map((part) => loadPart(backend, part, dimension)),
+    );
+    const complete = options.complete ?? (!append || Boolean(base?.details.complete));
+    const result = { fileID, added: 0, skipped: 0, rows: base?.details.rows ?? 0, complete };
+
+    const write = (rows: NewPart['rows'], [vectorsKey, positionsKey]: string[], scratch = false) =>
+      writePart(backend, {
+        vectorsKey: vectorsKey!,
+        positionsKey: positionsKey!,
+        scratch,
+        dimension,
+        rows: inZOrder(rows, cell),
+        tileIndexOf,
+      });
+
+    const produce = async (generation: string) => {
+      const spill = (rows: NewPart['rows'], run: number): Promise<Part> =>
+        write(
+          rows,
+          ['vectors', 'positions'].map((role) => `${scratchFolder(generation)}/${run}.${role}`),
+          true,
         );
-      }
-      const { cell, tileIndexOf } = await gridOf(storage, slide);
-      const parts = await Promise.all(
-        (base ? partsOf(base) : []).map((part) => loadPart(backend, part, dimension)),
-      );
-      const result = {
-        fileID,
-        added: 0,
-        skipped: 0,
-        rows: 0,
-        complete: complete ?? (!append || Boolean(base?.details.complete)),
-      };
+      const added = await gatherRows(batches, { dimension, source, stored: parts, spill, signal });
+      result.added = added.rows.length;
+      result.skipped = added.skipped;
+      result.rows += result.added;
 
-      const produce = async (generation: string) => {
-        const write = (
-          rows: (NewRow | VectorRow)[],
-          vectorsKey: string,
-          positionsKey: string,
-          scratch = false,
-        ) =>
-          writePart(backend, {
-            vectorsKey,
-            positionsKey,
-            scratch,
-            dimension,
-            rows: inZOrder(rows, cell),
-            tileIndexOf,
-          });
-        const seen = new Set<string>();
-        const runs: Part[] = [];
-        let held: NewRow[] = [];
-        let heldBytes = 0;
-        for await (const batch of batches) {
-          signal?.throwIfAborted();
-          checkBatch(batch, dimension, source, seen.size + result.skipped);
-          for (const [row, { x, y, width, height }] of batch.patches.entries()) {
-            const key = positionKey({ x, y, width, height });
-            if (seen.has(key) || parts.some((part) => part.has(key))) {
-              result.skipped++;
-              continue;
-            }
-            seen.add(key);
-            const { buffer, byteOffset } = batch.vectors;
-            held.push({
-              x,
-              y,
-              width,
-              height,
-              bytes: Buffer.from(new Uint8Array(buffer, byteOffset + 4 * dimension * row, 4 * dimension)),
-            });
-            if ((heldBytes += 4 * dimension) < HELD_BYTES) continue;
-            const stem = `${scratchFolder(generation)}/${runs.length}`;
-            runs.push(await write(held, `${stem}.vectors`, `${stem}.positions`, true));
-            [held, heldBytes] = [[], 0];
-          }
-        }
-        result.added = seen.size;
-        result.rows = seen.size + (base?.details.rows ?? 0);
-        seen.clear();
+      const mergeAll = options.complete === true || !isDeepStrictEqual(base?.details.cell, cell);
+      const merged = parts.splice(partsToKeep(parts, result.added, mergeAll));
+      const rows = [...merged.flatMap((part) => part.rows), ...added.rows];
+      const keys = folders.map((folder) => `${folder}/${generation}.parquet`);
+      if (rows.length > 0) parts.push(await write(rows, keys));
 
-        const regridded =
-          base?.details.cell.cellWidth !== cell.cellWidth || base.details.cell.cellHeight !== cell.cellHeight;
-        const merged = parts.splice(partsToKeep(parts, result.added, regridded || complete === true));
-        const rows = [...merged, ...runs].flatMap<NewRow | VectorRow>((part) => part.rows).concat(held);
-        const [vectorsKey, positionsKey] = folders.map((folder) => `${folder}/${generation}.parquet`);
-        if (rows.length > 0) parts.push(await write(rows, vectorsKey!, positionsKey!));
-        if ((await requireSet(storage, name)).details.dimension !== dimension)
-          throw new ConflictError(`Feature set "${name}" was made anew during this write. Try again.`);
-        const details: ShareManifest['details'] = {
-          collection: name,
-          slideRevision: slide?.details.revision ?? null,
-          revision: base?.details.revision ?? generation,
-          rows: result.rows,
-          dimension,
-          complete: result.complete,
-          cell,
-        };
-        return {
-          kind: collection.kind,
-          id: fileID,
-          details,
-          files: parts.flatMap(({ files }) => [files.vectors, files.positions]),
-        };
+      // The set may have been removed, or made anew, meanwhile.
+      if (create) await ensureSet(storage, name, create.settings);
+      else await requireSet(storage, name).then(() => checkSet(storage, name, { dimension }));
+      const details: ShareManifest['details'] = {
+        collection: name,
+        slideRevision:
+          slide?.details.revision ?? (options.unplaced ? 'unplaced' : (base?.details.slideRevision ?? null)),
+        revision: base?.details.revision ?? generation,
+        rows: result.rows,
+        dimension,
+        complete,
+        cell,
       };
-      await writer.write(folders, produce, { replace: !append });
-      return result;
-    },
+      const files = parts.flatMap((part) => [part.files.vectors, part.files.positions]);
+      return { kind: collection.kind, id: fileID, details, files };
+    };
+    await writer.write(folders, produce, { replace: !append });
+    return result;
+  }
+  return withItem(backend, { manifestKey: attachmentKey(collection, fileID), id: fileID, signal }, change);
+}
+
+async function shareToExtend(storage: Storage, writer: ItemWriter): Promise<ShareManifest | undefined> {
+  if (writer.damage) throw writer.damage;
+  const share = writer.previous as ShareManifest | undefined;
+  if (!share || !(await isStale(storage, share))) return share;
+  throw new ConflictError(
+    `The rows of "${share.id}" in "${share.details.collection}" are stale: the slide has changed since. ` +
+      'Replace them, instead of appending.',
   );
 }
 
@@ -172,22 +144,4 @@ function partsToKeep(parts: readonly Part[], added: number, mergeAll: boolean): 
 function checkSameCase(fileID: string, otherID = fileID): void {
   if (otherID === fileID) return;
   throw new ConflictError(`"${fileID}" differs only in letter case from slide "${otherID}". Use that id.`);
-}
-
-/** A stored tileIndex is 0 while the slide isn't stored. */
-async function gridOf(
-  storage: Storage,
-  slide: SlideManifest | undefined,
-): Promise<{ cell: CellSize; tileIndexOf: (patch: Rect) => number }> {
-  if (!slide) return { cell: ASSUMED_CELL, tileIndexOf: () => 0 };
-  const { cellWidth, cellHeight } = slide.details.levels[0]!;
-  const cell = { cellWidth, cellHeight };
-  const index = slide.details.tiling === 'adaptive' ? await storage.tileIndex(slide) : undefined;
-  return {
-    cell,
-    tileIndexOf(patch) {
-      const key = cellUnder(patch, cell);
-      return index?.columns.tileIndex[index.rowCovering(0, key)] ?? key;
-    },
-  };
 }

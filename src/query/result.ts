@@ -5,7 +5,8 @@ export type IntegerKind = `${'int' | 'uint'}${8 | 16 | 32 | 64}`;
 /**
  * A column's type, by how its values are held in a batch: 64-bit integers as number or bigint, a decimal as its
  * unscaled bigint, a date as days and a timestamp as bigint microseconds since 1970, a struct as its fields' values
- * in order. Types that output formats don't share, such as INTERVAL and UUID, are text.
+ * in order, and a list of float32 without nulls perhaps as a Float32Array. Types that output formats don't share,
+ * such as INTERVAL and UUID, are text.
  */
 export type ValueType =
   | { kind: 'boolean' | IntegerKind | 'float32' | 'float64' | 'text' | 'blob' | 'date' }
@@ -14,7 +15,7 @@ export type ValueType =
   | { kind: 'list'; item: ValueType }
   | { kind: 'struct'; fields: { name: string; type: ValueType }[] };
 
-export type Value = null | boolean | number | bigint | string | Uint8Array | Value[];
+export type Value = null | boolean | number | bigint | string | Uint8Array | Float32Array | Value[];
 
 export interface ResultColumn {
   name: string;

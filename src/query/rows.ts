@@ -14,10 +14,13 @@ export function toRow(fields: readonly { name: string; type: ValueType }[], valu
 
 function toSqlValue(value: Value, type: ValueType): SqlValue {
   if (value === null) return null;
+  if (value instanceof Float32Array) return Array.from(value);
   if (type.kind === 'list') return (value as Value[]).map((item) => toSqlValue(item, type.item));
   if (type.kind === 'struct') return toRow(type.fields, value as Value[]);
   if (type.kind === 'date') return dateOfDays(value as number);
   if (type.kind === 'timestamp') return dateOfMicros(value as bigint);
   if (type.kind === 'decimal' && type.scale > 0) return Number(decimalText(value as bigint, type.scale));
-  return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  return typeof value === 'bigint' && Number.isSafeInteger(Number(value))
+    ? Number(value)
+    : (value as SqlValue);
 }

@@ -1,9 +1,12 @@
 import type { Command } from 'commander';
+import { create } from './create.js';
+import { exportCommand } from './export.js';
+import { importCommand } from './import.js';
 import { ls } from './ls.js';
 import { rm } from './rm.js';
 import { index, search } from './search.js';
 
-const commands = [ls, search, index, rm];
+const commands = [importCommand, exportCommand, create, ls, search, index, rm];
 
 export function features(program: Command): void {
   const group = program

@@ -1,6 +1,7 @@
 import type { DuckDBDataChunk, DuckDBResult } from '@duckdb/node-api';
 import { batchesByBytes } from '../../../storage/tiles/read-tiles.js';
 import { type Batch, distinctNames, type QueryResult, type Value } from '../result.js';
+import { isFloatList, readFloatLists } from './float-lists.js';
 import { TileBytes } from './tile-bytes.js';
 import { conversionFor } from './values.js';
 
@@ -21,6 +22,7 @@ export function readResult(
 
   const bytesIn = (row: Value[]): number =>
     row.reduce<number>((sum, value, column) => {
+      if (value instanceof Float32Array) return sum + value.byteLength;
       if (value instanceof Uint8Array || typeof value === 'string') return sum + value.length;
       return (
         sum + (value !== null && located.includes(column) ? tileBytes.locator(value as Value[]).length : 8)
@@ -29,9 +31,12 @@ export function readResult(
 
   async function* batches(): AsyncGenerator<Batch> {
     for await (const chunk of chunks) {
-      const rows = chunk
-        .getRows()
-        .map((row) => row.map((value, column) => conversions[column]!.convert(value)));
+      const values = types.map((type, column) =>
+        isFloatList(type)
+          ? readFloatLists(chunk, column)
+          : chunk.getColumnValues(column).map((value) => conversions[column]!.convert(value)),
+      );
+      const rows = Array.from({ length: chunk.rowCount }, (_, row) => values.map((column) => column[row]!));
       for (const batch of batchesByBytes(rows, bytesIn)) {
         for (const column of located) {
           // An outer join leaves nulls.

@@ -104,8 +104,17 @@ export class Session {
     const references = tableReferences(root);
     const lateBytes = onlyCarriesBytes(root);
     await defineRelations(
-      { connection, storage, slides, sql, params, tissueMasks: this.#tissueMasks, tileBytes, lateBytes },
-      root,
+      {
+        connection,
+        storage,
+        slides,
+        sql,
+        root,
+        params,
+        tissueMasks: this.#tissueMasks,
+        tileBytes,
+        lateBytes,
+      },
       references,
     );
     await this.#coverage.define(root, slides);

@@ -93,8 +93,15 @@ function toData(type: ValueType, values: Value[]): arrow.Data {
       return make({ valueOffsets: offsetsOf(items), data: Buffer.concat(items) });
     }
     case 'list': {
-      const lists = values.map((value) => (value ?? []) as Value[]);
-      return make({ valueOffsets: offsetsOf(lists), child: toData(type.item, lists.flat()) });
+      const lists = values.map((value) => (value ?? []) as Value[] | Float32Array);
+      const valueOffsets = offsetsOf(lists);
+      if (type.item.kind !== 'float32' || lists.some((list) => Array.isArray(list) && list.includes(null))) {
+        const items = lists.flatMap((list) => (Array.isArray(list) ? list : [...list]));
+        return make({ valueOffsets, child: toData(type.item, items) });
+      }
+      const data = new Float32Array(valueOffsets.at(-1)!);
+      lists.forEach((list, at) => data.set(list as ArrayLike<number>, valueOffsets[at]));
+      return make({ valueOffsets, child: arrow.makeData({ type: new arrow.Float32(), data }) });
     }
     case 'struct':
       return make({

@@ -2,8 +2,12 @@ import type { SchemaElement } from 'hyparquet';
 import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
 import type { Batch, Value, ValueType } from '../result.js';
 import type { Encoder } from './index.js';
+import { writeVectorChunk } from './parquet-vectors.js';
 
 const ROW_GROUP_ROWS = 65_536;
+const ROW_GROUP_FLOATS = 2 ** 21;
+
+const isVector = (type: ValueType): boolean => type.kind === 'list' && type.item.kind === 'float32';
 
 export const encodeParquet: Encoder = async function* ({ columns, batches }) {
   const bytes = new ByteWriter();
@@ -18,21 +22,39 @@ export const encodeParquet: Encoder = async function* ({ columns, batches }) {
     bytes.index = 0;
     return written;
   };
+  const vectorColumns = [...columns.keys()].filter((at) => isVector(columns[at]!.type));
   let rows: Batch = [];
+  let floats = 0;
   const writeGroup = async (): Promise<void> => {
     const columnData = columns.map(({ name, type }, at) => ({
       name,
-      data: rows.map((row) => toParquet(row[at]!, type)),
+      // Vectors are written below; nulls keep their place in the row group.
+      data: rows.map((row) => (isVector(type) ? null : toParquet(row[at]!, type))),
+      ...(isVector(type) && { offsetIndex: false }),
       // Tiles are compressed already, and all different.
       ...(type.kind === 'blob' && ({ encoding: 'PLAIN', codec: 'UNCOMPRESSED', statistics: false } as const)),
     }));
     await writer.write({ columnData, rowGroupSize: rows.length });
-    rows = [];
+    const group = writer.row_groups.at(-1)!;
+    for (const at of vectorColumns) {
+      const { name } = columns[at]!;
+      const chunk = writeVectorChunk(
+        bytes,
+        name,
+        rows.map((row) => row[at]!),
+      );
+      group.columns[group.columns.findIndex(({ meta_data }) => meta_data!.path_in_schema[0] === name)] =
+        chunk;
+      group.total_byte_size += chunk.meta_data!.total_uncompressed_size;
+    }
+    [rows, floats] = [[], 0];
   };
 
   for await (const batch of batches) {
     rows = rows.concat(batch);
-    if (!hasBlobs && rows.length < ROW_GROUP_ROWS) continue;
+    for (const at of vectorColumns)
+      for (const row of batch) floats += (row[at] as Value[] | null)?.length ?? 0;
+    if (!hasBlobs && rows.length < ROW_GROUP_ROWS && floats < ROW_GROUP_FLOATS) continue;
     await writeGroup();
     yield take();
   }

@@ -67,7 +67,7 @@ export function valueJson(value: Value, type: ValueType): string {
     case 'text':
       return JSON.stringify(value);
     case 'list':
-      return `[${(value as Value[]).map((item) => valueJson(item, type.item)).join()}]`;
+      return `[${Array.from(value as Value[], (item) => valueJson(item, type.item)).join()}]`;
     case 'struct':
       return objectJson(type.fields)(value as Value[]);
     case 'blob':

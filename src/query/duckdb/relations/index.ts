@@ -2,8 +2,10 @@ import { QueryError } from '../../../../storage/errors.js';
 import { TILE_COLUMN_TYPES } from '../../tile-result.js';
 import type { TableReference } from '../references.js';
 import { didYouMean } from '../suggest.js';
-import { allNodes, foldName, type Node } from '../syntax.js';
+import { allNodes, foldName } from '../syntax.js';
 import { ANNOTATION_COLUMN_NAMES, defineAnnotations } from './annotations.js';
+import { defineFeatureSets, defineFeatureSlides, FEATURE_COLUMNS } from './feature-sets.js';
+import { defineFeatureTables } from './features.js';
 import { defineMetadata } from './metadata.js';
 import { definePatches, PATCH_COLUMNS } from './patches.js';
 import type { DefineRelation, RelationContext } from './relation.js';
@@ -16,16 +18,22 @@ const tables = new Map<string, DefineRelation>([
   ['tiles', defineTiles],
   ['annotations', defineAnnotations],
   ['metadata', defineMetadata],
+  ['featuresets', defineFeatureSets],
+  ['featureslides', defineFeatureSlides],
 ]);
 
 /** Schemas that hold a table for each item. */
-const schemas = new Map<string, DefineRelation>([['slide', defineSlideTables]]);
+const schemas = new Map<string, DefineRelation>([
+  ['slide', defineSlideTables],
+  ['features', defineFeatureTables],
+]);
 
 /** What a misspelt column may have meant. */
 export const KNOWN_COLUMNS = [
   ...TILE_COLUMN_TYPES.keys(),
   ...SLIDE_AND_LEVEL_COLUMNS,
   ...PATCH_COLUMNS,
+  ...FEATURE_COLUMNS,
   ...ANNOTATION_COLUMN_NAMES,
 ];
 
@@ -39,11 +47,7 @@ const CATALOG_TABLES = [
 const qualifiedName = ({ schema, name }: TableReference): string => `${schema}.${foldName(name)}`;
 
 /** Makes DuckDB hold just the tables that one query reads, as the store is now. */
-export async function defineRelations(
-  context: RelationContext,
-  root: Node,
-  references: TableReference[],
-): Promise<void> {
+export async function defineRelations(context: RelationContext, references: TableReference[]): Promise<void> {
   const needed = new Map<DefineRelation, TableReference[]>();
   const own = references.filter((reference) => !CATALOG_TABLES.includes(qualifiedName(reference)));
   const patches = own.filter(({ node }) => node.type === 'TABLE_FUNCTION');
@@ -53,7 +57,7 @@ export async function defineRelations(
     if (!define) throw noSuchTable(reference);
     needed.set(define, [...(needed.get(define) ?? []), reference]);
   }
-  const listsTables = allNodes(root).some((node) => node.type === 'SHOW_REF' && node.table_name);
+  const listsTables = allNodes(context.root).some((node) => node.type === 'SHOW_REF' && node.table_name);
   if (listsTables || own.length < references.length)
     for (const define of tables.values()) needed.set(define, []);
 

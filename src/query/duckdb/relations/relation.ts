@@ -3,6 +3,7 @@ import type { Storage } from '../../../../storage/storage.js';
 import type { SqlParameters } from '../../result.js';
 import type { TableReference } from '../references.js';
 import type { SlideSnapshot } from '../snapshot.js';
+import type { Node } from '../syntax.js';
 import type { TileBytes } from '../tile-bytes.js';
 import type { TissueMasks } from '../tissue-masks.js';
 
@@ -11,6 +12,7 @@ export interface RelationContext {
   storage: Storage;
   slides: SlideSnapshot;
   sql: string;
+  root: Node;
   params: SqlParameters;
   tissueMasks: TissueMasks;
   tileBytes: TileBytes;

@@ -2,7 +2,7 @@ import { describeSlide, type LevelInfo, type SlideInfo } from '../../../slides/d
 import { quoteText } from '../syntax.js';
 import type { DefineRelation, RelationContext } from './relation.js';
 
-type Columns<Row> = Partial<Record<keyof Row, string>>;
+export type Columns<Row> = Partial<Record<keyof Row, string>>;
 
 type SlideRow = SlideInfo & Record<`bounds${'X' | 'Y' | 'Width' | 'Height'}`, number | undefined>;
 
@@ -69,7 +69,7 @@ export const defineLevels: DefineRelation = async (context) => {
 };
 
 /** The rows go in as one JSON text, which DuckDB parses faster than values can be handed over one by one. */
-async function createTable<Row>(
+export async function createTable<Row>(
   { connection }: RelationContext,
   name: string,
   columns: Columns<Row>,
