@@ -18,6 +18,9 @@ from .features.rows import Features
 from .features.writer import FeatureWriter
 from .pixels.patches import Patch
 from .slide import Slide
+from .training.patch_dataset import PatchDataset
+from .training.sampler import Sampler
+from .training.stream import PatchStream
 
 __all__ = [
     "ConflictError",
@@ -29,7 +32,10 @@ __all__ = [
     "LimitError",
     "NotFoundError",
     "Patch",
+    "PatchDataset",
+    "PatchStream",
     "QueryError",
+    "Sampler",
     "Slide",
     "SlideReplacedError",
     "StoreError",

@@ -1,0 +1,1 @@
+"""Datasets, samplers and splits for training. Only `loader` imports torch."""
