@@ -18,11 +18,13 @@ from .features.rows import Features
 from .features.writer import FeatureWriter
 from .pixels.patches import Patch
 from .slide import Slide
+from .training.bag_dataset import BagDataset, collate_bags
 from .training.patch_dataset import PatchDataset
 from .training.sampler import Sampler
 from .training.stream import PatchStream
 
 __all__ = [
+    "BagDataset",
     "ConflictError",
     "Connection",
     "FeatureSet",
@@ -42,5 +44,6 @@ __all__ = [
     "TilehouseError",
     "UnreachableError",
     "UsageError",
+    "collate_bags",
     "connect",
 ]

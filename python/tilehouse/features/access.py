@@ -18,7 +18,7 @@ from ..sources.manifests import file_name_of, read_manifest
 from ..sources.server import ARROW, Server, segment
 from ..sources.source import Source, to_json
 from .rows import Features, Rect, from_table, positions_of, to_arrow_stream
-from .stored import read_share
+from .stored import find_share, read_share
 
 Json = dict[str, Any]
 
@@ -31,6 +31,8 @@ class Access(Protocol):
     def create(self, settings: Mapping[str, Any]) -> None: ...
 
     def shares(self) -> list[Json]: ...
+
+    def generation(self, file_id: str) -> str | None: ...
 
     def read(self, file_id: str, bbox: Rect | None, dimension: int) -> Features: ...
 
@@ -68,6 +70,10 @@ class _Served:
 
     def shares(self) -> list[Json]:
         return list(self.settings()["slides"])
+
+    def generation(self, file_id: str) -> str | None:
+        path = f"{self._path}/slides/{segment(file_id)}"
+        return str(self.server.json("GET", path)["generation"])
 
     def read(self, file_id: str, bbox: Rect | None, dimension: int) -> Features:
         query = {"slide": file_id} | (
@@ -131,6 +137,10 @@ class _Stored:
 
     def shares(self) -> list[Json]:
         return list(self._run("ls")["slides"])
+
+    def generation(self, file_id: str) -> str | None:
+        share = find_share(self.store, self.name, file_id)
+        return share["generation"] if share else None
 
     def read(self, file_id: str, bbox: Rect | None, dimension: int) -> Features:
         return read_share(self.store, self.name, file_id, bbox)

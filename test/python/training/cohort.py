@@ -1,10 +1,8 @@
 """Small lossless slides whose every pixel says where it is, and ways to look at what a loader gives."""
 
-import os
-import subprocess
-
 import numpy as np
 import tifffile
+from stores import command
 
 WIDTH, HEIGHT, SLIDES = 448, 320, 3
 # 14 × 10 patches on each slide, less one, so that no number of ranks or workers divides them.
@@ -17,20 +15,6 @@ def picture(number):
     return np.dstack([x % 251, y % 251, x // 251 + 2 * (y // 251) + 4 * number]).astype(
         np.uint8
     )
-
-
-def command(store, *arguments):
-    return [
-        "node",
-        os.environ["TILEHOUSE_COMMAND"],
-        "--store",
-        str(store),
-        *map(str, arguments),
-    ]
-
-
-def run(store, *arguments):
-    subprocess.run(command(store, *arguments), check=True, capture_output=True)
 
 
 def ingest(store, numbers_by_name, *flags):

@@ -1,14 +1,15 @@
-import json
 import multiprocessing
-import subprocess
 
 import pytest
-from cohort import GRID, SLIDES, command, ingest
+import torch
+from cohort import GRID, SLIDES, ingest
+from stores import serving
 
 import tilehouse
 
 # A fork server hands datasets over by pickling, as spawn does, but imports torch only once.
 multiprocessing.set_forkserver_preload(["torch", "tilehouse"])
+torch.set_num_threads(1)
 
 
 @pytest.fixture(scope="session")
@@ -20,21 +21,8 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def served(folder):
-    arguments = command(
-        folder, "serve", "--host", "127.0.0.1", "--port", 0, "--workers", 1, "--json"
-    )
-    with subprocess.Popen(
-        arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as server:
-        try:
-            text = server.stdout.readline()
-            while not text.rstrip().endswith("}") and (
-                line := server.stdout.readline()
-            ):
-                text += line
-            yield tilehouse.connect(json.loads(text)["url"])
-        finally:
-            server.terminate()
+    with serving(folder) as url:
+        yield tilehouse.connect(url)
 
 
 @pytest.fixture(scope="session")

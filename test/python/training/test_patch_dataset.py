@@ -6,7 +6,8 @@ import sys
 import numpy as np
 import pytest
 import torch
-from cohort import COUNT, GRID, PICTURES, flat, indices, ingest, picture, run
+from cohort import COUNT, GRID, PICTURES, flat, indices, ingest, picture
+from stores import command
 from PIL import Image
 from torch.utils.data import DataLoader
 
@@ -18,7 +19,7 @@ PLACE = "'s1.tif' AS fileID, 10 AS x, 20 AS y, 32 AS width, 32 AS height"
 
 def test_importing_the_package_does_not_import_torch():
     code = "import sys, tilehouse; tilehouse.PatchDataset; sys.exit('torch' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 def test_folder_and_url_give_the_same_rows_and_pixels_whatever_the_querys_order(
@@ -149,7 +150,7 @@ def test_an_ingest_does_not_change_a_dataset_and_a_replaced_slide_is_an_error(
     assert np.array_equal(again[0]["image"], picture(7)[:32, :32])
     assert again.fingerprint != grown.fingerprint
 
-    run(folder, "rm", "t1.tif")
+    command(folder, "rm", "t1.tif")
     with pytest.raises(tilehouse.NotFoundError, match="t1.tif"):
         again[-1]
 

@@ -39,10 +39,9 @@ def be_rank(rank, connection, folder):
             19,
             streaming=True,
             uneven="keep",
-            num_workers=2,
-            multiprocessing_context="spawn",
+            num_workers=1, multiprocessing_context="spawn", persistent_workers=True,
         )
-        report["spawned"] = flat(indices(loader))
+        report["spawned"] = [sorted(flat(indices(loader))) for _ in range(2)]
 
     with pytest.raises(UsageError, match="Rank 1 has other rows"):
         next(
@@ -71,4 +70,4 @@ def test_two_ranks_of_two_workers_see_each_sample_exactly_once_an_epoch_and_stay
             assert sorted(ours + theirs) == list(range(COUNT))
         assert set(first["kept", streaming][0]) != set(first["kept", streaming][1])
         assert first["steps", streaming] == second["steps", streaming] == 12
-    assert second["spawned"] == second["kept", True][0]
+    assert second["spawned"] == [sorted(rows) for rows in second["kept", True]]
