@@ -45,7 +45,9 @@ def main(location=None):
     store = tilehouse.connect(location)
     patches = tilehouse.PatchDataset(store, PATCHES, label="layer", transform=to_tensor)
     train, held_out = patches.split([0.75, 0.25], by="strip")
-    print(f"{len(train)} patches to train on, {len(held_out)} held out: {patches.classes}")
+    print(
+        f"{len(train)} patches to train on, {len(held_out)} held out: {patches.classes}"
+    )
 
     sampler = train.sampler(balance="layer")
     loader = DataLoader(train, batch_size=32, sampler=sampler, num_workers=2)
@@ -68,7 +70,9 @@ def main(location=None):
             optimiser.zero_grad()
             loss.backward()
             optimiser.step()
-        print(f"epoch {epoch}: held-out accuracy {balanced_accuracy(model, held_out):.2f}")
+        print(
+            f"epoch {epoch}: held-out accuracy {balanced_accuracy(model, held_out):.2f}"
+        )
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -51,7 +52,9 @@ class BagDataset(Dataset):
         self.dimension = self._features.dimension
         shares = {s["fileID"]: s for s in self._features.slides() if s["rows"]}
         if not shares:
-            raise NotFoundError(f'Feature set "{feature_set}" is empty. Extract or import features first.')
+            raise NotFoundError(
+                f'Feature set "{feature_set}" is empty. Extract or import features first.'
+            )
         if query is None:
             table = pa.table({"fileID": list(shares)})
         else:
@@ -64,7 +67,10 @@ class BagDataset(Dataset):
         super().__init__(rows, label, classes, [*_PADDED, "mask"])
 
     def __getitems__(self, indices: Sequence[int]) -> list[Sample]:
-        return [row | self._bag(row["fileID"]) for row in self._records(self._checked(indices))]
+        return [
+            row | self._bag(row["fileID"])
+            for row in self._records(self._checked(indices))
+        ]
 
     def _bag(self, file_id: str) -> Sample:
         positions, vectors = self._features.read(file_id)
@@ -108,19 +114,28 @@ def collate_bags(samples: Sequence[Sample]) -> dict[str, Any]:
     from torch.utils.data import default_collate
 
     batch: dict[str, Any] = default_collate(
-        [{name: value for name, value in s.items() if name not in _PADDED} for s in samples]
+        [
+            {name: value for name, value in s.items() if name not in _PADDED}
+            for s in samples
+        ]
     )
     for name in _PADDED:
-        batch[name] = pad_sequence([torch.as_tensor(s[name]) for s in samples], batch_first=True)
+        batch[name] = pad_sequence(
+            [torch.as_tensor(s[name]) for s in samples], batch_first=True
+        )
     lengths = torch.tensor([len(sample["vectors"]) for sample in samples])
     batch["mask"] = torch.arange(batch["vectors"].shape[1]) < lengths[:, None]
     return batch
 
 
-def _check_slides(name: str, slides: list[str], shares: dict[str, dict[str, Any]]) -> None:
-    for slide, following in zip(slides, slides[1:]):
+def _check_slides(
+    name: str, slides: list[str], shares: dict[str, dict[str, Any]]
+) -> None:
+    for slide, following in pairwise(slides):
         if slide == following:
-            raise UsageError(f'The query gives "{slide}" twice, and a slide is one bag. Use DISTINCT or GROUP BY.')
+            raise UsageError(
+                f'The query gives "{slide}" twice, and a slide is one bag. Use DISTINCT or GROUP BY.'
+            )
 
     def some(found: list[str]) -> str:
         return f'{len(found):,} of {len(slides):,} slides, first "{found[0]}"'
@@ -133,9 +148,11 @@ def _check_slides(name: str, slides: list[str], shares: dict[str, dict[str, Any]
         )
     if stale := [slide for slide in slides if shares[slide]["stale"]]:
         warnings.warn(
-            f'Feature set "{name}" is older than the pixels of {some(stale)}. Extract them again.', stacklevel=3
+            f'Feature set "{name}" is older than the pixels of {some(stale)}. Extract them again.',
+            stacklevel=3,
         )
     if partial := [slide for slide in slides if not shares[slide]["complete"]]:
         warnings.warn(
-            f'Feature set "{name}" is unfinished for {some(partial)}, so their bags may lack patches.', stacklevel=3
+            f'Feature set "{name}" is unfinished for {some(partial)}, so their bags may lack patches.',
+            stacklevel=3,
         )

@@ -7,6 +7,7 @@ import torch.distributed
 from torch.utils.data import DataLoader
 
 from ..errors import UsageError
+from .order import positive
 from .sampler import Sampler
 from .schedule import Schedule, distributed_rank
 
@@ -19,6 +20,7 @@ class Loader(DataLoader[Any]):
             raise UsageError(
                 "With in_order=False a loader can't tell where to resume. Leave it out."
             )
+        batch_size = positive("batch_size", batch_size)
         source: Any = schedule
         if isinstance(schedule, Sampler):
             source, options = schedule._dataset, {"sampler": schedule, **options}

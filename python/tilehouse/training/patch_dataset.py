@@ -1,5 +1,6 @@
 """Patches chosen by a SQL query."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
@@ -49,6 +50,8 @@ class PatchDataset(Dataset):
         table, self._revisions = _select_patches(connection, query, params)
         rows = Rows(_whole_places(table), sorted(self._revisions.items()))
         super().__init__(rows, label, classes, ["image"])
+        if size is None and transform is None:
+            _warn_of_mixed_sizes(rows)
 
     def __getitems__(self, indices: Sequence[int]) -> list[Sample]:
         return [
@@ -126,6 +129,20 @@ class PatchDataset(Dataset):
 
 def _is_positive(value: object) -> bool:
     return isinstance(value, int | float) and value > 0
+
+
+def _warn_of_mixed_sizes(rows: Rows) -> None:
+    """Otherwise it shows only as a failure to stack, at whichever batch first meets an odd one."""
+    choices = (["size"], ["tileWidth", "tileHeight"], ["width", "height"])
+    for name in next(names for names in choices if set(names) <= set(rows.names)):
+        column = rows.column(name)
+        if pa.types.is_integer(column.type) and pc.min(column) != pc.max(column):
+            warnings.warn(
+                f'"{name}" runs from {pc.min(column)} to {pc.max(column)}, and images of different '
+                "sizes can't be batched. Give size=, select rows of one size, or resize in the transform.",
+                stacklevel=3,
+            )
+            return
 
 
 def _select_patches(

@@ -21,7 +21,7 @@ def ingest(store, numbers_by_name, *flags):
     paths = [store.parent / name for name in numbers_by_name]
     for path, number in zip(paths, numbers_by_name.values()):
         tifffile.imwrite(path, picture(number), tile=(64, 64), compression="zlib")
-    run(
+    command(
         store,
         "ingest",
         *paths,

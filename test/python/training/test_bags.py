@@ -24,11 +24,17 @@ def bags(served):
     return "bags"
 
 
-def test_bags_are_padded_and_masked_with_their_labels_by_folder_and_by_url(folder, served, bags):
+def test_bags_are_padded_and_masked_with_their_labels_by_folder_and_by_url(
+    folder, served, bags
+):
     for store in (tilehouse.connect(folder), served):
         dataset = BagDataset(store, bags, LABELS, label="grade")
         (batch,) = dataset.loader(3, shuffle=False, num_workers=1)
-        assert batch["fileID"] == ["a", "b", "d"] and batch["label"].tolist() == [1, 1, 0]
+        assert batch["fileID"] == ["a", "b", "d"] and batch["label"].tolist() == [
+            1,
+            1,
+            0,
+        ]
         assert batch["mask"].sum(1).tolist() == [3, 40, 25]
         assert batch["vectors"][0, :4].tolist() == [[0, 3], [1, 3], [2, 3], [0, 0]]
         assert (batch["positions"][..., 0] == batch["vectors"][..., 0]).all()
@@ -69,9 +75,13 @@ def test_a_bag_that_is_written_to_under_a_dataset_is_an_error(folder, served):
     features = served.create_features("growing", 2)
     write(features, {"a": 2, "b": 2}, finish=False)
     with pytest.warns(UserWarning, match="unfinished for 2 of 2"):
-        datasets = [BagDataset(s, "growing") for s in (tilehouse.connect(folder), served)]
+        datasets = [
+            BagDataset(s, "growing") for s in (tilehouse.connect(folder), served)
+        ]
     write(features, {"b": 5, "c": 1})
     for dataset in datasets:
         assert len(dataset) == len(dataset[0]["vectors"]) == 2
-        with pytest.raises(tilehouse.ConflictError, match='"b" in "growing" were written again'):
+        with pytest.raises(
+            tilehouse.ConflictError, match='"b" in "growing" were written again'
+        ):
             dataset[1]

@@ -57,7 +57,9 @@ def test_epochs_differ_and_repeat_by_seed_under_any_start_method_and_with_persis
         ]
 
 
-def test_a_plain_dataloader_takes_a_stream_to_a_persistent_worker_that_was_not_forked_from_it(grid):
+def test_a_plain_dataloader_takes_a_stream_to_a_persistent_worker_that_was_not_forked_from_it(
+    grid,
+):
     stream = grid.stream(batch_size=16, rank=1, world_size=2)
     assert isinstance(stream, IterableDataset)
     loader = DataLoader(

@@ -1,5 +1,5 @@
-import re
 import importlib
+import re
 from pathlib import Path
 
 from stores import command

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import torch
 from cohort import COUNT, GRID, PICTURES, flat, indices, ingest, picture
-from stores import command
 from PIL import Image
+from stores import command
 from torch.utils.data import DataLoader
 
 import tilehouse
@@ -63,6 +63,11 @@ def test_a_patch_is_scaled_to_the_size_asked_for_and_then_transformed(served):
         (16, 16), Image.LANCZOS, (10, 20, 42, 52)
     )
     assert np.abs(dataset[0]["image"].numpy() - np.asarray(expected, int)).max() <= 1
+
+
+def test_images_that_could_not_be_batched_are_warned_of(served):
+    with pytest.warns(UserWarning, match='"tileWidth" runs from .* to 64'):
+        PatchDataset(served, "FROM tiles WHERE fileID = 's0.tif'")
 
 
 def test_columns_of_every_kind_come_along_in_a_form_that_batches(served):

@@ -39,7 +39,9 @@ def be_rank(rank, connection, folder):
             19,
             streaming=True,
             uneven="keep",
-            num_workers=1, multiprocessing_context="spawn", persistent_workers=True,
+            num_workers=1,
+            multiprocessing_context="spawn",
+            persistent_workers=True,
         )
         report["spawned"] = [sorted(flat(indices(loader))) for _ in range(2)]
 
