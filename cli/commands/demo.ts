@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { ServeOptions } from '../../api/index.js';
 import type { SlideInfo, Store } from '../../src/index.js';
@@ -48,10 +49,13 @@ async function ensureSample(store: Store): Promise<{ status: string; slide: Slid
   const folder = await mkdtemp(join(tmpdir(), 'tilehouse-demo-'));
   try {
     const path = join(folder, DEMO_ID);
-    await writeSampleSlide(path);
+    const layers = await writeSampleSlide(path);
     signal.throwIfAborted();
     const result = (await store.ingest(path, { signal, displayName: 'The sample slide' })).results[0]!;
     if (result.status === 'failed') throw result.error;
+    for (const [layer, text] of Object.entries(layers)) {
+      await store.annotations.import(DEMO_ID, Readable.from([Buffer.from(text)]), { layer, signal });
+    }
     return result;
   } finally {
     await rm(folder, { recursive: true, force: true });
@@ -63,6 +67,7 @@ function nextSteps(fileID: string, storeIsNamed: boolean): string {
     ['  tilehouse serve', '# view it in a browser'],
     [`  tilehouse info ${fileID}`, '# its levels and sizes'],
     ['  tilehouse sql "SELECT * FROM levels"', '# query it'],
+    ['  tilehouse annotations ls', '# its model-labelled regions and nuclei'],
     ['  tilehouse ingest PATH', '# store your own slides'],
   ]);
   return `Try next${storeIsNamed ? ', each with the same --store' : ''}:\n${steps}`;

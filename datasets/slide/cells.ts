@@ -5,17 +5,21 @@ import { moved, type Pose, type Section } from './section.js';
 export function paintNucleus(section: Section, at: Pose, along: number, across: number, dye: number): void {
   const { random } = section;
   section.paint(at, along, across, [dye * 1.15, 0.25, 0.12]);
-  if (across < 3) return;
-  section.paint(moved(at, random.around(0, 1)), along - 1.6, across - 1.6, [dye * 0.78, 0.2, 0.24]);
-  const nucleolus = moved(at, random.around(0, along / 2), random.around(0, across / 2));
-  if (random.chance(0.5)) section.paint(nucleolus, 1.3, 1.2, [dye * 1.5, 0.4, 0]);
+  if (across >= 3) {
+    section.paint(moved(at, random.around(0, 1)), along - 1.6, across - 1.6, [dye * 0.78, 0.2, 0.24]);
+    const nucleolus = moved(at, random.around(0, along / 2), random.around(0, across / 2));
+    if (random.chance(0.5)) section.paint(nucleolus, 1.3, 1.2, [dye * 1.5, 0.4, 0]);
+  }
+  section.noteNucleus('Other nucleus', at, along, across);
 }
 
 export function paintLymphocyte(section: Section, at: Pose): void {
   const { random } = section;
   const radius = random.around(5, 1.3);
   const turned = moved(at, 0, 0, random.between(0, 3));
-  section.paint(turned, radius * random.between(1, 1.25), radius, [random.around(0.92, 0.3), 0.22, 0.15]);
+  const along = radius * random.between(1, 1.25);
+  section.paint(turned, along, radius, [random.around(0.92, 0.3), 0.22, 0.15]);
+  section.noteNucleus('Lymphocyte', turned, along, radius);
 }
 
 export function paintSpindleCell(section: Section, at: Pose): void {

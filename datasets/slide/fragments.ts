@@ -1,6 +1,7 @@
 // Pieces of large bowel, as a pathologist would find them on one slide. Sizes are in pixels of 0.5 µm.
+import clipping from 'polygon-clipping';
 import * as cells from './cells.js';
-import { moved, type Point, type Pose, type Section } from './section.js';
+import { ellipse, moved, type Point, type Pose, type Section } from './section.js';
 import * as structures from './structures.js';
 
 /** Where the point `u` along a strip and `depth` under its surface lies, heading along the strip. */
@@ -20,6 +21,12 @@ export function paintWall(section: Section, top: Pose): void {
   const { random } = section;
   const frame = archedFrame(section, top);
   const [left, right, swirl] = [random.wave(900), random.wave(900), random.wave(800)];
+  const endsAt = (depth: number, inset = 0): [start: number, end: number] => {
+    const margin = inset + Math.max(0, depth - MUCOSA) ** 2 / 4500;
+    const ragged = Math.min(1, Math.max(0.2, (depth - MUCOSA) / 200)) * 110;
+    return [-HALF_LENGTH + margin + ragged * left(depth), HALF_LENGTH - margin + ragged * right(depth)];
+  };
+  noteLayers(section, frame, endsAt);
   const fill = (
     from: number,
     to: number,
@@ -29,10 +36,7 @@ export function paintWall(section: Section, top: Pose): void {
   ): void => {
     for (let count = (2 * HALF_LENGTH * (to - from)) / areaEach; count > 0; count--) {
       const depth = random.between(from, to);
-      const margin = inset + Math.max(0, depth - MUCOSA) ** 2 / 4500;
-      const ragged = Math.min(1, Math.max(0.2, (depth - MUCOSA) / 200)) * 110;
-      const start = -HALF_LENGTH + margin + ragged * left(depth);
-      paint(frame(random.between(start, HALF_LENGTH - margin + ragged * right(depth)), depth));
+      paint(frame(random.between(...endsAt(depth, inset)), depth));
     }
   };
   const swirled = (at: Pose, turn: number): Pose =>
@@ -70,6 +74,26 @@ export function paintWall(section: Section, top: Pose): void {
   const follicleU = -650;
   paintCrypts(section, frame, (u) => Math.min(MUCOSA - 100, 170 + (u - follicleU) ** 2 / 380));
   structures.paintFollicle(section, frame(follicleU, 770), 400, 340);
+}
+
+function noteLayers(section: Section, frame: Frame, endsAt: (depth: number) => [number, number]): void {
+  const steps = (from: number, to: number, count: number): number[] =>
+    Array.from({ length: count }, (_, step) => from + ((to - from) * step) / count);
+  for (const [name, top, bottom] of [
+    ['Mucosa', -70, MUCOSA],
+    ['Muscularis mucosae', MUCOSA, MUSCULARIS_MUCOSAE],
+    ['Submucosa', MUSCULARIS_MUCOSAE, SUBMUCOSA],
+    ['Muscularis propria', SUBMUCOSA, MUSCULARIS],
+  ] as const) {
+    const [start, end] = endsAt(bottom);
+    const vertices = [
+      ...steps(...endsAt(top), 150).map((u) => frame(u, top)),
+      ...steps(top, bottom, 20).map((depth) => frame(endsAt(depth)[1], depth)),
+      ...steps(end, start, 150).map((u) => frame(u, bottom)),
+      ...steps(bottom, top, 20).map((depth) => frame(endsAt(depth)[0], depth)),
+    ];
+    section.regions.push({ class: name, vertices });
+  }
 }
 
 function archedFrame({ random }: Section, top: Pose): Frame {
@@ -118,6 +142,7 @@ function paintCrypts(section: Section, frame: Frame, roomAt: (u: number) => numb
       ...halfTurn.map((turn) => axis(last + radius * Math.sin(turn), radius * Math.cos(turn))),
       ...depths.toReversed().map((depth) => axis(depth, -radius)),
     ];
+    section.regions.push({ class: 'Crypt', vertices: membrane });
     const crest = halfTurn.map((turn) =>
       frame(u - radius - gap + gap * Math.cos(turn), 10 - gap * Math.sin(turn)),
     );
@@ -148,6 +173,12 @@ export function paintBiopsy(section: Section, centre: Pose, along: number, acros
     along: along * random.between(0.48, 0.58),
     across: across * random.between(0.7, 1),
   }));
+  const [first, ...others] = lobes.map((lobe): clipping.Polygon => [
+    ellipse(lobe.at, lobe.along + 10, lobe.across + 10).map(({ x, y }) => [x, y]),
+  ]);
+  for (const [outline] of clipping.union(first!, ...others)) {
+    section.regions.push({ class: 'Mucosa', vertices: outline!.slice(1).map(([x, y]) => ({ x, y })) });
+  }
   const strewn = (inset: number, areaEach: number): Pose[] =>
     lobes.flatMap((lobe) =>
       structures.strewn(section, lobe.at, lobe.along - inset, lobe.across - inset, areaEach),

@@ -1,6 +1,7 @@
 import type { Size } from '../../indexer/pyramid.js';
 import type { Raster } from '../../src/imaging/raster.js';
 import type { Random } from '../random.js';
+import type { Outline } from './annotations.js';
 
 export interface Point {
   x: number;
@@ -28,6 +29,8 @@ const GRAIN_SIDE = 512;
 
 /** A tissue section as two planes of dye, painted one ellipse over another. */
 export class Section {
+  readonly regions: Outline[] = [];
+  readonly #nuclei: { name: Outline['class']; at: Pose; along: number; across: number; dye: number }[] = [];
   readonly #haematoxylin: Uint8ClampedArray;
   readonly #eosin: Uint8ClampedArray;
   readonly #grain: Float32Array;
@@ -74,6 +77,22 @@ export class Section {
     }
   }
 
+  /** Notes a nucleus that has just been painted. */
+  noteNucleus(name: Outline['class'], at: Pose, along: number, across: number): void {
+    this.#nuclei.push({ name, at, along, across, dye: this.#haematoxylinAt(at) });
+  }
+
+  /** The nuclei whose centres nothing has been painted over. */
+  visibleNuclei(): Outline[] {
+    return this.#nuclei
+      .filter(({ at, dye }) => this.#haematoxylinAt(at) === dye)
+      .map(({ name, at, along, across }) => ({ class: name, vertices: ellipse(at, along, across, 12) }));
+  }
+
+  #haematoxylinAt({ x, y }: Point): number {
+    return this.#haematoxylin[Math.round(y) * this.size.width + Math.round(x)] ?? NaN;
+  }
+
   /** The light that passes, by Beer-Lambert: I = I₀ · 10^-(h·H + e·E) in each channel. */
   photograph(): Raster {
     const colours = new Uint8ClampedArray(256 * 256 * 3).map((_, at) => {
@@ -103,6 +122,12 @@ export function moved({ x, y, angle }: Pose, forward: number, sideways = 0, turn
     angle: angle + turn,
   };
 }
+
+export const ellipse = (centre: Pose, along: number, across: number, vertices = 48): Point[] =>
+  Array.from({ length: vertices }, (_, step) => {
+    const turn = (2 * Math.PI * step) / vertices;
+    return moved(centre, along * Math.cos(turn), across * Math.sin(turn));
+  });
 
 /** Noise that wraps around, with a deviation of 1 and specks about three pixels wide. */
 function grainTexture(random: Random): Float32Array {

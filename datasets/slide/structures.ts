@@ -1,6 +1,6 @@
 // Glands, vessels, follicles and fat. Sizes are in pixels of 0.5 µm.
 import * as cells from './cells.js';
-import { CLEAR, moved, type Point, type Pose, type Section, type Stain } from './section.js';
+import { CLEAR, ellipse, moved, type Point, type Pose, type Section, type Stain } from './section.js';
 
 export const EPITHELIUM_HEIGHT = 54;
 export const CYTOPLASM: Stain = [0.16, 0.36, 0.16];
@@ -47,6 +47,7 @@ export function strewn(
 /** A crypt cut across: a ring of epithelium around its lumen. */
 export function paintGland(section: Section, centre: Pose, along: number, across: number): void {
   const height = Math.min(EPITHELIUM_HEIGHT + 4, across * 0.8);
+  section.regions.push({ class: 'Crypt', vertices: ellipse(centre, along + 4, across + 4) });
   section.paint(centre, along + 7, across + 7, [0.03, 0.1, 0.3], 0.7);
   section.paint(centre, along, across, CYTOPLASM);
   cells.paintEpithelium(section, ring(section, centre, along, across, 10), height, 0.7);
@@ -62,6 +63,8 @@ export function paintVessel(
   wall: number,
 ): void {
   const { random } = section;
+  if (wall > 0)
+    section.regions.push({ class: 'Vessel', vertices: ellipse(centre, along + wall + 3, across + wall + 3) });
   section.paint(centre, along + wall + 3, across + wall + 3, [0.08, 0.5, 0.12]);
   for (let layer = 5; layer < wall + 4; layer += 6) {
     for (const base of ring(section, centre, along + layer, across + layer, 20)) {
@@ -81,6 +84,7 @@ export function paintVessel(
 /** A lymphoid follicle: a dense mantle that thins outwards, around a paler germinal centre. */
 export function paintFollicle(section: Section, centre: Pose, along: number, across: number): void {
   const { random } = section;
+  section.regions.push({ class: 'Lymphoid follicle', vertices: ellipse(centre, along, across) });
   for (const scale of [1, 0.93, 0.86])
     section.paint(centre, along * scale, across * scale, [0.18, 0.24, 0.3], 0.6);
   for (const [scale, areaEach] of [

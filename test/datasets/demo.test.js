@@ -14,6 +14,12 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
   expect(status).toBe('ingested');
   expect(slide).toMatchObject({ fileID: 'demo.svs', width: 6000, height: 4500, micronsPerPixel: 0.5 });
   expect(readdirSync(scratch)).toEqual([]);
+  const { rows } = await store.sql(`
+    SELECT avg(tissue) FILTER (covered = 1) AS inside, avg(tissue) FILTER (covered = 0) AS outside FROM (
+      SELECT tissue, coverage(fileID, x, y, width, height, layer := 'model-labelled regions') AS covered
+      FROM tiles WHERE imageLevel = 0)`);
+  expect(rows[0].inside).toBeGreaterThan(0.8);
+  expect(rows[0].outside).toBeLessThan(0.02);
 
   const second = await runCommand(args);
   expect(second).toMatchObject({ code: 0, stderr: '' });

@@ -7,7 +7,7 @@ import { temporaryFolder } from '../support/workspace.js';
 
 const folder = temporaryFolder();
 const sample = join(folder, 'sample.svs');
-beforeAll(() => writeSampleSlide(sample));
+beforeAll(async () => void (await writeSampleSlide(sample)));
 
 testWith('python')(
   'OpenSlide reads the sample as an Aperio pyramid of pink and purple tissue on glass',
