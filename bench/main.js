@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
+import { annotations } from './annotations.js';
 import { decode } from './decode.js';
 import { ingest } from './ingest.js';
 import { makeSlide } from './make-slide.js';
@@ -13,7 +14,7 @@ import { sql } from './sql.js';
 import { tiles } from './tiles.js';
 
 /** Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. */
-const benchmarks = { ingest, decode, tiles, sql, region, export: exportTiff, orc, search };
+const benchmarks = { ingest, decode, tiles, sql, region, export: exportTiff, orc, search, annotations };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 if (!names.every((name) => Object.hasOwn(benchmarks, name))) {

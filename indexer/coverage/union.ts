@@ -9,7 +9,7 @@ const MIN_SIDE = { forVertices: 1 / 16, forEdges: 32 };
 
 /** The union of polygons, as a k-d tree that is built only where it is asked about. */
 export class PolygonUnion {
-  readonly #box: Box;
+  #box: Box;
   #polygons: readonly Polygon[] | undefined;
   #content: 'full' | 'empty' | Float64Array | [PolygonUnion, PolygonUnion] = 'empty';
   #area: number | undefined;
@@ -82,6 +82,8 @@ export class PolygonUnion {
       (edges > LEAF_EDGES && side > MIN_SIDE.forEdges);
     if (!isCrowded) {
       this.#content = outlineOfUnion(polygons);
+      // A tight box is more often missed or held whole.
+      this.#box = boxAround([[this.#content]]);
       return;
     }
     const axis = width > height ? 0 : 1;
