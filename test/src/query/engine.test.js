@@ -118,7 +118,11 @@ test('an empty store has every table, with its columns and no rows', async () =>
   for (const sql of ['FROM slides', 'FROM levels', 'FROM tiles', 'SELECT md5(tileBytes) FROM tiles'])
     expect(await empty.sql(sql)).toEqual({ columns: (await store.sql(sql)).columns, rows: [] });
   expect((await empty.sql('SHOW TABLES')).rows.map(({ name }) => name)).toEqual([
+    'annotations',
+    'featureSets',
+    'featureSlides',
     'levels',
+    'metadata',
     'slides',
     'tiles',
   ]);
