@@ -39,7 +39,7 @@ export async function passingRows(
   const revisions = new Map(
     (await listShares(storage, set)).map(({ id, details }) => [id, details.revision]),
   );
-  const sql = `SELECT fileID, count(*), string_agg(concat_ws(',', x, y, width, height), ' ')
+  const sql = `SELECT fileID, count(*), string_agg(concat_ws(',', x, y, ifnull(width, 0), ifnull(height, 0)), ' ')
     FROM features.${quoteName(set)} WHERE (\n${condition}\n) GROUP BY fileID`;
   return (await rowsOf(queries, { sql, params }, signal)).map(([fileID, count, positions]) => ({
     fileID: fileID as string,

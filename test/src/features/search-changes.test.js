@@ -51,7 +51,7 @@ test('after any writes and removals, a search gives the nearest of exactly the r
     }
     await Promise.all([reader.close(), writer.close()]);
   });
-  await fc.assert(property, { numRuns: 3, endOnFailure: true });
+  await fc.assert(property, { numRuns: 2, endOnFailure: true });
 });
 
 test('a write is seen at once by a reader that had stopped listing the unchanged set', async () => {

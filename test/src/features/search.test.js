@@ -127,8 +127,14 @@ test('a stored zero vector is at cosine distance 1, and one to search for is ref
 
 test('a where that is more than one condition is refused', async () => {
   const { search } = await smallSet([[1, 2]]);
+  expect((await search({ vector: [1, 1], where: "(true) OR fileID = ');'" })).matches).toHaveLength(1);
   for (const where of ['true) OR (true', 'true; SELECT 1', 'true LIMIT 1', 'x, y', 'true /*', 'x >', 'true THEN 1 WHEN true', 'grade = 1'])
     await expect(search({ vector: [1, 1], where }), where).rejects.toThrow(QueryError);
+});
+
+test('a condition selects among patches whose size is not known', async () => {
+  const { search } = await smallSet([[1], [2]], [0, 5].map((x) => ({ x, y: 0, width: 0, height: 0 })));
+  expect((await search({ vector: [1], where: 'x > 0' })).matches).toMatchObject([{ x: 5 }]);
 });
 
 test('matches on a slide that has been replaced are marked stale', async () => {
