@@ -68,13 +68,13 @@ export function index(features: Command): void {
 }
 
 async function readVector(source: string): Promise<ArrayLike<number>> {
-  const { numbersIn, vectorInFile } = await import('../../../src/features/search/vector-text.js');
+  const { numbersIn, vectorIn } = await import('../../../src/features/search/vector-text.js');
   const given = numbersIn(source);
   if (given) return given;
   const bytes = await (source === '-' ? buffer(process.stdin) : readFile(source)).catch((error: unknown) => {
     throw new InputError(`--vector is neither numbers nor a file that can be read: ${messageOf(error)}`);
   });
-  return vectorInFile(bytes, source === '-' ? 'The input' : source);
+  return vectorIn(bytes, source === '-' ? undefined : source);
 }
 
 function table(matches: Match[]): string {

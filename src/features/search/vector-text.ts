@@ -1,17 +1,32 @@
 import { InputError } from '../../../storage/errors.js';
+import { InputFile } from '../../formats/input-file.js';
+import { isNpy, openNpy } from '../../formats/npy.js';
 import { decodeText } from '../../text/decode.js';
 
 /** Numbers as JSON, NumPy or a spreadsheet writes them. Undefined if the text holds anything else. */
 export function numbersIn(text: string): number[] | undefined {
-  const words = text.split(/[\s,;"[\]]+/).filter(Boolean);
-  const numbers = words.map(Number);
-  return words.length > 0 && !numbers.some(Number.isNaN) ? numbers : undefined;
+  // Where semicolons part the numbers, a comma is a decimal one.
+  const dotted = text.includes(';') ? text.replaceAll(',', '.') : text;
+  const numbers = dotted.split(/[\s,;"[\]]+/).filter(Boolean).map(Number);
+  return numbers.length > 0 && !numbers.some(Number.isNaN) ? numbers : undefined;
 }
 
-export function vectorInFile(bytes: Buffer, name: string): number[] {
+/** `path` is that of the file which held the bytes, if they weren't piped in. */
+export async function vectorIn(bytes: Buffer, path?: string): Promise<ArrayLike<number>> {
+  if (path !== undefined && isNpy(bytes)) return vectorInNpy(path);
+  const name = path ?? 'The input';
   const numbers = numbersIn(decodeText(bytes, name));
   if (numbers) return numbers;
-  throw new InputError(
-    `${name} is not a vector. It must hold only numbers, as JSON or with commas or spaces between.`,
-  );
+  throw new InputError(`${name} is not a vector. It must hold only numbers, as JSON or with commas or spaces between.`);
+}
+
+async function vectorInNpy(path: string): Promise<ArrayLike<number>> {
+  const file = await InputFile.open(path, path);
+  try {
+    const array = await openNpy(file);
+    if (array.shape.filter((length) => length > 1).length <= 1) return await array.read(0, array.shape[0] ?? 1);
+    throw new InputError(`${path} has the shape (${array.shape.join(', ')}). Save the one vector to search for.`);
+  } finally {
+    await file.close();
+  }
 }
