@@ -7,7 +7,7 @@ import { choice, parse } from './parameters.js';
 import { whenClientLeaves } from './results.js';
 import { parseJson, readBody, sqlParameters } from './sql.js';
 
-const optional = <Value>(schema: z.ZodType<Value>) =>
+const optional = <Value>(schema: z.ZodType<Value>): z.ZodType<Value | undefined> =>
   schema.nullish().transform((value) => value ?? undefined);
 const position = z.number('must be a number of level-0 pixels');
 

@@ -6,7 +6,10 @@ let store, url;
 beforeAll(async () => {
   store = await temporaryStore();
   await store.features.create('my set', { dimension: 2 });
-  await store.features.write('my set', 'a,b.svs', { patches: patchesFrom(0, 3), vectors: Float32Array.of(3, 4, 0, 1, -1, 0) });
+  await store.features.write('my set', 'a,b.svs', {
+    patches: patchesFrom(0, 3),
+    vectors: Float32Array.of(3, 4, 0, 1, -1, 0),
+  });
   url = await serveStore(store);
 });
 
@@ -14,11 +17,22 @@ const post = (body, set = 'my%20set') =>
   fetch(`${url}/v1/features/${set}/search`, { method: 'POST', body: JSON.stringify(body) });
 const command = (args, options) =>
   runCommand(['features', 'search', '--set', 'my set', '--store', store.location, ...args], options);
-const match = (x, distance) => ({ fileID: 'a,b.svs', x, y: 0, width: 10, height: 10, distance: expect.closeTo(distance, 12) });
+const match = (x, distance) => ({
+  fileID: 'a,b.svs',
+  x,
+  y: 0,
+  width: 10,
+  height: 10,
+  distance: expect.closeTo(distance, 12),
+});
 
 test('a search answers its matches nearest first, by cosine unless told otherwise', async () => {
-  expect(await (await post({ vector: [1, 0] })).json()).toEqual({ matches: [match(0, 0.4), match(10, 1), match(20, 2)] });
-  expect(await (await post({ vector: [0, 0], metric: 'L2', where: 'x = 0', like: null })).json()).toEqual({ matches: [match(0, 5)] });
+  expect(await (await post({ vector: [1, 0] })).json()).toEqual({
+    matches: [match(0, 0.4), match(10, 1), match(20, 2)],
+  });
+  expect(await (await post({ vector: [0, 0], metric: 'L2', where: 'x = 0', like: null })).json()).toEqual({
+    matches: [match(0, 5)],
+  });
 });
 
 test.each([

@@ -14,7 +14,9 @@ random = np.random.default_rng(7)
 
 
 def clustered(rows: str, dimension: str) -> tuple[np.ndarray, np.ndarray]:
-    latent = random.standard_normal((40, 12))[random.integers(40, size=int(rows) + QUERIES)]
+    latent = random.standard_normal((40, 12))[
+        random.integers(40, size=int(rows) + QUERIES)
+    ]
     latent += random.standard_normal(latent.shape)
     vectors = 3 + latent @ random.standard_normal((12, int(dimension)))
     vectors += 0.5 * random.standard_normal(vectors.shape)
@@ -35,17 +37,28 @@ def stamp(path: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 folder, kind, *arguments = sys.argv[1:]
-vectors, queries = (each.astype(np.float32) for each in {"clustered": clustered, "stamp": stamp}[kind](*arguments))
+vectors, queries = (
+    each.astype(np.float32)
+    for each in {"clustered": clustered, "stamp": stamp}[kind](*arguments)
+)
 vectors.tofile(Path(folder, "vectors"))
 queries.tofile(Path(folder, "queries"))
 vectors, queries = vectors.astype(float), queries.astype(float)
 lengths = np.linalg.norm(vectors, axis=1)
 distances = {
-    "cosine": [1 - vectors @ query / np.linalg.norm(query) / np.where(lengths, lengths, 1) for query in queries],
+    "cosine": [
+        1 - vectors @ query / np.linalg.norm(query) / np.where(lengths, lengths, 1)
+        for query in queries
+    ],
     "l2": [np.linalg.norm(vectors - query, axis=1) for query in queries],
 }
 rows = np.arange(len(vectors))
-subsets = {"all": rows, "third": rows[rows % 3 == 0], "rare": rows[rows % 997 == 0], "late": rows[rows >= 9000]}
+subsets = {
+    "all": rows,
+    "third": rows[rows % 3 == 0],
+    "rare": rows[rows % 997 == 0],
+    "late": rows[rows >= 9000],
+}
 
 
 def nearest(each: np.ndarray, among: np.ndarray) -> list[list[float]]:
@@ -53,7 +66,10 @@ def nearest(each: np.ndarray, among: np.ndarray) -> list[list[float]]:
 
 
 truth = {
-    metric: {name: [nearest(each, among) for each in found] for name, among in subsets.items()}
+    metric: {
+        name: [nearest(each, among) for each in found]
+        for name, among in subsets.items()
+    }
     for metric, found in distances.items()
 }
 print(json.dumps({"dimension": vectors.shape[1], "truth": truth}))

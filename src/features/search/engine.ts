@@ -96,7 +96,7 @@ export class SearchEngine {
   /** In a process, which can run at low priority, be stopped at once, and give back all its memory. */
   async #update(request: IndexRequest, options?: CallOptions): Promise<IndexReport> {
     if (this.#closed) throw new ConflictError('The store has been closed. Open it again.');
-    const builder = new Worker<SearchWorker>(SCRIPT, 'process', true);
+    const builder = new Worker<SearchWorker>(SCRIPT, 'process', !request.thorough);
     this.#builders.add(builder);
     try {
       return await builder.call('index', { ...request, store: this.storage.backend.location }, options);

@@ -7,7 +7,10 @@ import { decodeText } from '../../text/decode.js';
 export function numbersIn(text: string): number[] | undefined {
   // Where semicolons part the numbers, a comma is a decimal one.
   const dotted = text.includes(';') ? text.replaceAll(',', '.') : text;
-  const numbers = dotted.split(/[\s,;"[\]]+/).filter(Boolean).map(Number);
+  const numbers = dotted
+    .split(/[\s,;"[\]]+/)
+    .filter(Boolean)
+    .map(Number);
   return numbers.length > 0 && !numbers.some(Number.isNaN) ? numbers : undefined;
 }
 
@@ -17,15 +20,20 @@ export async function vectorIn(bytes: Buffer, path?: string): Promise<ArrayLike<
   const name = path ?? 'The input';
   const numbers = numbersIn(decodeText(bytes, name));
   if (numbers) return numbers;
-  throw new InputError(`${name} is not a vector. It must hold only numbers, as JSON or with commas or spaces between.`);
+  throw new InputError(
+    `${name} is not a vector. It must hold only numbers, as JSON or with commas or spaces between.`,
+  );
 }
 
 async function vectorInNpy(path: string): Promise<ArrayLike<number>> {
   const file = await InputFile.open(path, path);
   try {
     const array = await openNpy(file);
-    if (array.shape.filter((length) => length > 1).length <= 1) return await array.read(0, array.shape[0] ?? 1);
-    throw new InputError(`${path} has the shape (${array.shape.join(', ')}). Save the one vector to search for.`);
+    if (array.shape.filter((length) => length > 1).length <= 1)
+      return await array.read(0, array.shape[0] ?? 1);
+    throw new InputError(
+      `${path} has the shape (${array.shape.join(', ')}). Save the one vector to search for.`,
+    );
   } finally {
     await file.close();
   }

@@ -42,11 +42,15 @@ test('after any writes and removals, a search gives the nearest of exactly the r
 
       for (const vector of [old, held.get(fileID)?.at(-1) ?? [1, 1]]) {
         const expected = [...held]
-          .flatMap(([id, points]) => points.map(([a, b], row) => [id, 10 * row, Math.hypot(a - vector[0], b - vector[1])]))
+          .flatMap(([id, points]) =>
+            points.map(([a, b], row) => [id, 10 * row, Math.hypot(a - vector[0], b - vector[1])]),
+          )
           .sort((a, b) => a[2] - b[2])
           .slice(0, 5);
         const { matches } = await reader.features.search('set', { vector, k: 5, metric: 'l2' });
-        expect(matches.map((match) => [match.fileID, match.x])).toEqual(expected.map((row) => row.slice(0, 2)));
+        expect(matches.map((match) => [match.fileID, match.x])).toEqual(
+          expected.map((row) => row.slice(0, 2)),
+        );
       }
     }
     await Promise.all([reader.close(), writer.close()]);
@@ -56,7 +60,8 @@ test('after any writes and removals, a search gives the nearest of exactly the r
 
 test('a write is seen at once by a reader that had stopped listing the unchanged set', async () => {
   const { reader, held, write } = await changingSet();
-  const nearest = async (vector) => (await reader.features.search('set', { vector, metric: 'l2' })).matches[0];
+  const nearest = async (vector) =>
+    (await reader.features.search('set', { vector, metric: 'l2' })).matches[0];
   for (let round = 0; round < 3; round++) await sleep(60, await nearest([0, 0]));
   await write('slide-d', 1);
   expect(await nearest(held.get('slide-d')[0])).toMatchObject({ fileID: 'slide-d', distance: 0 });

@@ -58,11 +58,17 @@ for (const metric of ['cosine', 'l2']) {
   });
 }
 
-testWith('python', 'shared')('the index finds 95% of the true matches among real CTransPath features', async () => {
-  const { store, recall } = await referenceSet('stamp', sharedData('features/stamp-ctranspath-TCGA-QG-A5YV.h5'));
-  expect(await store.features.index('set')).toMatchObject({ indexedRows: 11_016 });
-  expect(await recall()).toBeGreaterThanOrEqual(0.95);
-});
+testWith('python', 'shared')(
+  'the index finds 95% of the true matches among real CTransPath features',
+  async () => {
+    const { store, recall } = await referenceSet(
+      'stamp',
+      sharedData('features/stamp-ctranspath-TCGA-QG-A5YV.h5'),
+    );
+    expect(await store.features.index('set')).toMatchObject({ indexedRows: 11_016 });
+    expect(await recall()).toBeGreaterThanOrEqual(0.95);
+  },
+);
 
 testWith('python')('a condition loses no match, however few rows pass it', async () => {
   const { store, recall } = await clustered();
@@ -73,7 +79,8 @@ testWith('python')('a condition loses no match, however few rows pass it', async
     rare: 'x % 9970 = 0',
     late: 'fileID IN (SELECT fileID FROM metadata WHERE grade = 2)',
   };
-  for (const [among, where] of Object.entries(conditions)) expect(await recall({ among, where, queries: 5 })).toBe(1);
+  for (const [among, where] of Object.entries(conditions))
+    expect(await recall({ among, where, queries: 5 })).toBe(1);
   expect(await recall({ among: 'late', where: 'x >= ?', params: [90_000], queries: 2, exact: true })).toBe(1);
   const like = { fileID: 's0', x: 0, y: 0 };
   expect((await store.features.search('set', { like, where: 'x < 0' })).matches).toEqual([]);
@@ -94,7 +101,9 @@ for (const [name, damage] of Object.entries(damages)) {
     damage(cosine()[0]);
     const store = await temporaryStore({ location: first.location });
     const like = { fileID: 's1', x: 30_010, y: 0 };
-    expect(await store.features.search('set', { like })).toEqual(await store.features.search('set', { like, exact: true }));
+    expect(await store.features.search('set', { like })).toEqual(
+      await store.features.search('set', { like, exact: true }),
+    );
     await store.features.indexing;
     expect(cosine().map((path) => readFileSync(path).equals(sound))).toEqual([true]);
   });
@@ -109,8 +118,21 @@ async function smallSet(vectors, patches = patchesFrom(0, vectors.length)) {
 
 test('like takes the patch that starts at the point, else one that covers it, else the nearest', async () => {
   const patches = [0, 50, 1000].map((x) => ({ x, y: 0, width: 100, height: 100 }));
-  const { search } = await smallSet([[1, 0], [0, 1], [1, 1]], patches);
-  for (const [x, y, start] of [[50, 0, 50], [60, 50, 0], [99, 50, 50], [120, 99, 50], [800, -40, 1000]]) {
+  const { search } = await smallSet(
+    [
+      [1, 0],
+      [0, 1],
+      [1, 1],
+    ],
+    patches,
+  );
+  for (const [x, y, start] of [
+    [50, 0, 50],
+    [60, 50, 0],
+    [99, 50, 50],
+    [120, 99, 50],
+    [800, -40, 1000],
+  ]) {
     const { like, matches } = await search({ like: { fileID: 'a', x, y }, k: 1 });
     expect(like).toEqual({ fileID: 'a', x: start, y: 0, width: 100, height: 100 });
     expect(matches).toEqual([{ ...like, distance: 0 }]);
@@ -118,7 +140,11 @@ test('like takes the patch that starts at the point, else one that covers it, el
 });
 
 test('a stored zero vector is at cosine distance 1, and one to search for is refused', async () => {
-  const { search } = await smallSet([[-3e30, 0], [0, 0], [3e-30, 0]]);
+  const { search } = await smallSet([
+    [-3e30, 0],
+    [0, 0],
+    [3e-30, 0],
+  ]);
   const distances = async (options) => (await search(options)).matches.map(({ distance }) => distance);
   expect(await distances({ vector: [2, 0] })).toEqual([0, 1, 2]);
   await expect(search({ vector: [0, 0] })).rejects.toThrow(/all zeros/);
@@ -128,12 +154,24 @@ test('a stored zero vector is at cosine distance 1, and one to search for is ref
 test('a where that is more than one condition is refused', async () => {
   const { search } = await smallSet([[1, 2]]);
   expect((await search({ vector: [1, 1], where: "(true) OR fileID = ');'" })).matches).toHaveLength(1);
-  for (const where of ['true) OR (true', 'true; SELECT 1', 'true LIMIT 1', 'x, y', 'true /*', 'x >', 'true THEN 1 WHEN true', 'grade = 1'])
+  for (const where of [
+    'true) OR (true',
+    'true; SELECT 1',
+    'true LIMIT 1',
+    'x, y',
+    'true /*',
+    'x >',
+    'true THEN 1 WHEN true',
+    'grade = 1',
+  ])
     await expect(search({ vector: [1, 1], where }), where).rejects.toThrow(QueryError);
 });
 
 test('a condition selects among patches whose size is not known', async () => {
-  const { search } = await smallSet([[1], [2]], [0, 5].map((x) => ({ x, y: 0, width: 0, height: 0 })));
+  const { search } = await smallSet(
+    [[1], [2]],
+    [0, 5].map((x) => ({ x, y: 0, width: 0, height: 0 })),
+  );
   expect((await search({ vector: [1], where: 'x > 0' })).matches).toMatchObject([{ x: 5 }]);
 });
 
