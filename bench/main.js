@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { annotations } from './annotations.js';
 import { decode } from './decode.js';
 import { ingest } from './ingest.js';
+import { loader } from './loader.js';
 import { makeSlide } from './make-slide.js';
 import { run, tilehouse } from './measure.js';
 import { orc } from './orc.js';
@@ -14,7 +15,7 @@ import { sql } from './sql.js';
 import { tiles } from './tiles.js';
 
 /** Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. */
-const benchmarks = { ingest, decode, tiles, sql, region, export: exportTiff, orc, search, annotations };
+const benchmarks = { ingest, decode, tiles, sql, region, loader, export: exportTiff, orc, search, annotations };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 if (!names.every((name) => Object.hasOwn(benchmarks, name))) {

@@ -112,7 +112,7 @@ class Slide:
         named = {f"openslide.{name}": value for name, value in facts.items()}
         if info.vendor == "aperio":
             named |= {"aperio.MPP": info.mpp, "aperio.AppMag": info.magnification}
-        kept = json.loads(self._extra("identifiers") or "{}")
+        kept: dict[str, str] = json.loads(self._extra("identifiers") or "{}")
         return kept | {
             name: str(value) for name, value in named.items() if value is not None
         }

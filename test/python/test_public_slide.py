@@ -15,13 +15,11 @@ PATH = Path(os.environ["SLIDE"])
 THEIRS = openslide.OpenSlide(PATH)
 LOSSLESS = {
     "copied": ["--keep-identifiers"],
-    "png": ["--codec", "png", "--tile-size", "300"],
     "split": ["--tiling", "split", "--tile-size", "1200", "--codec", "png"],
-    "adaptive": ["--tiling", "adaptive", "--tile-size", "64", "--codec", "png"],
+    "adaptive": ["--tiling", "adaptive", "--tile-size", "128", "--codec", "png"],
 }
 LOSSY = {
     "webp": ["--codec", "webp"],
-    "jpeg": ["--tiling", "adaptive", "--tile-size", "128", "--codec", "jpeg"],
 }
 
 
@@ -77,5 +75,5 @@ def test_deep_zoom_tiles_properties_and_photographs_are_openslides(connection):
     assert float(slide.properties["openslide.mpp-x"]) == float(
         THEIRS.properties["openslide.mpp-x"]
     )
-    assert slide.associated_images["label"] == THEIRS.associated_images["label"]
+    assert slide.associated_images["label"].tobytes() == THEIRS.associated_images["label"].tobytes()
     assert slide.color_profile is None

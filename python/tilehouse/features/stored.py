@@ -95,7 +95,7 @@ def _vectors(
             file.seek(offsets[start])
             if file.readinto(vectors[start:end].data) < 4 * dimension * (end - start):
                 raise damaged(path, "it is cut short")
-    if [zlib.crc32(vector) for vector in vectors] != checksums.tolist():
+    if [zlib.crc32(vector.data) for vector in vectors] != checksums.tolist():
         raise damaged(path)
     return vectors
 

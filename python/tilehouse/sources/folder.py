@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 from collections.abc import Callable, Sequence
@@ -121,7 +122,9 @@ class Folder:
         advice = "`tilehouse ls` lists the ids."
         try:
             stamp, manifest = _stamp(path), read_manifest(path)
-        except FileNotFoundError:
+        except OSError as error:
+            if error.errno not in (errno.ENOENT, errno.ENAMETOOLONG):
+                raise
             raise NotFoundError(f'There is no slide "{file_id}". {advice}') from None
         if manifest["kind"] != "slide":
             raise NotFoundError(f'There is no slide "{file_id}". {advice}')
