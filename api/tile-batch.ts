@@ -2,9 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { locateStoredTile, withCurrentSlide } from '../src/slides/stored-slide.js';
 import type { Store } from '../src/store.js';
+import type { Allocate } from '../storage/backend.js';
 import { formatCount, LimitError, TilehouseError } from '../storage/errors.js';
 import { readTiles } from '../storage/tiles/read-tiles.js';
 import { parse } from './parameters.js';
+import { responseMemory } from './response-memory.js';
 import { parseJson, readBody } from './sql.js';
 
 const MAX_CELLS = 2 ** 17;
@@ -39,9 +41,10 @@ export async function answerTileBatch(
   if (body.reduce((sum, { tileIndexes }) => sum + tileIndexes.length, 0) > MAX_CELLS)
     throw new LimitError(`That is over ${formatCount(MAX_CELLS)} tiles. Ask for them in parts.`);
   const parts: Buffer[] = [];
+  const allocate = responseMemory(response);
   let bytes = 0;
   for (const selection of body) {
-    for (const part of await framedTiles(store, selection, MAX_BYTES - bytes)) {
+    for (const part of await framedTiles(store, selection, MAX_BYTES - bytes, allocate)) {
       parts.push(part);
       bytes += part.length;
     }
@@ -56,7 +59,12 @@ export async function answerTileBatch(
   response.end();
 }
 
-function framedTiles(store: Store, selection: Selection, maxBytes: number): Promise<Buffer[]> {
+function framedTiles(
+  store: Store,
+  selection: Selection,
+  maxBytes: number,
+  allocate: Allocate,
+): Promise<Buffer[]> {
   const { fileID, revision, level, tileIndexes } = selection;
   return withCurrentSlide(store.storage, fileID, async ({ storage, manifest }) => {
     if (revision !== undefined && revision !== manifest.details.revision) {
@@ -70,7 +78,7 @@ function framedTiles(store: Store, selection: Selection, maxBytes: number): Prom
     const locators = distinct.map((row) => index.locator(row));
     if (locators.reduce((sum, { length }) => sum + length, 0) > maxBytes)
       throw new LimitError(`Those tiles are over ${formatCount(MAX_BYTES)} bytes. Ask for them in parts.`);
-    const tiles = await readTiles(storage.backend, locators);
+    const tiles = await readTiles(storage.backend, locators, allocate);
     const unsent = new Map(distinct.map((row, number) => [row, tiles[number]!]));
     return rows.flatMap((row) => {
       const tile = unsent.get(row);

@@ -79,7 +79,7 @@ function parseJsonQuery(text: string): { sql: string; params: SqlParameters } {
   throw new UsageError('A query in JSON must be {"sql": "…", "params": a list or an object}.');
 }
 
-function parseParams(text = '[]'): SqlParameters {
+export function parseParams(text = '[]'): SqlParameters {
   try {
     const params: unknown = JSON.parse(text);
     if (typeof params === 'object' && params !== null) return params as SqlParameters;

@@ -75,5 +75,8 @@ def test_deep_zoom_tiles_properties_and_photographs_are_openslides(connection):
     assert float(slide.properties["openslide.mpp-x"]) == float(
         THEIRS.properties["openslide.mpp-x"]
     )
-    assert slide.associated_images["label"].tobytes() == THEIRS.associated_images["label"].tobytes()
+    assert (
+        slide.associated_images["label"].tobytes()
+        == THEIRS.associated_images["label"].tobytes()
+    )
     assert slide.color_profile is None

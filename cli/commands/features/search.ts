@@ -6,6 +6,7 @@ import { InputError, messageOf } from '../../../storage/errors.js';
 import { wholeNumber, withStore } from '../../command.js';
 import { alignColumns, counted, formatBytes, note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
+import { parseParams } from '../sql.js';
 
 interface SearchFlags {
   set: string;
@@ -14,6 +15,7 @@ interface SearchFlags {
   k?: number;
   metric?: Metric;
   where?: string;
+  params?: string;
   exact?: boolean;
 }
 
@@ -36,11 +38,20 @@ export function search(features: Command): void {
     .option('-k, --k <count>', 'how many matches (default: 10)', wholeNumber(1))
     .addOption(metricOption())
     .option('--where <condition>', "a SQL condition on the set's columns, which may have subqueries")
+    .option('--params <json>', "the condition's values: a list for ? and $1, or an object for $name")
     .option('--exact', 'compare with every vector, and use no index')
-    .action(({ set, like, vector, k, metric, where, exact }: SearchFlags, command: Command) =>
+    .action(({ set, like, vector, k, metric, where, params, exact }: SearchFlags, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
         const query = vector === undefined ? undefined : await readVector(vector);
-        const result = await store.features.search(set, { like, vector: query, k, metric, where, exact });
+        const result = await store.features.search(set, {
+          like,
+          vector: query,
+          k,
+          metric,
+          where,
+          params: params === undefined ? undefined : parseParams(params),
+          exact,
+        });
         if (json) printJson(result);
         else print(table(result.matches));
         if (!store.features.indexing) return;
