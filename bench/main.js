@@ -15,7 +15,18 @@ import { sql } from './sql.js';
 import { tiles } from './tiles.js';
 
 /** Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. */
-const benchmarks = { ingest, decode, tiles, sql, region, loader, export: exportTiff, orc, search, annotations };
+const benchmarks = {
+  ingest,
+  decode,
+  tiles,
+  sql,
+  region,
+  loader,
+  export: exportTiff,
+  orc,
+  search,
+  annotations,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 if (!names.every((name) => Object.hasOwn(benchmarks, name))) {
