@@ -12,6 +12,8 @@ from torch.utils.data import DataLoader
 
 import tilehouse
 
+EPOCHS = 4
+
 # The demo has one slide, so strips of it stand in for patients.
 PATCHES = """
     SELECT p.*, layer, x // 512 AS strip
@@ -49,7 +51,7 @@ def main(location=None):
         f"{len(train)} patches to train on, {len(held_out)} held out: {patches.classes}"
     )
 
-    sampler = train.sampler(balance="layer")
+    sampler = train.sampler(balance="layer", epoch_size=800)
     loader = DataLoader(train, batch_size=32, sampler=sampler, num_workers=2)
 
     torch.manual_seed(0)
@@ -61,8 +63,9 @@ def main(location=None):
         nn.Linear(32, len(patches.classes)),
     )
     optimiser = torch.optim.Adam(model.parameters(), lr=0.01)
+    decay = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, EPOCHS * len(loader))
     print(f"untrained: held-out accuracy {balanced_accuracy(model, held_out):.2f}")
-    for epoch in range(4):
+    for epoch in range(EPOCHS):
         sampler.set_epoch(epoch)
         model.train()
         for batch in loader:
@@ -70,6 +73,7 @@ def main(location=None):
             optimiser.zero_grad()
             loss.backward()
             optimiser.step()
+            decay.step()
         print(
             f"epoch {epoch}: held-out accuracy {balanced_accuracy(model, held_out):.2f}"
         )

@@ -68,4 +68,5 @@ def permute_runs(
     whole = which < runs
     which[whole] = permute(which[whole], runs[whole], keys[whole])
     turn = _mix(~keys) % counts
-    return (((which * run + within).astype(np.uint64) + turn) % counts).astype(np.int64)
+    turned = (which * run + within).astype(np.uint64) + turn
+    return np.asarray(turned % counts, np.int64)
