@@ -72,7 +72,11 @@ export async function writeFeatures(
     const complete = options.complete ?? (!append || Boolean(base?.details.complete));
     const result = { fileID, added: 0, skipped: 0, rows: base?.details.rows ?? 0, complete };
 
-    const write = (rows: NewPart['rows'], [vectorsKey, positionsKey]: string[], scratch = false) =>
+    const write = (
+      rows: NewPart['rows'],
+      [vectorsKey, positionsKey]: string[],
+      scratch = false,
+    ): Promise<Part> =>
       writePart(backend, {
         vectorsKey: vectorsKey!,
         positionsKey: positionsKey!,
@@ -82,7 +86,9 @@ export async function writeFeatures(
         tileIndexOf,
       });
 
-    const produce = async (generation: string) => {
+    const produce = async (
+      generation: string,
+    ): Promise<Omit<ShareManifest, 'generation' | 'committedAt'>> => {
       const spill = (rows: NewPart['rows'], run: number): Promise<Part> =>
         write(
           rows,

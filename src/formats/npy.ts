@@ -1,5 +1,5 @@
 import { InputError } from '../../storage/errors.js';
-import type { InputFile } from './input-file.js';
+import type { ByteRange, InputFile } from './input-file.js';
 import {
   decodeNumbers,
   isKnownType,
@@ -33,7 +33,7 @@ export async function openNpy(file: InputFile): Promise<NumberArray & { type: Nu
   file.require(dataOffset + product(shape) * type.bytes, 'its array');
   const [rows = 1, ...rest] = shape;
   const rowLength = product(rest);
-  const range = (first: number, count: number) => ({
+  const range = (first: number, count: number): ByteRange => ({
     offset: dataOffset + first * type.bytes,
     length: count * type.bytes,
   });
@@ -66,7 +66,9 @@ function fortranPlace(at: number, shape: readonly number[]): number {
   return place;
 }
 
-async function readHeader(file: InputFile) {
+async function readHeader(
+  file: InputFile,
+): Promise<{ type: NumberType; shape: number[]; fortranOrder: boolean; dataOffset: number }> {
   const damaged = new InputError(
     `${file.name} is not a NumPy array, or its header is damaged. Save it with numpy.save.`,
   );

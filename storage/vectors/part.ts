@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Rect } from '../../indexer/pyramid.js';
 import type { Backend } from '../backend.js';
+import { RESTORE_ADVICE, StoreError } from '../errors.js';
 import { filesWithRole, type Manifest, readStoredFile, type StoredFile } from '../manifest.js';
 import { readNumberColumns } from '../parquet/read-numbers.js';
 import { type Locator, readTiles } from '../tiles/read-tiles.js';
@@ -68,6 +69,8 @@ export async function loadPart(backend: Backend, files: PartFiles, dimension: nu
   return part;
 }
 
+const VECTORS_ADVICE = 'Run `tilehouse verify`, then restore a backup, or import or extract the slide again.';
+
 /** Each vector's bytes, checked, in the order asked for. Neighbours in a file are read together. */
 export async function readVectorBytes(backend: Backend, locators: readonly Locator[]): Promise<Uint8Array[]> {
   if (locators[0]?.length === 0) return locators.map(() => new Uint8Array());
@@ -78,7 +81,13 @@ export async function readVectorBytes(backend: Backend, locators: readonly Locat
   const read = await readTiles(
     backend,
     order.map((at) => locators[at]!),
-  );
+  ).catch((error: unknown) => {
+    if (error instanceof StoreError)
+      error.message = error.message
+        .replace(/^The tile /, 'The vector ')
+        .replace(RESTORE_ADVICE, VECTORS_ADVICE);
+    throw error;
+  });
   const vectors = new Array<Uint8Array>(locators.length);
   order.forEach((at, number) => (vectors[at] = read[number]!));
   return vectors;

@@ -3,6 +3,7 @@ import type { Backend } from '../backend.js';
 import { crc32 } from '../checksum.js';
 import { FileWriter } from '../file-writer.js';
 import { createParquetWriter } from '../parquet/table-writer.js';
+import type { RowGroup, TableColumn } from '../table.js';
 import { BATCH_BYTES } from '../tiles/read-tiles.js';
 import { Part, POSITIONS_ROLE, readVectorBytes, RECT_COLUMNS, type VectorRow, VECTORS_ROLE } from './part.js';
 
@@ -23,15 +24,18 @@ export interface NewPart {
 }
 
 const GROUP_ROWS = 65_536;
-const wholeColumns = (...names: string[]) => names.map((name) => ({ name, type: 'int64' }) as const);
+const wholeColumns = (...names: string[]): TableColumn[] =>
+  names.map((name) => ({ name, type: 'int64' }) as const);
 const TABLE_COLUMNS = [
   ...wholeColumns('tileIndex', ...RECT_COLUMNS),
   { name: 'vector', type: 'vector' } as const,
 ];
 const POSITION_COLUMNS = wholeColumns(...RECT_COLUMNS, 'offset', 'checksum');
 
-const columnsOf = <Name extends string>(rows: readonly Record<Name, number>[], names: readonly Name[]) =>
-  Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name])]));
+const columnsOf = <Name extends string>(
+  rows: readonly Record<Name, number>[],
+  names: readonly Name[],
+): RowGroup['values'] => Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name])]));
 
 /** Holds one row group of stored vectors at a time. */
 export async function writePart(backend: Backend, part: NewPart): Promise<Part> {

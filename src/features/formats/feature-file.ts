@@ -49,7 +49,11 @@ export const findName = (names: readonly string[], wanted: readonly string[]): s
   wanted.map((one) => names.find((name) => name.toLowerCase() === one.toLowerCase())).find(Boolean);
 
 /** Which of a table's columns hold what. */
-export function featureColumns(source: string, names: readonly string[], lists: readonly string[]) {
+export function featureColumns(
+  source: string,
+  names: readonly string[],
+  lists: readonly string[],
+): Record<'x' | 'y' | 'width' | 'height' | 'fileID' | 'vector' | 'coords', string | undefined> {
   const [x, y, width, height, fileID, coords] = ['x', 'y', 'width', 'height', 'fileID', 'coords'].map(
     (name) => findName(names, [name]),
   );

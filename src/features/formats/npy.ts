@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { InputError } from '../../../storage/errors.js';
 import { InputFile } from '../../formats/input-file.js';
 import { openNpy } from '../../formats/npy.js';
+import type { NumberArray } from '../../formats/number-types.js';
 import { type FeatureFile, fromArrays } from './feature-file.js';
 
 /** Where the coordinates of `a.npy` lie unless they are named: `a.coords.npy`, or else `a_coords.npy`. */
@@ -21,7 +22,7 @@ export async function openNpyFeatures(
   }
   const files: InputFile[] = [];
   const close = async (): Promise<void> => void (await Promise.all(files.map((file) => file.close())));
-  const open = async (name: string) => {
+  const open = async (name: string): Promise<NumberArray> => {
     files.push(await InputFile.open(name, name));
     return openNpy(files.at(-1)!);
   };

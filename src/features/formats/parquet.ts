@@ -33,7 +33,11 @@ const explained = (path: string, error: unknown): Error =>
         `${path} can't be read as a Parquet table of features: ${messageOf(error).split('\n')[0]}`,
       );
 
-async function describe(connection: DuckDBConnection, path: string, setDimension?: number) {
+async function describe(
+  connection: DuckDBConnection,
+  path: string,
+  setDimension?: number,
+): Promise<Omit<FeatureFile, 'stated' | 'close'>> {
   const table = `read_parquet(${quoteText(literalPattern(resolve(path)))}, hive_partitioning = false)`;
   const firstColumn = async (sql: string): Promise<unknown[]> =>
     (await connection.runAndReadAll(sql)).getRows().map((row) => row[0]);
@@ -69,7 +73,7 @@ async function describe(connection: DuckDBConnection, path: string, setDimension
       let count = 0;
       for (let chunk; (chunk = await result.fetchChunk()) && chunk.rowCount > 0; count += chunk.rowCount) {
         const [x, y, width, height, numbers] = [0, 1, 2, 3, 4].map((column) =>
-          chunk!.getColumnValues(column).map((value) => Number(value ?? NaN)),
+          chunk.getColumnValues(column).map((value) => Number(value ?? NaN)),
         );
         const vectors = new Float32Array(chunk.rowCount * wanted);
         const patches = readFloatLists(chunk, 5).map((values, row) => {
