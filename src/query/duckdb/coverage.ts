@@ -20,10 +20,12 @@ const CACHE_BYTES = 512 * 2 ** 20;
 const TREE_OVERHEAD = 4;
 
 /** Classes and layers travel as JSON, so that each may be a text or a list. `true` stands for any. */
+const SUBJECT = "'[' || to_json(fileID::VARCHAR) || ',' || to_json(class) || ',' || to_json(layer) || ']'";
+
+/** Rows are grouped by 53 bits of a hash, since decoding each one's text would cost more than measuring it. */
 const MACRO = `
   CREATE MACRO coverage(fileID, x, y, width, height, class := true, layer := true) AS tilehouse_coverage(
-    '[' || to_json(fileID::VARCHAR) || ',' || to_json(class) || ',' || to_json(layer) || ']',
-    x::DOUBLE, y::DOUBLE, width::DOUBLE, height::DOUBLE)`;
+    ${SUBJECT}, x::DOUBLE, y::DOUBLE, width::DOUBLE, height::DOUBLE, (hash(${SUBJECT}) >> 11)::DOUBLE)`;
 
 /** The SQL function `coverage`. A slide's polygons are read when a row first asks about them. */
 export class Coverage {
@@ -37,7 +39,7 @@ export class Coverage {
     connection.registerScalarFunction(
       DuckDBScalarFunction.create({
         name: 'tilehouse_coverage',
-        parameterTypes: [VARCHAR, DOUBLE, DOUBLE, DOUBLE, DOUBLE],
+        parameterTypes: [VARCHAR, DOUBLE, DOUBLE, DOUBLE, DOUBLE, DOUBLE],
         returnType: DOUBLE,
         mainFunction: (info, input, output) => {
           try {
@@ -63,19 +65,21 @@ export class Coverage {
   #answer(input: DuckDBDataChunk, output: DuckDBVector): void {
     const [xs, ys, widths, heights] = [1, 2, 3, 4].map((column) => input.getColumnValues(column) as number[]);
     // Grouped, so that rows of many slides in no order read each slide once a chunk at most.
-    const groups = new Map<string, number[]>();
-    (input.getColumnValues(0) as (string | null)[]).forEach((subject, row) => {
+    const groups = new Map<number, number[]>();
+    (input.getColumnValues(5) as number[]).forEach((hash, row) => {
       const [width, height] = [widths![row]!, heights![row]!];
       const isRectangle = Number.isFinite(xs![row]) && Number.isFinite(ys![row]) && width > 0 && height > 0;
-      if (subject === null || !isRectangle || width * height === Infinity) output.setItem(row, null);
-      else if (groups.has(subject)) groups.get(subject)!.push(row);
-      else groups.set(subject, [row]);
+      if (!isRectangle || width * height === Infinity) output.setItem(row, null);
+      else if (groups.has(hash)) groups.get(hash)!.push(row);
+      else groups.set(hash, [row]);
     });
-    for (const [subject, rows] of groups) {
-      const union = this.#unionOf(...(JSON.parse(subject) as [string, unknown, unknown]));
+    for (const rows of groups.values()) {
+      const subject = input.getColumnVector(0).getItem(rows[0]!) as string | null;
+      const union =
+        subject === null ? null : this.#unionOf(...(JSON.parse(subject) as [string, unknown, unknown]));
       for (const row of rows) {
         const rectangle = { x: xs![row]!, y: ys![row]!, width: widths![row]!, height: heights![row]! };
-        output.setItem(row, union.shareOf(rectangle));
+        output.setItem(row, union && union.shareOf(rectangle));
       }
     }
     output.flush();
