@@ -9,6 +9,7 @@ import {
 } from './details.js';
 import type { ExportFeaturesOptions, ExportFeaturesResult } from './export.js';
 import type { ImportFeaturesOptions, ImportFeaturesResult } from './import.js';
+import type { ExtractOptions, ExtractReport } from './extract/extract.js';
 import { type FeatureBatch, type FeatureSelection, readFeatures, Share, toPatch } from './read.js';
 import { type IndexOptions, SearchEngine } from './search/engine.js';
 import type { SearchOptions, SearchResult } from './search/request.js';
@@ -67,6 +68,11 @@ export class Features {
       'patches' in batches ? [batches] : batches,
       options,
     );
+  }
+
+  /** Encodes the patches that have no row yet, committing as it goes. A slide that fails is in the report. */
+  async extract(name: string, options: ExtractOptions = {}): Promise<ExtractReport> {
+    return (await import('./extract/extract.js')).extractFeatures(this.store, name, options);
   }
 
   /** The patches of a slide that have a row, in Z-order: what a resumed writer can pass over. */

@@ -13,6 +13,8 @@ export const tasks = {
   renderTiles: task(() => import('../slides/ingest/render-task.js')),
   writeSlide: task(() => import('../slides/ingest/write-task.js')),
   convertSlide: task(() => import('../slides/convert-task.js')),
+  describeEncoder: task(() => import('../features/extract/encoder-task.js')),
+  extractFeatures: task(() => import('../features/extract/extract-task.js')),
   importAnnotations: task(() => import('../annotations/import-task.js')),
 };
 

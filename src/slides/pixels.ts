@@ -33,6 +33,8 @@ export interface TiledLevel {
   tilesCovering(cells: TileRect, allocate?: Allocate): Promise<EncodedTile[]>;
   /** Lets large tiles be kept decoded: a name for these very pixels, and a way to list tiles without reading them. */
   cache?: { name: string; keysCovering(cells: TileRect): Promise<TileKey[]> };
+  /** Pixels that are at hand. A read that lies within them decodes nothing. */
+  decoded?: { area: Rect; raster: Raster };
   /** The error for a tile that can't be decoded. */
   damaged?(tileIndex: number, cause: string): Error;
 }
@@ -54,6 +56,12 @@ export function blockSide({ cellWidth, cellHeight }: LevelGeometry, pixels: numb
 /** A rectangle of the level's own pixels. What lies outside the level is background. */
 export async function readPixels(level: TiledLevel, area: Rect): Promise<Raster> {
   const { geometry } = level;
+  if (level.decoded) {
+    const { area: held, raster } = level.decoded;
+    const common = intersect(held, area);
+    if (common.width === area.width && common.height === area.height)
+      return crop(raster, { ...area, x: area.x - held.x, y: area.y - held.y });
+  }
   const raster = filledRaster(area, level.background);
   const cells = cellsCovering(geometry, area);
   const side = blockSide(geometry, WORKING_PIXELS);

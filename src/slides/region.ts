@@ -5,7 +5,7 @@ import type { Raster } from '../imaging/raster.js';
 import { LIMITS } from '../limits.js';
 import { type ColourOptions, inColours } from './colour.js';
 import { readPixels, readScaled } from './pixels.js';
-import { readResampled } from './resampled.js';
+import { readResampled, type Steps } from './resampled.js';
 import { type StoredSlide, tiledLevel } from './stored-slide.js';
 
 /** `x` and `y` are in level-0 pixels; `width` and `height` are the output's. */
@@ -31,17 +31,25 @@ export async function readRegion(slide: StoredSlide, region: Region): Promise<Ra
     );
   }
   const wanted = mpp === undefined ? undefined : downsampleFor(slide, mpp);
-  const tiles = tiledLevel(slide, wanted ? bestLevelFor(slide.manifest.details.levels, wanted) : level);
-  const { downsample } = tiles.geometry;
-  const step = wanted ? wanted / downsample : 1;
-  const drift = Math.abs(1 - 1 / step) * Math.max(width, height);
-  const raster = await (drift <= UNSEEN_DRIFT_PIXELS
-    ? readPixels(tiles, { x: Math.round(x / downsample), y: Math.round(y / downsample), width, height })
-    : readResampled(tiles, { x: x / downsample, y: y / downsample, width, height }, step));
-  return inColours(slide, raster, region);
+  const tiles = tiledLevel(slide, wanted ? levelFor(slide, { x: wanted, y: wanted }) : level);
+  const downsample = wanted ?? tiles.geometry.downsample;
+  return inColours(slide, await readAtDownsample(tiles, region, { x: downsample, y: downsample }), region);
 }
 
-function downsampleFor({ manifest }: StoredSlide, mpp: number): number {
+export const levelFor = ({ manifest }: StoredSlide, { x, y }: Steps): number =>
+  bestLevelFor(manifest.details.levels, Math.min(x, y));
+
+/** `width` × `height` pixels from the level-0 point (`x`, `y`), each covering `wanted` level-0 pixels. */
+export function readAtDownsample(tiles: TiledLevel, { x, y, width, height }: Rect, wanted: Steps): Promise<Raster> {
+  const { downsample } = tiles.geometry;
+  const steps = { x: wanted.x / downsample, y: wanted.y / downsample };
+  const drift = Math.max(Math.abs(1 - 1 / steps.x), Math.abs(1 - 1 / steps.y)) * Math.max(width, height);
+  return drift <= UNSEEN_DRIFT_PIXELS
+    ? readPixels(tiles, { x: Math.round(x / downsample), y: Math.round(y / downsample), width, height })
+    : readResampled(tiles, { x: x / downsample, y: y / downsample, width, height }, steps);
+}
+
+export function downsampleFor({ manifest }: StoredSlide, mpp: number): number {
   if (!(Number.isFinite(mpp) && mpp >= 1e-6 && mpp <= 1e9))
     throw new UsageError(`mpp must be a number of microns from 1e-6 to 1e9, such as 0.5, not ${mpp}.`);
   const { micronsPerPixel } = manifest.details;

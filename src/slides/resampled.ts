@@ -6,6 +6,12 @@ import { readPixels, type TiledLevel } from './pixels.js';
 /** About how many pixels a side are read, or made, at a time. */
 const PIECE_SIDE = 2048;
 
+/** Pixels of the source for each of the output, across and down. */
+export interface Steps {
+  x: number;
+  y: number;
+}
+
 /** Some of the output along one axis, with the level's pixels that it is made from. */
 interface Run extends Sampling {
   firstOutput: number;
@@ -17,10 +23,10 @@ interface Run extends Sampling {
  * `width` × `height` pixels from the point (`x`, `y`) of the level, each `step` of the level's pixels wide. Memory
  * follows the output. A pixel whose centre lies outside the level is background.
  */
-export async function readResampled(level: TiledLevel, output: Rect, step: number): Promise<Raster> {
+export async function readResampled(level: TiledLevel, output: Rect, step: Steps): Promise<Raster> {
   const { width, height, cellWidth, cellHeight } = level.geometry;
-  const columns = runsOf({ start: output.x, step, outputs: output.width }, width, cellWidth);
-  const rows = runsOf({ start: output.y, step, outputs: output.height }, height, cellHeight);
+  const columns = runsOf({ start: output.x, step: step.x, outputs: output.width }, width, cellWidth);
+  const rows = runsOf({ start: output.y, step: step.y, outputs: output.height }, height, cellHeight);
   const raster = filledRaster(output, level.background);
   for (const down of rows) {
     for (const across of columns) {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { create } from './create.js';
 import { exportCommand } from './export.js';
 import { importCommand } from './import.js';
+import { extract } from './extract.js';
 import { ls } from './ls.js';
 import { rm } from './rm.js';
 import { index, search } from './search.js';
