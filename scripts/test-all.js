@@ -1,4 +1,4 @@
-// Sets up the Python environment of the outside readers, then runs `npm test` with no skips allowed.
+// Sets up the Python environment of the outside readers and the optional peers, then runs `npm test` with no skips allowed.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
@@ -34,6 +34,12 @@ if (!succeeds(python, [...install, '--dry-run', '--no-index'])) {
   }
   if (!succeeds(python, install, 'inherit')) fail("Can't install test/requirements.txt; pip says why above.");
 }
+
+// Its install script only fetches libraries for GPUs.
+const optional = ['--prefix', 'test/optional'];
+const npm = (args, stdio) => succeeds(process.execPath, [process.env.npm_execpath, ...args, ...optional], stdio);
+const installOptional = ['install', '--ignore-scripts', '--no-package-lock', '--no-audit', '--no-fund'];
+if (!npm(['ls']) && !npm(installOptional, 'inherit')) fail("Can't install test/optional; npm says why above.");
 
 const { status } = spawnSync(
   process.execPath,

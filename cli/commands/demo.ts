@@ -5,18 +5,19 @@ import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { ServeOptions } from '../../api/index.js';
 import type { SlideInfo, Store } from '../../src/index.js';
-import { UsageError } from '../../storage/errors.js';
+import { ConflictError, UsageError } from '../../storage/errors.js';
 import { whenInterrupted, withStore } from '../command.js';
 import { alignColumns, counted, formatBytes, note, print, printJson } from '../print.js';
 import { addAddressFlags, serveUntilInterrupted } from './serve.js';
 
 const DEMO_ID = 'demo.svs';
+const DEMO_SET = 'demo';
 
 export function demo(program: Command): void {
   addAddressFlags(
     program
       .command('demo')
-      .description(`make a sample slide and store it as ${DEMO_ID}`)
+      .description(`make a sample slide and store it as ${DEMO_ID}, with the feature set ${DEMO_SET}`)
       .option('--serve', 'then serve the store over HTTP'),
   ).action(({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
     if (!serve && Object.keys(address).length > 0) {
@@ -56,6 +57,10 @@ async function ensureSample(store: Store): Promise<{ status: string; slide: Slid
     for (const [layer, text] of Object.entries(layers)) {
       await store.annotations.import(DEMO_ID, Readable.from([Buffer.from(text)]), { layer, signal });
     }
+    // A set of this name that the user has made is theirs.
+    await store.features.extract(DEMO_SET, { slides: [DEMO_ID], signal }).catch((error: unknown) => {
+      if (!(error instanceof ConflictError)) throw error;
+    });
     return result;
   } finally {
     await rm(folder, { recursive: true, force: true });
@@ -68,6 +73,7 @@ function nextSteps(fileID: string, storeIsNamed: boolean): string {
     [`  tilehouse info ${fileID}`, '# its levels and sizes'],
     ['  tilehouse sql "SELECT * FROM levels"', '# query it'],
     ['  tilehouse annotations ls', '# its model-labelled regions and nuclei'],
+    ['  tilehouse features ls', '# its feature vectors'],
     ['  tilehouse ingest PATH', '# store your own slides'],
   ]);
   return `Try next${storeIsNamed ? ', each with the same --store' : ''}:\n${steps}`;

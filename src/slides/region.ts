@@ -4,7 +4,7 @@ import { checkWhole } from '../arguments.js';
 import type { Raster } from '../imaging/raster.js';
 import { LIMITS } from '../limits.js';
 import { type ColourOptions, inColours } from './colour.js';
-import { readPixels, readScaled } from './pixels.js';
+import { readPixels, readScaled, type TiledLevel } from './pixels.js';
 import { readResampled, type Steps } from './resampled.js';
 import { type StoredSlide, tiledLevel } from './stored-slide.js';
 

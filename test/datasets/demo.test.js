@@ -13,6 +13,9 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
   const { status, slide } = JSON.parse(first.stdout);
   expect(status).toBe('ingested');
   expect(slide).toMatchObject({ fileID: 'demo.svs', width: 6000, height: 4500, micronsPerPixel: 0.5 });
+  const [set] = await store.features.list();
+  expect(set).toMatchObject({ name: 'demo', slideCount: 1, incompleteSlides: 0 });
+  expect(set.rows).toBeGreaterThan(100);
   expect(readdirSync(scratch)).toEqual([]);
   const { rows } = await store.sql(`
     SELECT avg(tissue) FILTER (covered = 1) AS inside, avg(tissue) FILTER (covered = 0) AS outside FROM (

@@ -36,6 +36,9 @@ export const openSlidePaths = {
   },
 };
 
+/** Where `npm run test:all` puts the optional peers. A command finds them with this as its NODE_PATH. */
+export const optionalModules = join(projectRoot, 'test/optional/node_modules');
+
 /** For each need, why it isn't met, or nothing. */
 const needs = {
   shared: () => !existsSync(sharedData()) && 'the public test files are not in ../shared/data',
@@ -50,6 +53,8 @@ const needs = {
     spawnSync(process.execPath, ['-e', 'require("koffi").load(process.argv[1])', openSlidePaths[3]], {
       cwd: projectRoot,
     }).status !== 0 && 'OpenSlide 3.4 is not installed, or named by TILEHOUSE_TEST_OPENSLIDE3',
+  onnxruntime: () =>
+    !existsSync(join(optionalModules, 'onnxruntime-node')) && '`npm run test:all` has not installed onnxruntime-node',
   chromium: () => !chromiumPath && 'Chromium is not on PATH or in TILEHOUSE_TEST_CHROMIUM',
   vips: () => !onPath('vips') && 'the vips command, which brings the system OpenSlide, is not on PATH',
 };

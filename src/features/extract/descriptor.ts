@@ -10,12 +10,16 @@ const FINE_BINS = 32;
 const TEXTURE_COUNTS = 256 + 4 * FINE_BINS;
 const COLOUR_COUNTS = FINE_BINS ** 2;
 /** The bins that the vector keeps of each fine histogram, or of each side of one. */
-const BINS = { amounts: 8, hues: 12, patterns: 10, gradient: 8, laplacian: 8 };
+const BINS = { amounts: 8, hues: 16, patterns: 10, gradient: 8, laplacian: 8 };
 /** Each part's share of the cosine. */
-const WEIGHTS = { amounts: 0.2, hues: 0.2, patterns: 0.2, gradient: 0.2, laplacian: 0.2 };
+const WEIGHTS = { amounts: 0.2, hues: 0.2, patterns: 0.2, gradient: 0.2, laplacian: 0.15, nuclei: 0.05 };
+/** The fine bins at which haematoxylin's optical density passes about 0.3, 0.4, 0.5, 0.6, 0.75 and 0.95. */
+const NUCLEAR_BINS = [12, 14, 16, 17, 19, 21];
+/** Radians for each unit of the root of a share. */
+const NUCLEAR_TURNS = [2, 5];
 
 export const DESCRIPTOR_DIMENSION =
-  BINS.amounts ** 2 + BINS.hues ** 2 + SCALES * (BINS.patterns + 2 * BINS.gradient + 2 * BINS.laplacian);
+  2 * NUCLEAR_BINS.length * NUCLEAR_TURNS.length + BINS.amounts ** 2 + BINS.hues ** 2 + SCALES * (BINS.patterns + 2 * BINS.gradient + 2 * BINS.laplacian);
 
 type Triple = [number, number, number];
 const cross = (a: Triple, b: Triple): Triple => [
@@ -105,6 +109,17 @@ export function describeImage({ data, width, height }: Raster): Float32Array {
       const from = at + 256 + number * FINE_BINS;
       add(pooled(all.subarray(from, from + FINE_BINS), BINS[part]), WEIGHTS[part] / (2 * SCALES));
     });
+  }
+  // Nuclei are few pixels and would count for little. As angles, their shares move the cosine by how much they differ.
+  const sumFrom = (bin: number): number => all.subarray(bin * FINE_BINS, COLOUR_COUNTS).reduce((a, b) => a + b, 0);
+  const length = Math.sqrt(WEIGHTS.nuclei / (NUCLEAR_BINS.length * NUCLEAR_TURNS.length));
+  const pixels = Math.max(1, sumFrom(0));
+  for (const bin of NUCLEAR_BINS) {
+    const root = Math.sqrt(sumFrom(bin) / pixels);
+    for (const turn of NUCLEAR_TURNS) {
+      vector[end++] = length * Math.cos(turn * root);
+      vector[end++] = length * Math.sin(turn * root);
+    }
   }
   return vector;
 }

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
+import { uint16ToFloat64 } from 'apache-arrow/util/math';
 import { InputError, messageOf, UsageError } from '../../../storage/errors.js';
 import { readOnnxFile } from '../../formats/onnx.js';
-import { halfToFloat } from '../../formats/samples.js';
 import { filledRaster, type Raster, WHITE } from '../../imaging/raster.js';
 import type { EncoderSpec, ImageEncoder } from './encoder.js';
 import { batchOf, imageInputOf } from './onnx-input.js';
@@ -98,7 +98,7 @@ function poolingOf([, ...shape]: readonly number[], layout: string, wanted: Enco
 function pool({ data, dims }: Tensor, images: number, pooling: Pooling, vectors: Float32Array): void {
   const { dimension, count, vectorStep, elementStep } = pooling;
   // Before Node has Float16Array, halves come as their bits.
-  const values = data instanceof Uint16Array ? Float32Array.from(data, halfToFloat) : data;
+  const values = data instanceof Uint16Array ? Float32Array.from(data, uint16ToFloat64) : data;
   for (let image = 0; image < images; image++) {
     for (let element = 0; element < dimension; element++) {
       const first = (image * values.length) / dims[0]! + element * elementStep;

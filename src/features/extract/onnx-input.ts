@@ -1,3 +1,4 @@
+import { float64ToUint16 } from 'apache-arrow/util/math';
 import { InputError, UsageError } from '../../../storage/errors.js';
 import { resampleLanczos } from '../../imaging/lanczos.js';
 import type { Raster } from '../../imaging/raster.js';
@@ -71,7 +72,7 @@ export function batchOf(input: ImageInput, images: readonly Raster[]): { data: A
   const tables = [0, 1, 2].map((channel) =>
     Float64Array.from({ length: 256 }, (_, byte) => {
       const value = scaling ? (byte / 255 - scaling.mean[channel]!) / scaling.std[channel]! : byte;
-      return type === 'float16' ? halfBits(value) : value;
+      return type === 'float16' ? float64ToUint16(value) : value;
     }),
   );
   images.forEach((image, number) => {
@@ -84,11 +85,4 @@ export function batchOf(input: ImageInput, images: readonly Raster[]): { data: A
     });
   });
   return { data, dims: layout === 'NCHW' ? [batch, 3, height, width] : [batch, height, width, 3] };
-}
-
-/** The nearest IEEE 754 binary16. */
-function halfBits(value: number): number {
-  const exponent = Math.max(-14, Math.floor(Math.log2(Math.abs(value))));
-  const bits = (exponent + 14) * 1024 + Math.round(Math.abs(value) / 2 ** (exponent - 10));
-  return (value < 0 ? 0x8000 : 0) | Math.min(bits, 0x7c00);
 }

@@ -42,6 +42,6 @@ export function loadOnnxRuntime(): OnnxRuntime {
   }
   throw new InputError(
     `An ONNX model needs ${PACKAGE}, which is too large to come with Tilehouse. Install it in this folder:\n` +
-      `  ONNXRUNTIME_NODE_INSTALL=skip npm install --no-save ${PACKAGE}`,
+      `  npm install --ignore-scripts ${PACKAGE}`,
   );
 }
