@@ -14,7 +14,9 @@ import timm
 import torch
 
 
-def export(model: torch.nn.Module, path: str, mean: list[float], std: list[float], size: int) -> None:
+def export(
+    model: torch.nn.Module, path: str, mean: list[float], std: list[float], size: int
+) -> None:
     """Works for any module that turns [batch, 3, size, size] into [batch, features]."""
     program = torch.onnx.export(
         model.eval(),
@@ -31,11 +33,21 @@ def export(model: torch.nn.Module, path: str, mean: list[float], std: list[float
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("name")
     parser.add_argument("out")
-    parser.add_argument("--size", type=int, help="a patch's side in pixels (default: the model's own)")
+    parser.add_argument(
+        "--size", type=int, help="a patch's side in pixels (default: the model's own)"
+    )
     arguments = parser.parse_args()
     model = timm.create_model(arguments.name, pretrained=True, num_classes=0)
     config = timm.data.resolve_model_data_config(model)
-    export(model, arguments.out, config["mean"], config["std"], arguments.size or config["input_size"][-1])
+    export(
+        model,
+        arguments.out,
+        config["mean"],
+        config["std"],
+        arguments.size or config["input_size"][-1],
+    )

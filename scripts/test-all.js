@@ -37,9 +37,11 @@ if (!succeeds(python, [...install, '--dry-run', '--no-index'])) {
 
 // Its install script only fetches libraries for GPUs.
 const optional = ['--prefix', 'test/optional'];
-const npm = (args, stdio) => succeeds(process.execPath, [process.env.npm_execpath, ...args, ...optional], stdio);
+const npm = (args, stdio) =>
+  succeeds(process.execPath, [process.env.npm_execpath, ...args, ...optional], stdio);
 const installOptional = ['install', '--ignore-scripts', '--no-package-lock', '--no-audit', '--no-fund'];
-if (!npm(['ls']) && !npm(installOptional, 'inherit')) fail("Can't install test/optional; npm says why above.");
+if (!npm(['ls']) && !npm(installOptional, 'inherit'))
+  fail("Can't install test/optional; npm says why above.");
 
 const { status } = spawnSync(
   process.execPath,

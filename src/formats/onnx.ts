@@ -23,7 +23,9 @@ export async function readOnnxFile(path: string): Promise<OnnxFile> {
   const unreadable = (file: string, error: unknown): InputError =>
     new InputError(
       `Can't read ${file}: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}. ` +
-        (file === path ? 'Give the path of an .onnx file.' : `It holds the weights of ${path}; keep them together.`),
+        (file === path
+          ? 'Give the path of an .onnx file.'
+          : `It holds the weights of ${path}; keep them together.`),
     );
   const model = await readFile(path).catch((error: unknown) => Promise.reject(unreadable(path, error)));
   let metadata: Map<string, string>;
@@ -65,6 +67,7 @@ function fieldsOf(message: Uint8Array, number: number): Uint8Array[] {
 }
 
 function entriesOf(message: Uint8Array, number: number): Map<string, string> {
-  const text = (entry: Uint8Array, field: number): string => new TextDecoder().decode(fieldsOf(entry, field)[0]);
+  const text = (entry: Uint8Array, field: number): string =>
+    new TextDecoder().decode(fieldsOf(entry, field)[0]);
   return new Map(fieldsOf(message, number).map((entry) => [text(entry, 1), text(entry, 2)]));
 }

@@ -30,9 +30,17 @@ export async function* readPatches(
     const level = levelFor(slide, downsample);
     const geometry = slide.manifest.details.levels[level]!;
     const reach = (start: number, step: number): { from: number; to: number } =>
-      reachOf({ start: start / geometry.downsample, step: step / geometry.downsample, outputs: size }, Infinity);
+      reachOf(
+        { start: start / geometry.downsample, step: step / geometry.downsample, outputs: size },
+        Infinity,
+      );
     const [across, down] = [reach(x, downsample.x), reach(y, downsample.y)];
-    const area = { x: across.from, y: down.from, width: across.to - across.from, height: down.to - down.from };
+    const area = {
+      x: across.from,
+      y: down.from,
+      width: across.to - across.from,
+      height: down.to - down.from,
+    };
     return { output: { x, y, width: size, height: size }, downsample, level, area };
   });
 

@@ -40,7 +40,11 @@ export const levelFor = ({ manifest }: StoredSlide, { x, y }: Steps): number =>
   bestLevelFor(manifest.details.levels, Math.min(x, y));
 
 /** `width` × `height` pixels from the level-0 point (`x`, `y`), each covering `wanted` level-0 pixels. */
-export function readAtDownsample(tiles: TiledLevel, { x, y, width, height }: Rect, wanted: Steps): Promise<Raster> {
+export function readAtDownsample(
+  tiles: TiledLevel,
+  { x, y, width, height }: Rect,
+  wanted: Steps,
+): Promise<Raster> {
   const { downsample } = tiles.geometry;
   const steps = { x: wanted.x / downsample, y: wanted.y / downsample };
   const drift = Math.max(Math.abs(1 - 1 / steps.x), Math.abs(1 - 1 / steps.y)) * Math.max(width, height);

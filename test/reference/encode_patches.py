@@ -20,12 +20,18 @@ from export_onnx import export
 
 folder = Path(sys.argv[1])
 slide = openslide.OpenSlide(sys.argv[2])
-images = [slide.read_region(tuple(at), 0, (224, 224)).convert("RGB") for at in json.loads(sys.argv[3])]
+images = [
+    slide.read_region(tuple(at), 0, (224, 224)).convert("RGB")
+    for at in json.loads(sys.argv[3])
+]
 pixels = np.stack(images) / 255
 
 
 def write(name: str, text: str) -> None:
-    onnx.save(onnx.parser.parse_model('<ir_version: 9, opset_import: ["": 17]>' + text), folder / name)
+    onnx.save(
+        onnx.parser.parse_model('<ir_version: 9, opset_import: ["": 17]>' + text),
+        folder / name,
+    )
 
 
 model = timm.create_model("resnet18.a1_in1k", pretrained=True, num_classes=0).eval()
@@ -42,9 +48,18 @@ write(
         tokens = ReduceMean<axes = [2], keepdims = 0>(x)
         peaks = ReduceMax<axes = [1, 2], keepdims = 0>(x) }""",
 )
-write("bytes.onnx", "g (uint8[N, 3, 56, 56] x) => (float[N, 3, 56, 56] y) { y = Cast<to = 1>(x) }")
-write("halves.onnx", "g (float16[N, 3, H, W] x) => (float16[N, 3, H, W] y) { y = Identity(x) }")
-write("nan.onnx", "g (float[N, 3, 8, 8] x) => (float[N, 3, 8, 8] y) { z = Sub(x, x) y = Div(z, z) }")
+write(
+    "bytes.onnx",
+    "g (uint8[N, 3, 56, 56] x) => (float[N, 3, 56, 56] y) { y = Cast<to = 1>(x) }",
+)
+write(
+    "halves.onnx",
+    "g (float16[N, 3, H, W] x) => (float16[N, 3, H, W] y) { y = Identity(x) }",
+)
+write(
+    "nan.onnx",
+    "g (float[N, 3, 8, 8] x) => (float[N, 3, 8, 8] y) { z = Sub(x, x) y = Div(z, z) }",
+)
 write("text.onnx", "g (int64[N, 77] ids) => (float[N, 77] y) { y = Cast<to = 1>(ids) }")
 
 shifted = (pixels - [0.1, 0.2, 0.3]) / 0.5

@@ -54,7 +54,8 @@ const needs = {
       cwd: projectRoot,
     }).status !== 0 && 'OpenSlide 3.4 is not installed, or named by TILEHOUSE_TEST_OPENSLIDE3',
   onnxruntime: () =>
-    !existsSync(join(optionalModules, 'onnxruntime-node')) && '`npm run test:all` has not installed onnxruntime-node',
+    !existsSync(join(optionalModules, 'onnxruntime-node')) &&
+    '`npm run test:all` has not installed onnxruntime-node',
   chromium: () => !chromiumPath && 'Chromium is not on PATH or in TILEHOUSE_TEST_CHROMIUM',
   vips: () => !onPath('vips') && 'the vips command, which brings the system OpenSlide, is not on PATH',
 };

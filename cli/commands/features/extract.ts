@@ -19,8 +19,15 @@ export function extract(group: Command): void {
     .option('--stride <pixels>', 'from one patch to the next (default: the size)', wholeNumber(1))
     .option('--min-tissue <share>', 'the least share of a patch that is tissue (default: 0.5)', share)
     .option('--query <sql>', 'instead of the grid, a SELECT that gives fileID, x, y, width and height')
-    .option('--model <file.onnx>', 'an image encoder (default: the built-in colour, stain and texture descriptor)')
-    .option('--mean <r,g,b>', "taken from values of 0 to 1 (default: the model's metadata, else ImageNet's)", numbers)
+    .option(
+      '--model <file.onnx>',
+      'an image encoder (default: the built-in colour, stain and texture descriptor)',
+    )
+    .option(
+      '--mean <r,g,b>',
+      "taken from values of 0 to 1 (default: the model's metadata, else ImageNet's)",
+      numbers,
+    )
     .option('--std <r,g,b>', 'what they are then divided by (default: likewise)', numbers)
     .option('--output <name>', "the model's output that holds the features")
     .addOption(
@@ -42,7 +49,10 @@ export function extract(group: Command): void {
 }
 
 function numbers(text: string): number[] {
-  const values = text.trim().split(/\s*,\s*|\s+/).map((each) => (each ? Number(each) : NaN));
+  const values = text
+    .trim()
+    .split(/\s*,\s*|\s+/)
+    .map((each) => (each ? Number(each) : NaN));
   if ([1, 3].includes(values.length) && values.every(Number.isFinite)) return values;
   throw new InvalidArgumentError('It must be one number, or three such as 0.485,0.456,0.406.');
 }
@@ -52,7 +62,11 @@ function share(text: string): number {
   throw new InvalidArgumentError('It must be a number from 0 to 1.');
 }
 
-async function extractWithProgress(store: Store, set: string, options: ExtractOptions): Promise<ExtractReport> {
+async function extractWithProgress(
+  store: Store,
+  set: string,
+  options: ExtractOptions,
+): Promise<ExtractReport> {
   let bar: ProgressBar | undefined;
   const signal = whenInterrupted();
   try {
@@ -61,13 +75,18 @@ async function extractWithProgress(store: Store, set: string, options: ExtractOp
       signal,
       onStart({ model, dimension, patchSize, mpp, preprocessing }, warnings) {
         const steps = Object.entries(preprocessing ?? {}).filter(([, value]) => value !== undefined);
-        note(`${model}: ${counted(dimension, 'number')} for each ${patchSize} px patch${mpp ? ` at ${mpp} µm/px` : ''}`);
+        note(
+          `${model}: ${counted(dimension, 'number')} for each ${patchSize} px patch${mpp ? ` at ${mpp} µm/px` : ''}`,
+        );
         note(steps.map(([name, value]) => `${name} ${String(value)}`).join('; '));
         warnings.forEach(note);
         bar = new ProgressBar();
       },
       onProgress: (done, total) =>
-        bar?.update(done / total, `${done.toLocaleString('en-US')} of ${total.toLocaleString('en-US')} patches`),
+        bar?.update(
+          done / total,
+          `${done.toLocaleString('en-US')} of ${total.toLocaleString('en-US')} patches`,
+        ),
       onResult(result) {
         bar?.clear();
         note(`${result.status.padEnd(9)}  ${outcome(result)}`);

@@ -19,7 +19,10 @@ const NUCLEAR_BINS = [12, 14, 16, 17, 19, 21];
 const NUCLEAR_TURNS = [2, 5];
 
 export const DESCRIPTOR_DIMENSION =
-  2 * NUCLEAR_BINS.length * NUCLEAR_TURNS.length + BINS.amounts ** 2 + BINS.hues ** 2 + SCALES * (BINS.patterns + 2 * BINS.gradient + 2 * BINS.laplacian);
+  2 * NUCLEAR_BINS.length * NUCLEAR_TURNS.length +
+  BINS.amounts ** 2 +
+  BINS.hues ** 2 +
+  SCALES * (BINS.patterns + 2 * BINS.gradient + 2 * BINS.laplacian);
 
 type Triple = [number, number, number];
 const cross = (a: Triple, b: Triple): Triple => [
@@ -71,7 +74,10 @@ function pooled(fine: Int32Array, bins: number): Float64Array {
   return coarse;
 }
 
-type Functions = Record<'separate' | 'halve' | 'countColours' | 'countTexture', (...values: number[]) => void>;
+type Functions = Record<
+  'separate' | 'halve' | 'countColours' | 'countTexture',
+  (...values: number[]) => void
+>;
 let loaded: { kernel: Kernel<Functions>; tables: Uint8Array } | undefined;
 
 /**
@@ -96,14 +102,16 @@ export function describeImage({ data, width, height }: Raster): Float32Array {
   let end = 0;
   const add = (histogram: Float64Array, weight: number): void => {
     const sum = histogram.reduce((a, b) => a + b, 0);
-    for (const count of histogram) vector[end++] = Math.sqrt(weight * (sum ? count / sum : 1 / histogram.length));
+    for (const count of histogram)
+      vector[end++] = Math.sqrt(weight * (sum ? count / sum : 1 / histogram.length));
   };
   add(pooled(all.subarray(0, COLOUR_COUNTS), BINS.amounts), WEIGHTS.amounts);
   add(pooled(all.subarray(COLOUR_COUNTS, 2 * COLOUR_COUNTS), BINS.hues), WEIGHTS.hues);
   for (let scale = 0; scale < SCALES; scale++) {
     const at = textureAt(scale);
     const patterns = new Float64Array(BINS.patterns);
-    for (let pattern = 0; pattern < 256; pattern++) patterns[PATTERN_CLASSES[pattern]!]! += all[at + pattern]!;
+    for (let pattern = 0; pattern < 256; pattern++)
+      patterns[PATTERN_CLASSES[pattern]!]! += all[at + pattern]!;
     add(patterns, WEIGHTS.patterns / SCALES);
     (['gradient', 'gradient', 'laplacian', 'laplacian'] as const).forEach((part, number) => {
       const from = at + 256 + number * FINE_BINS;
@@ -111,7 +119,8 @@ export function describeImage({ data, width, height }: Raster): Float32Array {
     });
   }
   // Nuclei are few pixels and would count for little. As angles, their shares move the cosine by how much they differ.
-  const sumFrom = (bin: number): number => all.subarray(bin * FINE_BINS, COLOUR_COUNTS).reduce((a, b) => a + b, 0);
+  const sumFrom = (bin: number): number =>
+    all.subarray(bin * FINE_BINS, COLOUR_COUNTS).reduce((a, b) => a + b, 0);
   const length = Math.sqrt(WEIGHTS.nuclei / (NUCLEAR_BINS.length * NUCLEAR_TURNS.length));
   const pixels = Math.max(1, sumFrom(0));
   for (const bin of NUCLEAR_BINS) {

@@ -63,7 +63,10 @@ export async function extractSlide(
     append = true;
   };
 
-  const ordered = inZOrder(patches, { cellWidth: patches[0]?.width ?? 1, cellHeight: patches[0]?.height ?? 1 });
+  const ordered = inZOrder(patches, {
+    cellWidth: patches[0]?.width ?? 1,
+    cellHeight: patches[0]?.height ?? 1,
+  });
   const tasks = Array.from({ length: Math.ceil(ordered.length / patchesPerTask) }, (_, number) =>
     ordered.slice(number * patchesPerTask, (number + 1) * patchesPerTask),
   );
@@ -93,10 +96,17 @@ export async function extractSlide(
 }
 
 /** A row must describe the pixels that its vector was made from. */
-function checkScale({ storage }: Store, manifest: SlideManifest, patches: Rect[], { size, mpp }: PatchScale): void {
+function checkScale(
+  { storage }: Store,
+  manifest: SlideManifest,
+  patches: Rect[],
+  { size, mpp }: PatchScale,
+): void {
   if (mpp === null) return;
   const side = size * downsampleFor({ storage, manifest }, mpp);
-  const odd = patches.find(({ width, height }) => Math.max(Math.abs(width - side), Math.abs(height - side)) > 1);
+  const odd = patches.find(
+    ({ width, height }) => Math.max(Math.abs(width - side), Math.abs(height - side)) > 1,
+  );
   if (!odd) return;
   throw new QueryError(
     `The query gives a patch of ${odd.width} × ${odd.height} in "${manifest.id}", where ${size} px at ${mpp} µm/px ` +

@@ -27,7 +27,9 @@ export async function run(task: ExtractionTask, context: CallContext): Promise<v
   const { manifest, patches } = task;
   const encoder = await keptEncoder(JSON.stringify([task.model, task.encoder]), task.encoder);
   if (encoder.info.model !== task.model)
-    throw new InputError(`${task.encoder.model} changed during the extraction. Put it back, and run this again.`);
+    throw new InputError(
+      `${task.encoder.model} changed during the extraction. Put it back, and run this again.`,
+    );
   const key = `${task.store} ${manifest.generation}`;
   if (kept?.key !== key) {
     await kept?.storage.close();

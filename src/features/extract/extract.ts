@@ -24,8 +24,7 @@ export interface ExtractOptions extends SelectionOptions, ModelOptions {
 }
 
 export type ExtractResult = { fileID: string } & (
-  | { status: 'extracted' | 'skipped'; added: number; rows: number }
-  | { status: 'failed'; error: Error }
+  { status: 'extracted' | 'skipped'; added: number; rows: number } | { status: 'failed'; error: Error }
 );
 
 export interface ExtractReport extends FeatureSetDetails {
@@ -43,7 +42,11 @@ export interface ExtractReport extends FeatureSetDetails {
 /** Enough to keep the cores busy while one slide is planned or committed. */
 const SLIDES_AT_ONCE = 3;
 
-export async function extractFeatures(store: Store, set: string, options: ExtractOptions): Promise<ExtractReport> {
+export async function extractFeatures(
+  store: Store,
+  set: string,
+  options: ExtractOptions,
+): Promise<ExtractReport> {
   checkOptions(options);
   const { storage, runner } = store;
   const { signal, mean, std, output, pool } = options;
@@ -54,7 +57,9 @@ export async function extractFeatures(store: Store, set: string, options: Extrac
   const isolation = model === undefined ? 'thread' : 'process';
   const explainCrash = (error: unknown): never => {
     if (!(error instanceof WorkerCrash && model)) throw error;
-    throw new InputError(`${model} ended its process (${error.message}). It is damaged, or needs more memory.`);
+    throw new InputError(
+      `${model} ended its process (${error.message}). It is damaged, or needs more memory.`,
+    );
   };
   const spec = { model, mean, std, output, pool, size: (queried ?? options).size };
   const info = await runner.run('describeEncoder', spec, { isolation, signal }).catch(explainCrash);
@@ -65,7 +70,9 @@ export async function extractFeatures(store: Store, set: string, options: Extrac
   const slides = queried?.slides ?? (await selectGrid(store, { size, mpp, ...grid }, options));
   if (slides.length === 0) {
     throw new NotFoundError(
-      queried ? 'The query gives no patches. Try it with `tilehouse sql`.' : 'There are no slides. Ingest some first.',
+      queried
+        ? 'The query gives no patches. Try it with `tilehouse sql`.'
+        : 'There are no slides. Ingest some first.',
     );
   }
   const settings = await claimSet(store, set, {
@@ -73,7 +80,10 @@ export async function extractFeatures(store: Store, set: string, options: Extrac
     model: info.model,
     patchSize: size,
     mpp,
-    preprocessing: { ...info.preprocessing, ...(queried ? { patches: 'query' } : { patches: 'grid', ...grid }) },
+    preprocessing: {
+      ...info.preprocessing,
+      ...(queried ? { patches: 'query' } : { patches: 'grid', ...grid }),
+    },
   });
   options.onStart?.(settings, warnings);
 
@@ -118,7 +128,9 @@ export async function extractFeatures(store: Store, set: string, options: Extrac
       const encode = async (manifest: SlideManifest, patches: Rect[]): Promise<Float32Array> => {
         const key = `${folder}/${tasks++}`;
         const task = { ...shared, manifest, patches, key };
-        await slots.run(() => runner.run('extractFeatures', task, { isolation, signal }), signal).catch(explainCrash);
+        await slots
+          .run(() => runner.run('extractFeatures', task, { isolation, signal }), signal)
+          .catch(explainCrash);
         const bytes = await storage.backend.read(key);
         if (!bytes) throw missingFile(key);
         await storage.backend.remove([key]);
@@ -132,10 +144,24 @@ export async function extractFeatures(store: Store, set: string, options: Extrac
         left = patches;
       };
       const fileID = selection.slide.id;
-      const extraction = { store, set, scale, patchesPerTask, tasksAhead: 2 * workers, signal, encode, onPlanned };
+      const extraction = {
+        store,
+        set,
+        scale,
+        patchesPerTask,
+        tasksAhead: 2 * workers,
+        signal,
+        encode,
+        onPlanned,
+      };
       const totals = await extractSlide(extraction, selection).catch(orFail(fileID));
       total -= left;
-      if (totals) finish({ fileID, status: totals.added === 0 && totals.rows > 0 ? 'skipped' : 'extracted', ...totals });
+      if (totals)
+        finish({
+          fileID,
+          status: totals.added === 0 && totals.rows > 0 ? 'skipped' : 'extracted',
+          ...totals,
+        });
     });
     return runAll(jobs, SLIDES_AT_ONCE, signal);
   });

@@ -32,7 +32,8 @@ export async function openOnnxEncoder(path: string, spec: EncoderSpec): Promise<
       .run({ [input.name]: new runtime.Tensor(input.type, data, dims) }, [output])
       .catch(refuse(`run ${path} on [${dims.join(', ')}]`));
     const tensor = results[output]!;
-    if (tensor.dims[0] === dims[0] && tensor.dims.length <= 4 && tensor.type.startsWith('float')) return tensor;
+    if (tensor.dims[0] === dims[0] && tensor.dims.length <= 4 && tensor.type.startsWith('float'))
+      return tensor;
     throw new InputError(
       `Output "${output}" of ${path} is ${tensor.type} [${tensor.dims.join(', ')}] for ${dims[0]} images, where ` +
         'floats for each image must be. Choose another with --output.',

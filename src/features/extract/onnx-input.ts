@@ -51,7 +51,8 @@ export function imageInputOf(
   const [mean, std] = (['mean', 'std'] as const).map((key) => {
     const stated = metadata.get(key) ?? metadata.get(`image_${key}`);
     const values = spec[key] ?? stated?.match(/[^\s,[\]()]+/g)?.map(Number);
-    if (!values) warnings.push(`${path} states no ${key}, so ImageNet's is used. If it needs another, give --${key}.`);
+    if (!values)
+      warnings.push(`${path} states no ${key}, so ImageNet's is used. If it needs another, give --${key}.`);
     const three = values?.length === 1 ? Array<number>(3).fill(values[0]!) : [...(values ?? IMAGENET[key])];
     if (three.length === 3 && three.every((value) => Number.isFinite(value) && (key === 'mean' || value > 0)))
       return three;
@@ -64,7 +65,10 @@ export function imageInputOf(
 }
 
 /** The images as one batch, resized if need be. A fixed batch that they don't fill ends in zeros. */
-export function batchOf(input: ImageInput, images: readonly Raster[]): { data: ArrayLike<number>; dims: number[] } {
+export function batchOf(
+  input: ImageInput,
+  images: readonly Raster[],
+): { data: ArrayLike<number>; dims: number[] } {
   const { type, layout, width, height, scaling, batch = images.length } = input;
   const pixels = width * height;
   const data = new ARRAYS[type](batch * 3 * pixels);
@@ -78,7 +82,9 @@ export function batchOf(input: ImageInput, images: readonly Raster[]): { data: A
   images.forEach((image, number) => {
     const along = (from: number, outputs: number) => ({ start: 0, step: from / outputs, outputs });
     const fits = image.width === width && image.height === height;
-    const rgb = (fits ? image : resampleLanczos(image, along(image.width, width), along(image.height, height))).data;
+    const rgb = (
+      fits ? image : resampleLanczos(image, along(image.width, width), along(image.height, height))
+    ).data;
     tables.forEach((table, channel) => {
       let to = number * 3 * pixels + channel * channelStep;
       for (let from = channel; from < rgb.length; from += 3, to += pixelStep) data[to] = table[rgb[from]!]!;

@@ -50,7 +50,8 @@ export async function selectGrid(
         );
       }
       const sql = `SELECT ${columns} FROM patches(?, ?, ?) WHERE fileID = ? AND tissue >= ?`;
-      return (await store.sql(sql, { params: [size, mpp, stride, slide.id, minTissue], signal })).rows as Row[];
+      return (await store.sql(sql, { params: [size, mpp, stride, slide.id, minTissue], signal }))
+        .rows as Row[];
     };
     return {
       slide,
@@ -77,7 +78,9 @@ export async function selectByQuery(
   const missing = ['fileID', ...RECT].filter((name) => columnOf(name) < 0);
   if (missing.length > 0) {
     await batches[Symbol.asyncIterator]().return?.();
-    throw new QueryError(`The query gives no ${missing.join(', ')}. Try: SELECT * FROM patches() WHERE tissue > 0.5`);
+    throw new QueryError(
+      `The query gives no ${missing.join(', ')}. Try: SELECT * FROM patches() WHERE tissue > 0.5`,
+    );
   }
   const [idColumn, ...rectColumns] = ['fileID', ...RECT].map(columnOf);
   const scale: Record<string, number | null | undefined> = { size, mpp };
@@ -88,7 +91,10 @@ export async function selectByQuery(
     for (const row of batch) {
       const fileID = row[idColumn!];
       const rect = rectColumns.map((column) => Number(row[column] ?? NaN));
-      if (typeof fileID !== 'string' || rect.some((value, at) => value !== (value | 0) || (at > 1 && value < 1))) {
+      if (
+        typeof fileID !== 'string' ||
+        rect.some((value, at) => value !== (value | 0) || (at > 1 && value < 1))
+      ) {
         throw new QueryError(
           `The query gives ${JSON.stringify(String(fileID))}, ${rect.join(', ')}, where a slide's id and a ` +
             'rectangle of whole pixels must be. Round x, y, width and height, and leave out empty rectangles.',
@@ -100,7 +106,9 @@ export async function selectByQuery(
         const value = row[column] === null ? null : Number(row[column]);
         if (scale[name] === undefined) scale[name] = value;
         if (scale[name] === value) continue;
-        throw new QueryError(`A feature set has one ${name}, but the query gives ${value} beside ${scale[name]}.`);
+        throw new QueryError(
+          `A feature set has one ${name}, but the query gives ${value} beside ${scale[name]}.`,
+        );
       }
       const held = found.get(fileID) ?? { numbers: new Int32Array(64), length: 0 };
       if (held.length === 0) found.set(fileID, held);
@@ -118,7 +126,11 @@ export async function selectByQuery(
       const [x, y, width, height] = numbers.subarray(4 * row, 4 * row + 4);
       return { x: x!, y: y!, width: width!, height: height! };
     };
-    return { slide, count: async () => length / 4, list: async () => Array.from({ length: length / 4 }, rectAt) };
+    return {
+      slide,
+      count: async () => length / 4,
+      list: async () => Array.from({ length: length / 4 }, rectAt),
+    };
   });
   return { slides, size: scale['size'] ?? undefined, mpp: scale['mpp'] };
 }

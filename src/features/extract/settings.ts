@@ -13,7 +13,8 @@ const SIZES = { min: 16, max: 4096 };
 export function checkOptions(options: SelectionOptions & ModelOptions): void {
   const { size, stride, mpp, minTissue, query, model, mean, std, output, pool } = options;
   if (size !== undefined) checkWhole({ size }, SIZES.min);
-  if (size !== undefined && size > SIZES.max) throw new UsageError(`size must be at most ${SIZES.max}, not ${size}.`);
+  if (size !== undefined && size > SIZES.max)
+    throw new UsageError(`size must be at most ${SIZES.max}, not ${size}.`);
   if (stride !== undefined) checkWhole({ stride }, 1);
   if (mpp !== undefined && mpp !== null && !(mpp >= 1e-6 && mpp <= 1e9))
     throw new UsageError(`mpp must be a number of microns such as 0.5, not ${mpp}.`);
@@ -23,20 +24,28 @@ export function checkOptions(options: SelectionOptions & ModelOptions): void {
   if (query !== undefined && (stride ?? minTissue) !== undefined)
     throw new UsageError('The query chooses the patches. Put the stride and the share of tissue in it.');
   if (model === undefined && (mean ?? std ?? output ?? pool) !== undefined)
-    throw new UsageError('mean, std, output and pool describe a model. Give one with --model, or leave them out.');
+    throw new UsageError(
+      'mean, std, output and pool describe a model. Give one with --model, or leave them out.',
+    );
 }
 
 /** Makes the set, or refuses one that was made in any other way. An import may be vaguer; an extraction knows. */
-export async function claimSet(store: Store, name: string, wanted: FeatureSetDetails): Promise<FeatureSetDetails> {
+export async function claimSet(
+  store: Store,
+  name: string,
+  wanted: FeatureSetDetails,
+): Promise<FeatureSetDetails> {
   const found = await findSet(store.storage, name);
   const flat = ({ preprocessing, ...rest }: FeatureSetDetails): Record<string, unknown> =>
     JSON.parse(JSON.stringify({ ...rest, ...preprocessing })) as Record<string, unknown>;
   if (found?.id === name) {
     // A model's file may have been renamed.
     const digestOf = (model: string | null): string | undefined => model?.split('@').at(-1);
-    if (digestOf(found.details.model) === digestOf(wanted.model)) wanted = { ...wanted, model: found.details.model };
+    if (digestOf(found.details.model) === digestOf(wanted.model))
+      wanted = { ...wanted, model: found.details.model };
     const [own, asked] = [flat(found.details), flat(wanted)];
-    const shown = (value: unknown): string => (value === undefined || value === null ? 'none' : JSON.stringify(value));
+    const shown = (value: unknown): string =>
+      value === undefined || value === null ? 'none' : JSON.stringify(value);
     const differences = [...new Set(['model', ...Object.keys({ ...own, ...asked })])]
       .filter((key) => !isDeepStrictEqual(own[key], asked[key]))
       .map((key) => `${key} ${shown(own[key])}, not ${shown(asked[key])}`);

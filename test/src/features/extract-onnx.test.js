@@ -15,13 +15,29 @@ const fixture = () =>
     const [folder, store] = [temporaryFolder(), await temporaryStore()];
     const slide = sharedData('slides/CMU-1-Small-Region.svs');
     await store.ingest(slide, { id: 'a' });
-    return { folder, store, expected: await python('encode_patches.py', folder, slide, JSON.stringify(PLACES)) };
+    return {
+      folder,
+      store,
+      expected: await python('encode_patches.py', folder, slide, JSON.stringify(PLACES)),
+    };
   })());
 
 async function extract(set, model, ...flags) {
   const { folder, store } = await fixture();
   const result = await runCommand(
-    ['features', 'extract', '--set', set, '--model', model, '--query', QUERY, ...flags, '--store', store.location],
+    [
+      'features',
+      'extract',
+      '--set',
+      set,
+      '--model',
+      model,
+      '--query',
+      QUERY,
+      ...flags,
+      '--store',
+      store.location,
+    ],
     { cwd: folder, env: { ...process.env, NODE_PATH: optionalModules } },
   );
   if (result.code !== 0) return result;
@@ -36,7 +52,8 @@ onnxTest(
   async () => {
     const { folder, store, expected } = await fixture();
     const { vectors } = await extract('resnet', 'resnet18.onnx');
-    const cosine = (a, b) => a.reduce((sum, value, at) => sum + value * b[at], 0) / Math.hypot(...a) / Math.hypot(...b);
+    const cosine = (a, b) =>
+      a.reduce((sum, value, at) => sum + value * b[at], 0) / Math.hypot(...a) / Math.hypot(...b);
     expected.resnet.forEach((vector, at) => expect(cosine(vector, vectors[at])).toBeGreaterThan(0.99999));
     expect(cosine(vectors[0], vectors[3])).toBeLessThan(0.99);
     expect(await store.features.info('resnet')).toMatchObject({
@@ -86,5 +103,8 @@ test('without onnxruntime, the error gives the command that installs it', async 
   const cwd = folderOf({ 'model.onnx': Buffer.from([0x3a, 0]) });
   const args = ['features', 'extract', '--set', 'set', '--model', 'model.onnx', '--store', store.location];
   const { code, stderr } = await runCommand(args, { cwd, env: { ...process.env, NODE_PATH: '' } });
-  expect([code, stderr]).toEqual([1, expect.stringContaining('npm install --ignore-scripts onnxruntime-node')]);
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringContaining('npm install --ignore-scripts onnxruntime-node'),
+  ]);
 });

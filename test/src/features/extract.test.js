@@ -55,7 +55,8 @@ test("a query's patches are read as it says, once each, and a wider query adds t
 });
 
 test('any rectangle is scaled to the size, even past the edge', async () => {
-  const query = "FROM (VALUES ('a', 10, 20, 128, 128), ('a', -50, 600, 300, 170)) t(fileID, x, y, width, height)";
+  const query =
+    "FROM (VALUES ('a', 10, 20, 128, 128), ('a', -50, 600, 300, 170)) t(fileID, x, y, width, height)";
   expect(await store.features.extract('boxes', { query, size: 64 })).toMatchObject({ mpp: null, added: 2 });
   const region = await (await store.slide('a')).readRegion({ x: 10, y: 20, width: 64, height: 64, mpp: 1 });
   expect((await rowsOf('boxes'))[1].vector).toEqual([...describeImage(region)]);
@@ -84,7 +85,15 @@ test('a replaced slide is done again, and one with no scale fails alone', async 
   await own.features.extract('set');
   await own.ingest(await makeSlide({ seed: 1 }), { id: 'a', mpp: 0.5, replace: true });
   await own.ingest(path, { id: 'unscaled' });
-  const { code, stdout } = await runCommand(['features', 'extract', '--set', 'set', '--json', '--store', own.location]);
+  const { code, stdout } = await runCommand([
+    'features',
+    'extract',
+    '--set',
+    'set',
+    '--json',
+    '--store',
+    own.location,
+  ]);
   expect(code).toBe(1);
   expect(JSON.parse(stdout).results).toEqual([
     { fileID: 'a', status: 'extracted', added: 6, rows: 6 },
