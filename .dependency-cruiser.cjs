@@ -21,6 +21,18 @@ module.exports = {
       to: { path: `^(${layers.join('|')})/` },
     },
     {
+      name: 'client-runs-in-browsers',
+      severity: 'error',
+      from: { path: '^client/' },
+      to: { pathNot: ['^client/', 'node_modules/apache-arrow/'] },
+    },
+    {
+      name: 'client-loads-arrow-lazily',
+      severity: 'error',
+      from: { path: '^client/' },
+      to: { path: 'node_modules/', dependencyTypesNot: ['type-only', 'dynamic-import'] },
+    },
+    {
       name: 'no-cycles',
       severity: 'error',
       from: {},

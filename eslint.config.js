@@ -7,7 +7,10 @@ export default defineConfig(
   { ignores: ['dist', '.venv', 'tilehouse-data'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['web/**', 'test/web/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['web/**', 'test/web/**', 'test/client/browser.test.js'],
+    languageOptions: { globals: globals.browser },
+  },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

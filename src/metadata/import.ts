@@ -14,7 +14,7 @@ import {
 import type { Store } from '../store.js';
 import { findIdColumn, knowsIdName } from './id-column.js';
 import { type LabelColumn, type LabelTable, type LabelValue, mergeRows, mergeTables } from './labels.js';
-import { idMatcher, resolveId, resolveIds } from './match-ids.js';
+import { type IdMatcher, idMatcher, resolveId, resolveIds } from './match-ids.js';
 import { changeLabels, slideIDsOf, storedLabels } from './stored.js';
 
 const MAX_LISTED = 10;
@@ -83,6 +83,14 @@ function refuseConflicts(table: Table, { columns, rows }: LabelTable): void {
   );
 }
 
+function withoutTotal(table: Table, idAt: number, match: IdMatcher, warn: TableReading['warn']): Table {
+  const { number, cells } = table.rows.at(-1)!;
+  const id = textOf(cells[idAt]!);
+  if (!/^((grand )?totals?|sum|mean|average):?$/i.test(id) || match(id).length > 0) return table;
+  warn(`Row ${number} of ${table.name}, "${id}", was left out.`);
+  return { ...table, rows: table.rows.slice(0, -1) };
+}
+
 function withIds(table: Table, idAt: number, warn: TableReading['warn']): Table {
   const numbers = table.rows.filter(({ cells }) => textOf(cells[idAt]!) === '').map(({ number }) => number);
   if (numbers.length === table.rows.length)
@@ -115,7 +123,7 @@ export async function importLabels(
   const slideIDs = await slideIDsOf(storage);
   const match = idMatcher(slideIDs);
   const idAt = findIdColumn(whole, match, options.idColumn);
-  const table = withIds(whole, idAt, warn);
+  const table = withIds(withoutTotal(whole, idAt, match, warn), idAt, warn);
 
   const positions = [...table.header.keys()].filter((at) => at !== idAt);
   const stored = options.replace ? [] : (await storedLabels(storage)).columns;

@@ -46,6 +46,12 @@ export function decodeSavedText(
     'Save it as UTF-8, or name its code page with --encoding, such as windows-1251 or shift_jis.';
   if (text.includes('\0'))
     throw new InputError(`${name} is not text, or is cut short. Save it as CSV or xlsx.`);
+  const asUnicode = new TextDecoder().decode(bytes);
+  const count = (pattern: RegExp): number => asUnicode.match(pattern)?.length ?? 0;
+  if (count(/[\u00a0-\ufffc]/g) >= count(/\ufffd/g))
+    throw new InputError(
+      `${name} mixes UTF-8 with other bytes: ${placeOf(asUnicode, /\ufffd/)}. Mend that, and save it as UTF-8.`,
+    );
   if (NOT_WESTERN.test(text))
     throw new InputError(
       `${name} is not UTF-8, and as Windows-1252 its ${placeOf(text, NOT_WESTERN)}. ${advice}`,

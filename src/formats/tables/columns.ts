@@ -28,11 +28,13 @@ const FALSE = /^(false|falsch|faux|falso)$/i;
 
 const matches = (cell: Cell, pattern: RegExp): boolean => typeof cell === 'string' && pattern.test(cell);
 
+const isGap = (cell: Cell): boolean => matches(cell, MISSING) || matches(cell, MAYBE_MISSING);
+
 /** Each cell's value; undefined if any has none. */
 function readAll<T>(cells: Cell[], read: (cell: Cell) => T | undefined): (T | null)[] | undefined {
   const values: (T | null)[] = [];
   for (const cell of cells) {
-    const value = matches(cell, MISSING) || matches(cell, MAYBE_MISSING) ? null : read(cell);
+    const value = isGap(cell) ? null : read(cell);
     if (value === undefined) return undefined;
     values.push(value);
   }
@@ -60,6 +62,15 @@ type Readings = (CellValue[] | undefined)[];
 function agreed(columns: Readings[]): number {
   const shown = new Set(columns.filter(([a, b]) => !a !== !b).map(([first]) => (first ? 0 : 1)));
   return shown.size === 1 ? [...shown][0]! : -1;
+}
+
+/** The first of a few cells, such as `<0.1`, that keep a column from being one of numbers. Codes such as 007 are meant to. */
+function fewThatAreNoNumbers(cells: Cell[]): number | undefined {
+  const isNumber = cells.map((cell) => DECIMAL_MARKS.some((mark) => numbersOf([cell], mark)));
+  const odd = [...cells.keys()].filter(
+    (at) => !isNumber[at] && !isGap(cells[at]!) && !/^\d*$/.test(textOf(cells[at]!)),
+  );
+  return odd.length * 2 <= isNumber.filter(Boolean).length ? odd[0] : undefined;
 }
 
 /** A column as it was written, with null where a value is missing. */
@@ -113,6 +124,11 @@ export function typedColumns(
       };
     const asBooleans = readAll(cells, booleanOf);
     if (asBooleans) return { name, type: 'boolean', values: asBooleans };
+    const odd = fewThatAreNoNumbers(cells);
+    if (odd !== undefined)
+      warn(
+        `"${name}" was kept as text, since "${textOf(cells[odd]!)}" in row ${table.rows[odd]!.number} of ${table.name} is no number.`,
+      );
     return { name, type: 'text', values: textValues(table, positions[at]!) };
   });
 }

@@ -5,7 +5,8 @@ const SEARCHED_ROWS = 50;
 
 const filled = ({ cells }: TableRow): number => cells.filter((cell) => cell !== '').length;
 const extent = ({ cells }: TableRow): number => cells.findLastIndex((cell) => cell !== '') + 1;
-const isComment = (row: TableRow): boolean => filled(row) === 1 && /^#( |$)/.test(textOf(row.cells[0]!));
+const isComment = (row: TableRow): boolean =>
+  filled(row) === 1 && /^(#( |$)|```)/.test(textOf(row.cells[0]!));
 
 /** Titles and notes above a table are narrower than it is. */
 function headerPosition(rows: TableRow[], isKnownName: TableReading['isKnownName']): number {

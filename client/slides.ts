@@ -1,0 +1,204 @@
+import { arrowBatches, plainRows } from './arrow.js';
+import type { LabelValue } from './metadata.js';
+import type { Codec, SlideInfo, Tiling } from './slide-info.js';
+import { type Abortable, type Call, type Rect, route, type Transport, type Upload } from './transport.js';
+
+/** A row of `tiles`. */
+export interface Tile extends Rect {
+  fileID: string;
+  imageLevel: number;
+  tileIndex: number;
+  tileX: number;
+  tileY: number;
+  tileSpan: number;
+  tileWidth: number;
+  tileHeight: number;
+  tissue: number;
+  /** A complete image file. */
+  tileBytes: Uint8Array;
+}
+
+/** A `tileIndex` range with its ends, or the tiles that touch a rectangle. The whole level by default. */
+export interface TileSelection extends Abortable {
+  from?: number | undefined;
+  to?: number | undefined;
+  bbox?: Rect | undefined;
+}
+
+/** 8-bit RGB, row by row. */
+export interface Raster {
+  width: number;
+  height: number;
+  data: Uint8Array;
+}
+
+/** `x` and `y` are in level-0 pixels; `width` and `height` are the output's. */
+export interface Region extends Rect {
+  level?: number | undefined;
+  /** Instead of `level`, the output's microns per pixel. */
+  mpp?: number | undefined;
+}
+
+export interface PixelOptions extends Abortable {
+  /** Apply the slide's ICC profile. */
+  icc?: 'srgb' | undefined;
+}
+
+export interface ImageOptions extends PixelOptions {
+  format?: Codec | undefined;
+}
+
+/** The box to fit the slide in: 512 pixels a side by default. */
+export interface ThumbnailOptions extends ImageOptions {
+  size?: number | undefined;
+  width?: number | undefined;
+  height?: number | undefined;
+}
+
+export interface UploadOptions extends Abortable {
+  replace?: boolean | undefined;
+  mpp?: number | undefined;
+  tiling?: Tiling | undefined;
+  tileSize?: number | undefined;
+  codec?: Codec | undefined;
+  keepIdentifiers?: boolean | undefined;
+}
+
+/** An address that names the generation is cached for good. */
+type SlideVersion = Pick<SlideInfo, 'fileID' | 'generation'>;
+
+export class Slides {
+  readonly #transport: Transport;
+
+  /** @internal */
+  constructor(transport: Transport) {
+    this.#transport = transport;
+  }
+
+  /** Every slide, ordered by id. */
+  async list({ signal }: Abortable = {}): Promise<SlideInfo[]> {
+    return this.#transport.json('v1/slides', { signal });
+  }
+
+  async get(
+    fileID: string,
+    { signal }: Abortable = {},
+  ): Promise<SlideInfo & { metadata: Record<string, LabelValue> }> {
+    return this.#transport.json(route`v1/slides/${fileID}`, { signal });
+  }
+
+  /** Resolves once the slide is stored. */
+  async upload(fileID: string, body: Upload, { signal, ...search }: UploadOptions = {}): Promise<SlideInfo> {
+    return this.#transport.json(route`v1/slides/${fileID}`, { method: 'PUT', body, search, signal });
+  }
+
+  /** Throws ConflictError if the slide has features or annotations, unless those are to go too. */
+  async remove(
+    fileID: string,
+    { signal, ...search }: Abortable & { withAttachments?: boolean | undefined } = {},
+  ): Promise<void> {
+    await this.#transport.bytes(route`v1/slides/${fileID}`, { method: 'DELETE', search, signal });
+  }
+
+  /** A tile's stored bytes, by its `tileIndex` or its cell. */
+  async tile(
+    fileID: string,
+    level: number,
+    key: number | { column: number; row: number },
+    { signal }: Abortable = {},
+  ): Promise<Uint8Array<ArrayBuffer>> {
+    const end = typeof key === 'number' ? route`${key}` : route`${key.column}/${key.row}`;
+    return this.#transport.bytes(route`v1/slides/${fileID}/tiles/${level}/` + end, { signal });
+  }
+
+  /** Tiles in Z-order, as they arrive. */
+  async *tiles(
+    fileID: string,
+    level: number,
+    { signal, ...search }: TileSelection = {},
+  ): AsyncGenerator<Tile> {
+    for await (const batch of arrowBatches(this.#transport, route`v1/slides/${fileID}/tiles/${level}`, {
+      search,
+      signal,
+    }))
+      yield* plainRows<Tile>(batch);
+  }
+
+  async region(fileID: string, region: Region, { signal, icc }: PixelOptions = {}): Promise<Raster> {
+    const search = { ...regionSearch(region), icc, format: 'raw' };
+    const data = await this.#transport.bytes(route`v1/slides/${fileID}/region`, { search, signal });
+    if (data.length !== region.width * region.height * 3) throw this.#transport.notTilehouse();
+    return { width: region.width, height: region.height, data };
+  }
+
+  /** The same as an image file: PNG by default. */
+  async regionImage(
+    fileID: string,
+    region: Region,
+    { signal, ...options }: ImageOptions = {},
+  ): Promise<Blob> {
+    return this.#file(route`v1/slides/${fileID}/region`, {
+      search: { ...regionSearch(region), ...options },
+      signal,
+    });
+  }
+
+  /** The whole slide as an image file: JPEG by default. */
+  async thumbnail(fileID: string, { signal, ...search }: ThumbnailOptions = {}): Promise<Blob> {
+    return this.#file(route`v1/slides/${fileID}/thumbnail`, { search, signal });
+  }
+
+  /** A photograph of the glass, if it was kept at ingest. */
+  async associatedImage(fileID: string, name: 'label' | 'macro', { signal }: Abortable = {}): Promise<Blob> {
+    return this.#file(route`v1/slides/${fileID}/${name}`, { signal });
+  }
+
+  /** The source's text fields, if they were kept at ingest. */
+  async identifiers(fileID: string, { signal }: Abortable = {}): Promise<Record<string, string>> {
+    return this.#transport.json(route`v1/slides/${fileID}/identifiers`, { signal });
+  }
+
+  async iccProfile(fileID: string, { signal }: Abortable = {}): Promise<Uint8Array<ArrayBuffer>> {
+    return this.#transport.bytes(route`v1/slides/${fileID}/icc`, { signal });
+  }
+
+  /** For an `<img>`. */
+  thumbnailUrl({ fileID, generation }: SlideVersion, options: Omit<ThumbnailOptions, 'signal'> = {}): string {
+    return this.#transport.address(route`v1/slides/${fileID}/thumbnail`, { v: generation, ...options });
+  }
+
+  /** For an `<img>`. */
+  regionUrl(
+    { fileID, generation }: SlideVersion,
+    region: Region,
+    options: Omit<ImageOptions, 'signal'> = {},
+  ): string {
+    return this.#transport.address(route`v1/slides/${fileID}/region`, {
+      v: generation,
+      ...regionSearch(region),
+      ...options,
+    });
+  }
+
+  /** For OpenSeadragon. */
+  deepZoomUrl({ fileID, generation }: SlideVersion, { icc }: Omit<PixelOptions, 'signal'> = {}): string {
+    return this.#transport.address(route`dzi/${fileID}.dzi`, { v: generation, icc });
+  }
+
+  async #file(path: string, call: Call): Promise<Blob> {
+    const response = await this.#transport.send(path, call);
+    return new Blob([await this.#transport.bodyOf(response, call)], {
+      type: response.headers.get('Content-Type') ?? '',
+    });
+  }
+}
+
+/** A region may be a query's row, whose other columns are no parameters. */
+const regionSearch = ({ x, y, width, height, level, mpp }: Region): Call['search'] => ({
+  x,
+  y,
+  width,
+  height,
+  level,
+  mpp,
+});
