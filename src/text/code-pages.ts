@@ -2,8 +2,8 @@ import { InputError, UsageError } from '../../storage/errors.js';
 import { decodeText } from './decode.js';
 
 /** Western text has its accented letters among plain ones. Other scripts, read as Western, give runs of them. */
-const NOT_WESTERN = /[^\0-\x7f]{3}|[\x80-\x9f]/; // eslint-disable-line no-control-regex
-const NOT_ASCII = /[^\0-\x7f]/; // eslint-disable-line no-control-regex
+const NOT_WESTERN = /[^\0-\x7f]{3}|[\x80-\x9f]/;
+const NOT_ASCII = /[^\0-\x7f]/;
 
 function decodeAs(bytes: Uint8Array, encoding: string): string {
   const decoder = new TextDecoder(encoding, { fatal: true });
