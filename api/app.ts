@@ -7,7 +7,8 @@ import { annotationRoutes } from './annotations.js';
 import { featureRoutes } from './features.js';
 import { metadataRoutes } from './metadata.js';
 import { sendError, sendProblem } from './problem.js';
-import { slideRoutes } from './slides.js';
+import { Router } from './router.js';
+import { routes } from './routes.js';
 
 /** The page may load nothing from anywhere else. OpenSeadragon sets styles, and decodes in a worker made from a blob. */
 const CONTENT_SECURITY_POLICY =
@@ -15,8 +16,9 @@ const CONTENT_SECURITY_POLICY =
 
 export function createApp(store: Store, log: Logger): Express {
   const app = express().disable('x-powered-by');
-  app.get('/health', (_request, response) => void response.json({ status: 'ok' }));
-  app.use('/v1/slides', slideRoutes(store), annotationRoutes(store));
+  const router = new Router(store, routes);
+  app.use((request, response, next) => router.answer(request, response) ?? next());
+  app.use('/v1/slides', annotationRoutes(store));
   app.use('/v1/features', featureRoutes(store));
   app.use('/v1/metadata', metadataRoutes(store));
   app.use(
@@ -24,9 +26,11 @@ export function createApp(store: Store, log: Logger): Express {
       setHeaders: (response) => response.setHeader('Content-Security-Policy', CONTENT_SECURITY_POLICY),
     }),
   );
-  app.use((request, response) =>
-    sendProblem(response, 404, `There is no route ${request.method} ${request.path}.`),
-  );
+  app.use(({ method, path }, response) => {
+    const allowed = (path === '/' ? ['GET', 'HEAD'] : router.methodsAt(path)).join(', ');
+    if (!allowed) return sendProblem(response, 404, `There is no route ${method} ${path}.`);
+    sendProblem(response.setHeader('Allow', allowed), 405, `This address takes ${allowed}.`);
+  });
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Express knows an error handler by its four parameters.
   app.use(((error, _request, response, _next) =>
     sendError(response, error, log)) satisfies ErrorRequestHandler);

@@ -1,7 +1,6 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { parse as parseQuery } from 'node:querystring';
 import { LRUCache } from 'lru-cache';
-import { type Codec, imageTypes } from '../src/imaging/image-types.js';
+import { z } from 'zod';
+import { CODECS, imageTypes } from '../src/imaging/image-types.js';
 import {
   deepZoomLayout,
   type DeepZoomTile,
@@ -9,10 +8,10 @@ import {
   storedDeepZoomTile,
 } from '../src/slides/deep-zoom.js';
 import type { StoredSlide } from '../src/slides/stored-slide.js';
-import type { Store } from '../src/store.js';
 import { sendFromSlide } from './caching.js';
-import { colourQuery } from './images.js';
-import { parse } from './parameters.js';
+import { colourQuery, IMAGES } from './images.js';
+import { choice, integer } from './parameters.js';
+import { media, route } from './route.js';
 
 const RENDERED_CACHE_BYTES = 128 * 2 ** 20;
 
@@ -24,39 +23,41 @@ const rendered = new LRUCache<string, Buffer, { slide: StoredSlide; tile: DeepZo
   fetchMethod: (_key, _stale, { context }) => renderDeepZoomTile(context.slide, context.tile),
 });
 
-/** GET /dzi/{id}.dzi */
-export function answerDeepZoomDescriptor(
-  store: Store,
-  request: IncomingMessage,
-  response: ServerResponse,
-  [id]: (string | undefined)[],
-): Promise<void> {
-  return sendFromSlide(store, { request, response, id: id! }, async ({ manifest }) => {
-    const { width, height, tileSize, codec } = deepZoomLayout(manifest);
-    const xml =
-      '<?xml version="1.0" encoding="UTF-8"?>\n' +
-      `<Image xmlns="http://schemas.microsoft.com/deepzoom/2008" Format="${codec}" Overlap="0" TileSize="${tileSize}">` +
-      `<Size Width="${width}" Height="${height}"/></Image>\n`;
-    return { mediaType: 'application/xml', bytes: Buffer.from(xml) };
-  });
-}
+const descriptorRoute = route({
+  method: 'GET',
+  path: '/dzi/{id}.dzi',
+  name: 'readDeepZoomDescriptor',
+  summary: 'The DeepZoom descriptor, for OpenSeadragon.',
+  responses: { 200: media('application/xml') },
+  answer: ({ store, request, response, params: { id } }) =>
+    sendFromSlide(store, { request, response, id }, async ({ manifest }) => {
+      const { width, height, tileSize, codec } = deepZoomLayout(manifest);
+      const xml =
+        '<?xml version="1.0" encoding="UTF-8"?>\n' +
+        `<Image xmlns="http://schemas.microsoft.com/deepzoom/2008" Format="${codec}" Overlap="0" TileSize="${tileSize}">` +
+        `<Size Width="${width}" Height="${height}"/></Image>\n`;
+      return { mediaType: 'application/xml', bytes: Buffer.from(xml) };
+    }),
+});
 
-/** GET /dzi/{id}_files/{level}/{column}_{row}.{format} */
-export function answerDeepZoomTile(
-  store: Store,
-  request: IncomingMessage,
-  response: ServerResponse,
-  [id, level, column, row, extension]: (string | undefined)[],
-  queryString: string,
-): Promise<void> {
-  const codec = extension === 'jpg' ? 'jpeg' : (extension as Codec);
-  const { icc } = queryString.includes('icc') ? parse(colourQuery, parseQuery(queryString)) : {};
-  const tile = { level: Number(level), column: Number(column), row: Number(row), codec, icc };
-  const variant = `-dz${tile.level}-${tile.column}-${tile.row}${icc ? `-${icc}` : ''}.${codec}`;
-  return sendFromSlide(store, { request, response, id: id!, variant }, async (slide) => ({
-    mediaType: imageTypes[codec].mediaType,
-    bytes:
-      (await storedDeepZoomTile(slide, tile)) ??
-      (await rendered.forceFetch(slide.manifest.generation + variant, { context: { slide, tile } })),
-  }));
-}
+const tileRoute = route({
+  method: 'GET',
+  path: '/dzi/{id}_files/{level}/{column}_{row}.{format}',
+  name: 'readDeepZoomTile',
+  summary: "A DeepZoom tile, with no overlap. DeepZoom's level 0 is one pixel.",
+  params: z.object({ level: integer, column: integer, row: integer, format: choice(CODECS) }),
+  query: colourQuery,
+  responses: { 200: IMAGES },
+  answer({ store, request, response, params: { id, level, column, row, format: codec }, query: { icc } }) {
+    const tile = { level, column, row, codec, icc };
+    const variant = `-dz${tile.level}-${tile.column}-${tile.row}${icc ? `-${icc}` : ''}.${codec}`;
+    return sendFromSlide(store, { request, response, id, variant }, async (slide) => ({
+      mediaType: imageTypes[codec].mediaType,
+      bytes:
+        (await storedDeepZoomTile(slide, tile)) ??
+        (await rendered.forceFetch(slide.manifest.generation + variant, { context: { slide, tile } })),
+    }));
+  },
+});
+
+export const deepZoomRoutes = [tileRoute, descriptorRoute];

@@ -5,6 +5,11 @@ import type { Raster } from '../src/imaging/raster.js';
 import { ICC_TARGETS } from '../src/slides/colour.js';
 import type { Content } from './caching.js';
 import { choice } from './parameters.js';
+import { media } from './route.js';
+
+export const IMAGES = media(...CODECS.map((codec) => imageTypes[codec].mediaType));
+
+export const PIXELS = { ...IMAGES, ...media('application/octet-stream') };
 
 export const imageFormat = choice([...CODECS, 'raw'] as const);
 

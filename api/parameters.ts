@@ -32,10 +32,10 @@ export const flag = z
   .transform((text) => text !== 'false' && text !== '0');
 
 /** The request's parameters, or a UsageError that names each wrong one. */
-export function parse<T>(schema: z.ZodType<T>, input: unknown): T {
+export function parse<T>(schema: z.ZodType<T>, input: unknown, name = ''): T {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
   throw new UsageError(
-    result.error.issues.map(({ path, message }) => `${path.join('.')} ${message}.`.trim()).join(' '),
+    result.error.issues.map(({ path, message }) => `${path.join('.') || name} ${message}.`.trim()).join(' '),
   );
 }

@@ -1,11 +1,10 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { METRICS } from '../src/features/search/request.js';
-import type { Store } from '../src/store.js';
-import { decodeText } from '../src/text/decode.js';
-import { choice, parse } from './parameters.js';
+import { sendJson } from './bodies.js';
+import { choice } from './parameters.js';
 import { whenClientLeaves } from './results.js';
-import { parseJson, readBody, sqlParameters } from './sql.js';
+import { json, route } from './route.js';
+import { sqlParameters } from './sql.js';
 
 const optional = <Value>(schema: z.ZodType<Value>): z.ZodType<Value | undefined> =>
   schema.nullish().transform((value) => value ?? undefined);
@@ -27,22 +26,15 @@ const search = z.strictObject({
   exact: optional(z.boolean('must be true or false')),
 });
 
-/** POST /v1/features/{set}/search. The body is JSON, whatever its content type. */
-export async function answerSearch(
-  store: Store,
-  request: IncomingMessage,
-  response: ServerResponse,
-  [set]: (string | undefined)[],
-): Promise<void> {
-  const signal = whenClientLeaves(response);
-  const text = decodeText(await readBody(request), 'The body').trim() || '{}';
-  const options = parse(search, parseJson(text, 'The body'));
-  const body = JSON.stringify(await store.features.search(set!, { ...options, signal }));
-  response
-    .writeHead(200, {
-      'Content-Type': 'application/json',
-      'Content-Length': Buffer.byteLength(body),
-      'Cache-Control': 'no-store',
-    })
-    .end(body);
-}
+export const searchRoute = route({
+  method: 'POST',
+  path: '/v1/features/{set}/search',
+  name: 'searchFeatures',
+  summary: 'The patches nearest to a vector or to a patch, nearest first.',
+  body: search,
+  responses: { 200: json(z.looseObject({})) },
+  async answer({ store, response, params, body }) {
+    const signal = whenClientLeaves(response);
+    sendJson(response, await store.features.search(params.set, { ...body, signal }));
+  },
+});

@@ -5,8 +5,9 @@ import { pino } from 'pino';
 import type { Store } from '../src/store.js';
 import { codeOf, ConflictError, messageOf } from '../storage/errors.js';
 import { createApp } from './app.js';
-import { answerDirectly } from './direct-routes.js';
+import { directRoutes } from './direct-routes.js';
 import { sendError } from './problem.js';
+import { Router } from './router.js';
 
 export interface ServeOptions {
   /** 127.0.0.1 by default. */
@@ -31,11 +32,12 @@ export async function serve(
 ): Promise<RunningServer> {
   const log = pino(process.stderr);
   const app = createApp(store, log);
+  const direct = new Router(store, directRoutes);
   // An upload of gigabytes may take longer than Node's five minutes for a request.
   const server = createServer({ requestTimeout: 0, keepAliveTimeout: 65_000 }, (request, response) => {
     const fail = (error: unknown): void => sendError(response, error, log);
     try {
-      const answering = answerDirectly(store, request, response);
+      const answering = direct.answer(request, response);
       if (answering) answering.catch(fail);
       else void app(request, response);
     } catch (error) {

@@ -2,7 +2,8 @@ import type { SlideManifest } from '../src/slides/details.js';
 import { requireSlide } from '../src/slides/lookup.js';
 import type { Storage } from '../storage/storage.js';
 
-let waiting: { turnEnd: Promise<void>; lookups: Map<Storage, Map<string, Promise<SlideManifest>>> } | undefined;
+let waiting:
+  { turnEnd: Promise<void>; lookups: Map<Storage, Map<string, Promise<SlideManifest>>> } | undefined;
 
 /**
  * Requests that the event loop picks up together share one look at a slide's manifest. It is taken after all have

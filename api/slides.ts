@@ -1,4 +1,3 @@
-import { Router } from 'express';
 import { z } from 'zod';
 import { CODECS } from '../src/imaging/image-types.js';
 import { encodeResult, OUTPUT_FORMATS } from '../src/query/output/index.js';
@@ -11,13 +10,15 @@ import { readRegion, readThumbnail } from '../src/slides/region.js';
 import { selectTiles } from '../src/slides/select-tiles.js';
 import { withCurrentSlide } from '../src/slides/stored-slide.js';
 import { primed } from '../src/query/result.js';
-import type { Store } from '../src/store.js';
 import { crc32 } from '../storage/checksum.js';
 import { NotFoundError } from '../storage/errors.js';
+import { sendJson } from './bodies.js';
 import { answeredFromCache, cacheHeaders, sendFromSlide } from './caching.js';
-import { colourQuery, imageContent, imageFormat } from './images.js';
-import { choice, decimal, flag, integer, parse, rectangle } from './parameters.js';
-import { acceptedFormat, sendResult, whenClientLeaves } from './results.js';
+import { colourQuery, imageContent, imageFormat, PIXELS } from './images.js';
+import { choice, decimal, flag, integer, rectangle } from './parameters.js';
+import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
+import { json, media, route } from './route.js';
+import { slideInfo, slideSummary } from './schemas/slides.js';
 
 const uploadQuery = z.object({
   replace: flag.optional(),
@@ -29,7 +30,6 @@ const uploadQuery = z.object({
 });
 
 const tilesQuery = z.object({
-  level: integer,
   from: integer.optional(),
   to: integer.optional(),
   bbox: rectangle.optional(),
@@ -57,95 +57,143 @@ const thumbnailQuery = colourQuery.extend({
 const NEVER_CACHED = { 'Cache-Control': 'no-store' };
 
 /** Everything under /v1/slides but single tiles, which are direct routes. */
-export function slideRoutes(store: Store): Router {
-  const router = Router();
-
-  router.get('/', async (_request, response) => {
-    response.set('Cache-Control', 'private, no-cache').json(await store.listSlides());
-  });
-
-  router.get('/:id', async (request, response) => {
-    const { id } = request.params;
-    const metadata = (await store.metadata.get(id)) ?? {};
-    // Labels change within a generation, and may identify a patient.
-    const variant = `-${crc32(Buffer.from(JSON.stringify(metadata)))}`;
-    await sendFromSlide(store, { request, response, id, variant }, async ({ manifest }) => ({
-      mediaType: 'application/json',
-      bytes: Buffer.from(JSON.stringify({ ...describeSlide(manifest), metadata })),
-      headers: NEVER_CACHED,
-    }));
-  });
-
-  router.put('/:id', async (request, response) => {
-    const options = { ...parse(uploadQuery, request.query), signal: whenClientLeaves(response) };
-    const { status, slide } = await ingestStream(store, request.params.id, request, options);
-    response.status(status === 'ingested' ? 201 : 200).json(slide);
-  });
-
-  router.delete('/:id', async (request, response) => {
-    await store.remove(
-      request.params.id,
-      parse(z.object({ withAttachments: flag.optional() }), request.query),
-    );
-    response.status(204).end();
-  });
-
-  router.get('/:id/tiles/:level', async (request, response) => {
-    const query = parse(tilesQuery, { ...request.query, level: request.params.level });
-    const { level, format = acceptedFormat(request, 'arrow'), ...selection } = query;
-    const { result, generation } = await withCurrentSlide(
-      store.storage,
-      request.params.id,
-      async (slide) => ({
+export const slideRoutes = [
+  route({
+    method: 'GET',
+    path: '/v1/slides',
+    name: 'listSlides',
+    summary: 'The slides, by id.',
+    responses: { 200: json(z.array(slideSummary)) },
+    answer: async ({ store, response }) => sendJson(response, await store.listSlides()),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/slides/{id}',
+    name: 'describeSlide',
+    summary: 'One slide, with its levels and labels.',
+    responses: { 200: json(slideInfo) },
+    async answer({ store, request, response, params: { id } }) {
+      const metadata = (await store.metadata.get(id)) ?? {};
+      // Labels change within a generation, and may identify a patient.
+      const variant = `-${crc32(Buffer.from(JSON.stringify(metadata)))}`;
+      await sendFromSlide(store, { request, response, id, variant }, async ({ manifest }) => ({
+        mediaType: 'application/json',
+        bytes: Buffer.from(JSON.stringify({ ...describeSlide(manifest), metadata })),
+        headers: NEVER_CACHED,
+      }));
+    },
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/slides/{id}',
+    name: 'uploadSlide',
+    summary: 'Ingests the body as a slide.',
+    query: uploadQuery,
+    accepts: media('application/octet-stream'),
+    responses: { 200: json(slideInfo), 201: json(slideInfo) },
+    async answer({ store, request, response, params: { id }, query }) {
+      const options = { ...query, signal: whenClientLeaves(response) };
+      const { status, slide } = await ingestStream(store, id, request, options);
+      sendJson(response, slide, status === 'ingested' ? 201 : 200);
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/v1/slides/{id}',
+    name: 'removeSlide',
+    summary: 'Removes a slide. One with features or annotations needs `withAttachments`.',
+    query: z.object({ withAttachments: flag.optional() }),
+    responses: { 204: {} },
+    async answer({ store, response, params: { id }, query }) {
+      await store.remove(id, query);
+      response.writeHead(204).end();
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/slides/{id}/tiles/{level}',
+    name: 'readTileRange',
+    summary: "A level's rows of `tiles` in Z-order: all, a tileIndex range, or those that touch a rectangle.",
+    params: z.object({ level: integer }),
+    query: tilesQuery,
+    responses: { 200: resultContents() },
+    async answer({ store, request, response, params: { id, level }, query }) {
+      const { format = acceptedFormat(request, 'arrow'), ...selection } = query;
+      const { result, generation } = await withCurrentSlide(store.storage, id, async (slide) => ({
         result: tileResult(slide, await primed(selectTiles(slide, level, selection))),
         generation: slide.manifest.generation,
+      }));
+      const headers = { ...cacheHeaders(request, generation, `.${format}`), Vary: 'Accept' };
+      if (answeredFromCache(request, response, headers)) return;
+      await sendResult(response, format, await encodeResult(result, format), headers);
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/slides/{id}/region',
+    name: 'readRegion',
+    summary:
+      "A rectangle of pixels. `x` and `y` are in level-0 pixels; `width` and `height` are the output's.",
+    query: regionQuery,
+    responses: { 200: PIXELS },
+    answer: ({ store, request, response, params: { id }, query: { format, ...region } }) =>
+      sendFromSlide(store, { request, response, id }, async (slide) =>
+        imageContent(await readRegion(slide, region), format),
+      ),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/slides/{id}/thumbnail',
+    name: 'readThumbnail',
+    summary: 'The whole slide, fitted in a box.',
+    query: thumbnailQuery,
+    responses: { 200: PIXELS },
+    answer({ store, request, response, params: { id }, query }) {
+      const { format, icc, size, width = size, height = size } = query;
+      return sendFromSlide(store, { request, response, id }, async (slide) =>
+        imageContent(await readThumbnail(slide, { width, height, icc }), format),
+      );
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/slides/{id}/icc',
+    name: 'readIccProfile',
+    summary: 'The ICC profile, if the source had one.',
+    responses: { 200: media('application/vnd.iccprofile') },
+    answer: ({ store, request, response, params: { id } }) =>
+      sendFromSlide(store, { request, response, id }, async (slide) => {
+        const bytes = await readIccProfile(slide);
+        if (!bytes) throw new NotFoundError(`Slide "${id}" has no ICC profile. Take its colours as sRGB.`);
+        return { mediaType: 'application/vnd.iccprofile', bytes };
       }),
-    );
-    const headers = { ...cacheHeaders(request, generation, `.${format}`), Vary: 'Accept' };
-    if (answeredFromCache(request, response, headers)) return;
-    await sendResult(response, format, await encodeResult(result, format), headers);
-  });
-
-  router.get('/:id/region', (request, response) => {
-    const { format, ...region } = parse(regionQuery, request.query);
-    return sendFromSlide(store, { request, response, id: request.params.id }, async (slide) =>
-      imageContent(await readRegion(slide, region), format),
-    );
-  });
-
-  router.get('/:id/thumbnail', (request, response) => {
-    const { format, icc, size, width = size, height = size } = parse(thumbnailQuery, request.query);
-    return sendFromSlide(store, { request, response, id: request.params.id }, async (slide) =>
-      imageContent(await readThumbnail(slide, { width, height, icc }), format),
-    );
-  });
-
-  router.get('/:id/icc', (request, response) =>
-    sendFromSlide(store, { request, response, id: request.params.id }, async (slide) => {
-      const bytes = await readIccProfile(slide);
-      if (!bytes)
-        throw new NotFoundError(`Slide "${slide.manifest.id}" has no ICC profile. Take its colours as sRGB.`);
-      return { mediaType: 'application/vnd.iccprofile', bytes };
-    }),
-  );
-
-  router.get('/:id/identifiers', (request, response) =>
-    sendFromSlide(store, { request, response, id: request.params.id }, async (slide) => ({
-      mediaType: 'application/json',
-      bytes: Buffer.from(JSON.stringify(await readIdentifiers(slide))),
-      headers: NEVER_CACHED,
-    })),
-  );
-
-  for (const name of ASSOCIATED_IMAGES) {
-    router.get(`/:id/${name}`, (request, response) =>
-      sendFromSlide(store, { request, response, id: request.params.id }, async (slide) => ({
-        mediaType: 'image/png',
-        bytes: await readAssociatedImage(slide, name),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/slides/{id}/identifiers',
+    name: 'readIdentifiers',
+    summary: "The source's text fields, if they were kept at ingest.",
+    responses: { 200: json(z.record(z.string(), z.string())) },
+    answer: ({ store, request, response, params: { id } }) =>
+      sendFromSlide(store, { request, response, id }, async (slide) => ({
+        mediaType: 'application/json',
+        bytes: Buffer.from(JSON.stringify(await readIdentifiers(slide))),
         headers: NEVER_CACHED,
       })),
-    );
-  }
-
-  return router;
-}
+  }),
+  ...ASSOCIATED_IMAGES.map((name) =>
+    route({
+      method: 'GET',
+      path: `/v1/slides/{id}/${name}`,
+      name: `read${name[0]!.toUpperCase()}${name.slice(1)}`,
+      summary: `The ${name} photograph of the glass, if it was kept at ingest.`,
+      responses: { 200: media('image/png') },
+      answer: ({ store, request, response, params: { id } }) =>
+        sendFromSlide(store, { request, response, id }, async (slide) => ({
+          mediaType: 'image/png',
+          bytes: await readAssociatedImage(slide, name),
+          headers: NEVER_CACHED,
+        })),
+    }),
+  ),
+];

@@ -1,14 +1,13 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { decodeText } from '../src/text/decode.js';
-import { LIMITS } from '../src/limits.js';
 import { OUTPUT_FORMATS } from '../src/query/output/index.js';
 import type { Query } from '../src/query/result.js';
-import type { Store } from '../src/store.js';
-import { formatCount, LimitError, messageOf, UsageError } from '../storage/errors.js';
+import { UsageError } from '../storage/errors.js';
+import { parseJson, readBody } from './bodies.js';
 import { choice, parse } from './parameters.js';
 import { responseMemory } from './response-memory.js';
-import { acceptedFormat, sendResult, whenClientLeaves } from './results.js';
+import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
+import { type Call, json, media, route } from './route.js';
 
 const search = z.object({
   q: z.string().optional(),
@@ -27,19 +26,27 @@ const jsonQuery = z.object({
   params: sqlParameters.nullish(),
 });
 
-/** GET and POST /v1/sql. */
-export async function answerSql(
-  store: Store,
-  request: IncomingMessage,
-  response: ServerResponse,
-  queryString: string,
-): Promise<void> {
+const shared = { path: '/v1/sql', query: search, responses: { 200: resultContents() }, answer: answerSql };
+
+export const sqlRoutes = [
+  route({ ...shared, method: 'GET', name: 'queryByAddress', summary: 'Runs the SQL query in `q`.' }),
+  route({
+    ...shared,
+    method: 'POST',
+    name: 'query',
+    summary: 'Runs the SQL query in the body.',
+    accepts: { ...json(jsonQuery), ...media('text/plain'), 'application/x-www-form-urlencoded': search },
+  }),
+];
+
+async function answerSql(call: Call<object, z.infer<typeof search>>): Promise<void> {
+  const { store, request, response } = call;
   const signal = whenClientLeaves(response);
   const body = request.method === 'POST' ? decodeText(await readBody(request), 'The query').trim() : '';
   // The content type says nothing, since `curl --data` calls everything a form. No SQL starts as these do.
   const isForm = /^(q|params|format)=/.test(body);
-  const fields = new URLSearchParams(isForm ? `${queryString}&${body}` : queryString);
-  const { q, params, format = acceptedFormat(request, 'json') } = parse(search, Object.fromEntries(fields));
+  const form = isForm ? parse(search, Object.fromEntries(new URLSearchParams(body))) : {};
+  const { q, params, format = acceptedFormat(request, 'json') } = { ...call.query, ...form };
   const query = queryOf(body && !isForm ? body : q?.trim(), params);
   const parts = await store.queries.encode(query, format, signal, responseMemory(response));
   await sendResult(response, format, parts, { 'Cache-Control': 'no-store' });
@@ -57,27 +64,4 @@ function queryOf(text: string | undefined, paramsText: string | undefined): Quer
       : { sql: text, params: paramsText ? parseJson(paramsText, 'params') : [] },
   );
   return { sql, params: (params ?? []) as Query['params'] };
-}
-
-export function parseJson(text: string, name: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new UsageError(`${name} is not valid JSON: ${messageOf(error)}.`);
-  }
-}
-
-export function readBody(request: IncomingMessage): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let bytes = 0;
-    request.on('data', (chunk: Buffer) => {
-      if ((bytes += chunk.length) <= LIMITS.sqlBodyBytes) chunks.push(chunk);
-      else
-        reject(
-          new LimitError(`The body is over ${formatCount(LIMITS.sqlBodyBytes)} bytes. Split the query.`),
-        );
-    });
-    request.on('end', () => resolve(Buffer.concat(chunks))).on('error', reject);
-  });
 }

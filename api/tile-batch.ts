@@ -1,13 +1,11 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { locateStoredTile, withCurrentSlide } from '../src/slides/stored-slide.js';
 import type { Store } from '../src/store.js';
 import type { Allocate } from '../storage/backend.js';
 import { formatCount, LimitError, TilehouseError } from '../storage/errors.js';
 import { readTiles } from '../storage/tiles/read-tiles.js';
-import { parse } from './parameters.js';
 import { responseMemory } from './response-memory.js';
-import { parseJson, readBody } from './sql.js';
+import { type Call, media, route } from './route.js';
 
 const MAX_CELLS = 2 ** 17;
 const MAX_BYTES = 2 ** 29;
@@ -29,15 +27,17 @@ class ReplacedError extends TilehouseError {
   readonly status = 412;
 }
 
-/** POST /v1/tiles: scattered tiles of any slides, each after a header of its tileIndex, span and length. */
-export async function answerTileBatch(
-  store: Store,
-  request: IncomingMessage,
-  response: ServerResponse,
-): Promise<void> {
-  const { body } = parse(z.object({ body: batch }), {
-    body: parseJson(String(await readBody(request)), 'The body'),
-  });
+export const tileBatchRoute = route({
+  method: 'POST',
+  path: '/v1/tiles',
+  name: 'readTileBatch',
+  summary: 'Scattered tiles of any slides, each after a header of its tileIndex, span and length.',
+  body: batch,
+  responses: { 200: media('application/octet-stream') },
+  answer: answerTileBatch,
+});
+
+async function answerTileBatch({ store, response, body }: Call<object, unknown, Selection[]>): Promise<void> {
   if (body.reduce((sum, { tileIndexes }) => sum + tileIndexes.length, 0) > MAX_CELLS)
     throw new LimitError(`That is over ${formatCount(MAX_CELLS)} tiles. Ask for them in parts.`);
   const parts: Buffer[] = [];
