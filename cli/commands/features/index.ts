@@ -7,7 +7,7 @@ import { ls } from './ls.js';
 import { rm } from './rm.js';
 import { index, search } from './search.js';
 
-const commands = [importCommand, exportCommand, create, ls, search, index, rm];
+const commands = [extract, importCommand, exportCommand, create, ls, search, index, rm];
 
 export function features(program: Command): void {
   const group = program

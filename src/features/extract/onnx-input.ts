@@ -1,6 +1,6 @@
 import { float64ToUint16 } from 'apache-arrow/util/math';
 import { InputError, UsageError } from '../../../storage/errors.js';
-import { resampleLanczos } from '../../imaging/lanczos.js';
+import { type Sampling, resampleLanczos } from '../../imaging/lanczos.js';
 import type { Raster } from '../../imaging/raster.js';
 import { DEFAULT_SIZE, type EncoderSpec } from './encoder.js';
 import type { ValueMetadata } from './onnx-runtime.js';
@@ -80,7 +80,7 @@ export function batchOf(
     }),
   );
   images.forEach((image, number) => {
-    const along = (from: number, outputs: number) => ({ start: 0, step: from / outputs, outputs });
+    const along = (from: number, outputs: number): Sampling => ({ start: 0, step: from / outputs, outputs });
     const fits = image.width === width && image.height === height;
     const rgb = (
       fits ? image : resampleLanczos(image, along(image.width, width), along(image.height, height))
