@@ -21,6 +21,12 @@ module.exports = {
       to: { path: `^(${layers.join('|')})/` },
     },
     {
+      name: 'web-components-know-no-page',
+      severity: 'error',
+      from: { path: '^web/components/' },
+      to: { path: '^web/(pages|frame|upload)/' },
+    },
+    {
       name: 'client-runs-in-browsers',
       severity: 'error',
       from: { path: '^client/' },

@@ -82,6 +82,6 @@ testWith('chromium')(
     await page.getByRole('alert').getByRole('button', { name: 'Reload' }).click();
     await page.getByRole('link', { name: 'See all slides' }).click();
     await page.getByRole('heading', { name: 'No slides yet' }).waitFor();
-    expect(await page.title()).toBe('Tilehouse');
+    expect(await page.title()).toBe('Slides · Tilehouse');
   },
 );

@@ -1,12 +1,5 @@
-import type { Slide } from './server.js';
-
-export const formatCount = (count: number): string => count.toLocaleString('en-US');
-
-function formatBytes(bytes: number): string {
-  const power = Math.max(0, Math.min(4, Math.floor(Math.log10(bytes) / 3)));
-  const value = bytes / 1000 ** power;
-  return `${value.toFixed(power > 0 && value < 100 ? 1 : 0)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
-}
+import type { SlideInfo as Slide } from '../../../client/index.js';
+import { formatBytes, formatCount } from '../../format.js';
 
 /** What is known of a slide, on one line. It may wrap between facts, never inside one. */
 export function factsOf({ width, height, magnification, micronsPerPixel, storedBytes }: Slide): string {

@@ -1,6 +1,7 @@
 import OpenSeadragon from 'openseadragon';
-import type { Position } from './links.js';
-import { deepZoomAddress, type Slide } from './server.js';
+import type { SlideInfo } from '../../../client/index.js';
+import { client } from '../../client.js';
+import type { Position } from './position.js';
 
 const ZOOM_KEYS: Partial<Record<string, number>> = { '+': 2, '=': 2, '-': 1 / 2, _: 1 / 2 };
 
@@ -16,10 +17,10 @@ export interface ViewerEvents {
 export class Viewer {
   readonly #viewer: OpenSeadragon.Viewer;
 
-  constructor(stage: HTMLElement, slide: Slide, start: Position | undefined, events: ViewerEvents) {
+  constructor(stage: HTMLElement, slide: SlideInfo, start: Position | undefined, events: ViewerEvents) {
     const viewer = (this.#viewer = OpenSeadragon({
       element: stage,
-      tileSources: deepZoomAddress(slide),
+      tileSources: client.slides.deepZoomUrl(slide, { icc: 'srgb' }),
       drawer: 'canvas',
       smoothTileEdgesMinZoom: Infinity,
       showNavigationControl: false,

@@ -1,0 +1,27 @@
+import { connect } from '../client/index.js';
+import { Observable } from './observable.js';
+
+/** False from a request that got no answer until one that did. */
+export const serverAnswers = new Observable(true);
+
+/** Counts this page's changes to the store's slides. Whatever lists slides loads them again when it grows. */
+export const slideChanges = new Observable(0);
+export const slidesChanged = (): void => slideChanges.set(slideChanges.value + 1);
+
+/** A reverse proxy answers with these, and with no problem document, for a server that is gone. */
+const isGateway = ({ status, headers }: Response): boolean =>
+  status >= 502 && status <= 504 && !headers.get('Content-Type')?.includes('problem+json');
+
+export async function watchedFetch(address: string, init: RequestInit = {}): Promise<Response> {
+  try {
+    const response = await fetch(address, init);
+    serverAnswers.set(!isGateway(response));
+    return response;
+  } catch (error) {
+    if (!init.signal?.aborted) serverAnswers.set(false);
+    throw error;
+  }
+}
+
+/** The address is relative, so that the app also works behind a proxy that gives it a prefix. */
+export const client = connect('./', { fetch: watchedFetch });
