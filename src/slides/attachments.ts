@@ -86,8 +86,9 @@ export async function attachmentsOf(
 
 /** Whether the slide has been replaced since the attachment was made. */
 export async function isStale(storage: Storage, { id, details }: Attachment): Promise<boolean> {
-  const slide = details.slideRevision === null ? undefined : await findSlide(storage, id);
-  return slide !== undefined && slide.details.revision !== details.slideRevision;
+  const slide = (await findSlide(storage, id))?.details;
+  // What came before its slide is taken to be meant for the first one of that id.
+  return slide !== undefined && slide.revision !== (details.slideRevision ?? slide.firstRevision);
 }
 
 export async function removeAttachment(storage: Storage, attachment: Attachment): Promise<void> {

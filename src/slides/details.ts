@@ -42,6 +42,8 @@ export interface StoredLevel extends LevelGeometry {
 export interface SlideDetails {
   /** The generation in which the slide was ingested: it changes when the pixels are replaced, and survives `convert`. */
   revision: string;
+  /** The revision that the slide had before any replacement. */
+  firstRevision: string;
   /** Written by `convert`. Without it, the slide was ingested when it was committed. */
   ingestedAt?: string;
   vendor: string;

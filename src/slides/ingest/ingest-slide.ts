@@ -100,6 +100,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
             details: {
               ...description,
               revision: generation,
+              firstRevision: previous?.details.firstRevision ?? generation,
               micronsPerPixel: description.micronsPerPixel ?? settings.mpp ?? null,
               tiling: settings.tiling ?? 'grid',
               settings,

@@ -143,6 +143,15 @@ testWith('python')('pyarrow reads float lists from SQL, null and empty ones too'
   }
 });
 
+test('features that came before their slide are fresh for it, and stale once it is replaced', async () => {
+  const store = await storeWithSet();
+  await store.features.write('s', 'late.tif', batchAt(cornersOf(2, 2)));
+  await store.ingest(await makeSlide({ name: 'late.tif' }));
+  expect(await rowsOf(store, 'SELECT stale FROM featureSlides')).toEqual([{ stale: false }]);
+  await store.ingest(await makeSlide({ name: 'late.tif', seed: 1 }), { replace: true });
+  expect(await rowsOf(store, 'SELECT stale FROM featureSlides')).toEqual([{ stale: true }]);
+});
+
 test('replacing a slide keeps its features as stale, and removing it asks first', async () => {
   const store = await storeWithSet();
   await store.features.write('s', 'a.tif', batchAt(cornersOf(2, 2)));
