@@ -3,9 +3,6 @@ import { dirname } from 'node:path';
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import type { Logger } from 'pino';
 import type { Store } from '../src/store.js';
-import { annotationRoutes } from './annotations.js';
-import { featureRoutes } from './features.js';
-import { metadataRoutes } from './metadata.js';
 import { sendError, sendProblem } from './problem.js';
 import { Router } from './router.js';
 import { routes } from './routes.js';
@@ -18,9 +15,6 @@ export function createApp(store: Store, log: Logger): Express {
   const app = express().disable('x-powered-by');
   const router = new Router(store, routes);
   app.use((request, response, next) => router.answer(request, response) ?? next());
-  app.use('/v1/slides', annotationRoutes(store));
-  app.use('/v1/features', featureRoutes(store));
-  app.use('/v1/metadata', metadataRoutes(store));
   app.use(
     express.static(dirname(createRequire(import.meta.url).resolve('#dist/web/index.html')), {
       setHeaders: (response) => response.setHeader('Content-Security-Policy', CONTENT_SECURITY_POLICY),

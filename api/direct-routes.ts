@@ -4,6 +4,7 @@ import { searchRoute } from './search.js';
 import { sqlRoutes } from './sql.js';
 import { storedTileRoutes } from './stored-tiles.js';
 import { tileBatchRoute } from './tile-batch.js';
+import { zarrRoutes } from './zarr/routes.js';
 
 /** The routes that are asked thousands of times a second. Passing through Express would more than halve their rate. */
 export const directRoutes: Route[] = [
@@ -12,4 +13,5 @@ export const directRoutes: Route[] = [
   tileBatchRoute,
   searchRoute,
   ...sqlRoutes,
+  ...zarrRoutes,
 ];

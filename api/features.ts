@@ -1,4 +1,3 @@
-import { json, type Request, type Response, Router } from 'express';
 import { z } from 'zod';
 import { describeShare } from '../src/features/details.js';
 import { encodeFeatures } from '../src/features/encode.js';
@@ -6,9 +5,11 @@ import { importArrow } from '../src/features/import.js';
 import { requireSet, requireShare } from '../src/features/sets.js';
 import { OUTPUT_FORMATS } from '../src/query/output/index.js';
 import { isStale } from '../src/slides/attachments.js';
-import type { Store } from '../src/store.js';
-import { choice, flag, parse, rectangle } from './parameters.js';
-import { acceptedFormat, sendResult, whenClientLeaves } from './results.js';
+import { sendJson } from './bodies.js';
+import { choice, flag, rectangle } from './parameters.js';
+import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
+import { type Call, json, media, route } from './route.js';
+import { featureSet, featureSetWithShares, featureShare, writtenFeatures } from './schemas/features.js';
 
 const rowsQuery = z.object({
   slide: z.string('must be given once').optional(),
@@ -28,61 +29,112 @@ const setBody = z.strictObject({
 const NPY = { mediaType: 'application/x-npy', extension: 'npy' };
 const UNCACHED = { 'Cache-Control': 'private, no-cache' };
 
-export function featureRoutes(store: Store): Router {
-  const router = Router();
-  const { storage, features } = store;
+const SHARE_PATH = '/v1/features/{set}/slides/{id}';
 
-  router.get('/', async (_request, response) => void response.set(UNCACHED).json(await features.list()));
+const writeQuery = z.object({ complete: flag.optional() });
 
-  router.get('/:set', async (request, response) => {
-    const accepted = request.get('Accept') === NPY.mediaType ? 'npy' : acceptedFormat(request, 'arrow');
-    const { format = accepted, ...selection } = parse(rowsQuery, request.query);
-    const parts = await encodeFeatures(storage, request.params.set, selection, format);
-    await sendResult(response, format === 'npy' ? NPY : format, parts, UNCACHED);
-  });
+const writing = {
+  path: SHARE_PATH,
+  query: writeQuery,
+  accepts: media('application/vnd.apache.arrow.stream'),
+  responses: { 200: json(writtenFeatures) },
+  answer: writeShare,
+} as const;
 
-  router.put('/:set', json({ type: () => true }), async (request, response) => {
-    const isNew = await features.create(request.params.set, parse(setBody, request.body ?? {}));
-    response.status(isNew ? 201 : 200).json(await features.info(request.params.set));
-  });
-
-  router.delete(
-    ['/:set', '/:set/slides/:id'],
-    async (request: Request<{ set: string; id?: string }>, response) => {
-      await features.remove(request.params.set, { slide: request.params.id });
-      response.status(204).end();
+export const featureRoutes = [
+  route({
+    method: 'GET',
+    path: '/v1/features',
+    name: 'listFeatureSets',
+    summary: 'The feature sets, by name.',
+    responses: { 200: json(z.array(featureSet)) },
+    answer: async ({ store, response }) => sendJson(response, await store.features.list()),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/features/{set}',
+    name: 'readFeatures',
+    summary: "A set's rows: all, one slide's, or those in a rectangle.",
+    query: rowsQuery,
+    responses: { 200: { ...resultContents(), ...media(NPY.mediaType) } },
+    async answer({ store, request, response, params, query }) {
+      const accepted = request.headers.accept === NPY.mediaType ? 'npy' : acceptedFormat(request, 'arrow');
+      const { format = accepted, ...selection } = query;
+      const parts = await encodeFeatures(store.storage, params.set, selection, format);
+      await sendResult(response, format === 'npy' ? NPY : format, parts, UNCACHED);
     },
-  );
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/features/{set}',
+    name: 'createFeatureSet',
+    summary: 'Makes a set, unless it exists with these settings.',
+    body: setBody,
+    responses: { 200: json(featureSetWithShares), 201: json(featureSetWithShares) },
+    async answer({ store: { features }, response, params: { set }, body }) {
+      const isNew = await features.create(set, body);
+      sendJson(response, await features.info(set), isNew ? 201 : 200);
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/v1/features/{set}',
+    name: 'removeFeatureSet',
+    summary: 'Removes a set with all its rows.',
+    responses: { 204: {} },
+    answer: remove,
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/features/{set}/slides',
+    name: 'describeFeatureSet',
+    summary: "A set, with each slide's share of it.",
+    responses: { 200: json(featureSetWithShares) },
+    answer: async ({ store, response, params }) => sendJson(response, await store.features.info(params.set)),
+  }),
+  route({
+    method: 'GET',
+    path: SHARE_PATH,
+    name: 'describeFeatureShare',
+    summary: "One slide's share of a set.",
+    responses: { 200: json(featureShare) },
+    async answer({ store: { storage }, response, params: { set, id } }) {
+      const share = await requireShare(storage, set, id);
+      sendJson(response, describeShare(share, await isStale(storage, share)));
+    },
+  }),
+  route({ ...writing, method: 'PUT', name: 'replaceFeatures', summary: "Replaces a slide's rows." }),
+  route({ ...writing, method: 'POST', name: 'appendFeatures', summary: "Appends to a slide's rows." }),
+  route({
+    method: 'DELETE',
+    path: SHARE_PATH,
+    name: 'removeFeatureShare',
+    summary: "Removes a slide's rows from a set.",
+    responses: { 204: {} },
+    answer: remove,
+  }),
+];
 
-  router.get(
-    '/:set/slides',
-    async (request, response) => void response.set(UNCACHED).json(await features.info(request.params.set)),
-  );
+async function remove({ store, response, params }: Call<{ set: string; id?: string }>): Promise<void> {
+  await store.features.remove(params.set, { slide: params.id });
+  response.writeHead(204).end();
+}
 
-  router.get('/:set/slides/:id', async (request, response) => {
-    const share = await requireShare(storage, request.params.set, request.params.id);
-    response.set(UNCACHED).json(describeShare(share, await isStale(storage, share)));
-  });
-
-  const write = async (request: Request<{ set: string; id: string }>, response: Response): Promise<void> => {
-    const { set, id } = request.params;
-    const { complete } = parse(z.object({ complete: flag.optional() }), request.query);
-    const options = { append: request.method === 'POST', complete, signal: whenClientLeaves(response) };
-    await requireSet(storage, set);
-    if (options.append && !request.get('Transfer-Encoding') && !Number(request.get('Content-Length')))
-      return void response.json({ ...(await features.write(set, id, [], options)), warnings: [] });
-    // A refusal must leave the connection open, so that the client can read it.
-    const body = request.iterator({ destroyOnReturn: false }) as AsyncIterableIterator<Uint8Array>;
-    try {
-      response.json({
-        ...(await importArrow(store, set, body, 'the request', { ...options, slide: id })),
-        path: undefined,
-      });
-    } finally {
-      void body.return?.().then(() => request.resume());
-    }
-  };
-  router.route('/:set/slides/:id').post(write).put(write);
-
-  return router;
+async function writeShare(
+  call: Call<{ set: string; id: string }, z.infer<typeof writeQuery>>,
+): Promise<void> {
+  const { store, request, response, query } = call;
+  const { set, id } = call.params;
+  const options = { ...query, append: request.method === 'POST', signal: whenClientLeaves(response) };
+  await requireSet(store.storage, set);
+  if (options.append && !request.headers['transfer-encoding'] && !Number(request.headers['content-length']))
+    return sendJson(response, { ...(await store.features.write(set, id, [], options)), warnings: [] });
+  // A refusal must leave the connection open, so that the client can read it.
+  const body = request.iterator({ destroyOnReturn: false }) as AsyncIterableIterator<Uint8Array>;
+  try {
+    const written = await importArrow(store, set, body, 'the request', { ...options, slide: id });
+    sendJson(response, { ...written, path: undefined });
+  } finally {
+    void body.return?.().then(() => request.resume());
+  }
 }

@@ -1,10 +1,11 @@
-import { Router } from 'express';
 import { z } from 'zod';
 import { DATE_ORDERS, DECIMAL_MARKS } from '../src/formats/tables/table.js';
 import { METADATA_FORMATS } from '../src/metadata/index.js';
-import type { Store } from '../src/store.js';
+import { sendJson } from './bodies.js';
 import { choice, flag, parse } from './parameters.js';
-import { acceptedFormat, sendResult, whenClientLeaves } from './results.js';
+import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
+import { json, media, route } from './route.js';
+import { metadataReport } from './schemas/tables.js';
 
 const text = z.string('must be given once');
 
@@ -19,24 +20,32 @@ const importQuery = z.object({
 
 const exportQuery = z.object({ format: choice(METADATA_FORMATS) });
 
-export function metadataRoutes(store: Store): Router {
-  const router = Router();
-
-  router.get('/', async (request, response) => {
-    const { format } = parse(exportQuery, { format: acceptedFormat(request, 'json'), ...request.query });
-    await sendResult(response, format, store.metadata.export(format), { 'Cache-Control': 'no-store' });
-  });
-
-  router.put('/', async (request, response) => {
-    const options = {
-      ...parse(importQuery, request.query),
-      name: 'the upload',
-      signal: whenClientLeaves(response),
-    };
-    // Left whole, so that a body over the limit can still be answered.
-    const body = request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
-    response.json(await store.metadata.import(body, options));
-  });
-
-  return router;
-}
+export const metadataRoutes = [
+  route({
+    method: 'GET',
+    path: '/v1/metadata',
+    name: 'exportMetadata',
+    summary: "The slides' labels, as a table.",
+    query: exportQuery.partial(),
+    responses: { 200: resultContents(METADATA_FORMATS) },
+    async answer({ store, request, response, query }) {
+      const { format } = parse(exportQuery, { format: query.format ?? acceptedFormat(request, 'json') });
+      await sendResult(response, format, store.metadata.export(format), { 'Cache-Control': 'no-store' });
+    },
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/metadata',
+    name: 'importMetadata',
+    summary: "Merges a table file into the slides' labels. Its format is told from its bytes.",
+    query: importQuery,
+    accepts: media('application/octet-stream', 'text/csv'),
+    responses: { 200: json(metadataReport) },
+    async answer({ store, request, response, query }) {
+      const options = { ...query, name: 'the upload', signal: whenClientLeaves(response) };
+      // Left whole, so that a body over the limit can still be answered.
+      const body = request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+      sendJson(response, await store.metadata.import(body, options));
+    },
+  }),
+];

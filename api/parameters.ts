@@ -4,12 +4,14 @@ import { UsageError } from '../storage/errors.js';
 export const integer = z
   .string({ error: 'must be given once, as a whole number' })
   .regex(/^-?\d{1,16}$/, 'must be a whole number')
-  .transform(Number);
+  .transform(Number)
+  .meta({ type: 'integer' });
 
 export const decimal = z
   .string({ error: 'must be given once, as a number' })
   .regex(/^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i, 'must be a number, such as 0.5')
-  .transform(Number);
+  .transform(Number)
+  .meta({ type: 'number' });
 
 export const rectangle = z
   .string()
@@ -17,7 +19,8 @@ export const rectangle = z
   .transform((text) => {
     const [x, y, width, height] = text.split(',').map(Number) as [number, number, number, number];
     return { x, y, width, height };
-  });
+  })
+  .describe('x,y,width,height in level-0 pixels.');
 
 /** One of some names, in any letter case. `jpg` is taken for `jpeg`. */
 export function choice<Name extends string>(names: readonly Name[]): z.ZodType<Name> {
@@ -29,7 +32,8 @@ export function choice<Name extends string>(names: readonly Name[]): z.ZodType<N
 /** Set by `?name`, `?name=true` or `?name=1`. */
 export const flag = z
   .enum(['', 'true', '1', 'false', '0'], 'must be true or false')
-  .transform((text) => text !== 'false' && text !== '0');
+  .transform((text) => text !== 'false' && text !== '0')
+  .meta({ type: 'boolean' });
 
 /** The request's parameters, or a UsageError that names each wrong one. */
 export function parse<T>(schema: z.ZodType<T>, input: unknown, name = ''): T {

@@ -1,6 +1,11 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Logger } from 'pino';
+import { z } from 'zod';
 import { messageOf, TilehouseError } from '../storage/errors.js';
+
+export const problem = z
+  .object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() })
+  .meta({ id: 'Problem' });
 
 /** Answers with an RFC 9457 problem document. */
 export function sendProblem(response: ServerResponse, status: number, detail: string): void {

@@ -2,7 +2,8 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import type { Socket } from 'node:net';
 import accepts from 'accepts';
 import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../src/query/output/index.js';
-import { type Contents, media } from './route.js';
+import type { Contents } from './route.js';
+import { table } from './schemas/tables.js';
 
 /** A client that takes nothing for this long gives up its query, so that it can't hold a worker for ever. */
 const STALL_MS = 300_000;
@@ -10,7 +11,9 @@ const STALL_MS = 300_000;
 const MAX_UNSENT_BYTES = 512 * 1024;
 
 export const resultContents = (formats: readonly OutputFormat[] = OUTPUT_FORMATS): Contents =>
-  media(...formats.map((format) => outputFormats[format].mediaType));
+  Object.fromEntries(
+    formats.map((format) => [outputFormats[format].mediaType, format === 'json' ? table : null]),
+  );
 
 /** The format that the Accept header prefers; `fallback` if it has no preference among ours. */
 export function acceptedFormat(request: IncomingMessage, fallback: OutputFormat): OutputFormat {

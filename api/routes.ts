@@ -1,8 +1,14 @@
 import { z } from 'zod';
+import { annotationRoutes } from './annotations.js';
 import { sendJson } from './bodies.js';
 import { directRoutes } from './direct-routes.js';
+import { featureRoutes } from './features.js';
+import { metadataRoutes } from './metadata.js';
+import { describeRoutes } from './openapi.js';
 import { json, route, type Route } from './route.js';
 import { slideRoutes } from './slides.js';
+
+let document: object | undefined;
 
 /** Every route that the server has. */
 export const routes: Route[] = [
@@ -14,6 +20,17 @@ export const routes: Route[] = [
     responses: { 200: json(z.object({ status: z.literal('ok') })) },
     answer: ({ response }) => sendJson(response, { status: 'ok' }),
   }),
+  route({
+    method: 'GET',
+    path: '/openapi.json',
+    name: 'describeRoutes',
+    summary: 'This document.',
+    responses: { 200: json(z.looseObject({ openapi: z.string() })) },
+    answer: ({ response }) => sendJson(response, (document ??= describeRoutes(routes))),
+  }),
   ...slideRoutes,
+  ...annotationRoutes,
+  ...featureRoutes,
+  ...metadataRoutes,
   ...directRoutes,
 ];

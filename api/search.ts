@@ -4,6 +4,7 @@ import { sendJson } from './bodies.js';
 import { choice } from './parameters.js';
 import { whenClientLeaves } from './results.js';
 import { json, route } from './route.js';
+import { searchResult } from './schemas/features.js';
 import { sqlParameters } from './sql.js';
 
 const optional = <Value>(schema: z.ZodType<Value>): z.ZodType<Value | undefined> =>
@@ -12,7 +13,11 @@ const position = z.number('must be a number of level-0 pixels');
 
 const search = z.strictObject({
   // The engine checks the elements, and says which is wrong.
-  vector: optional(z.custom<number[]>(Array.isArray, 'must be a list of numbers')),
+  vector: optional(
+    z
+      .custom<number[]>(Array.isArray, 'must be a list of numbers')
+      .meta({ type: 'array', items: { type: 'number' } }),
+  ),
   like: optional(
     z.object(
       { fileID: z.string("must be a slide's id"), x: position, y: position },
@@ -32,7 +37,7 @@ export const searchRoute = route({
   name: 'searchFeatures',
   summary: 'The patches nearest to a vector or to a patch, nearest first.',
   body: search,
-  responses: { 200: json(z.looseObject({})) },
+  responses: { 200: json(searchResult) },
   async answer({ store, response, params, body }) {
     const signal = whenClientLeaves(response);
     sendJson(response, await store.features.search(params.set, { ...body, signal }));

@@ -46,7 +46,7 @@ const WORKING_PIXELS = 2 ** 21;
 const MAX_PIECE_SIDE = 2048;
 
 /** A tile with more pixels than this is kept decoded. */
-const CACHED_TILE_PIXELS = 2 ** 18;
+export const CACHED_TILE_PIXELS = 2 ** 18;
 
 /** The power of two that, squared, is the most cells that have no more than `pixels` between them. */
 export function blockSide({ cellWidth, cellHeight }: LevelGeometry, pixels: number): number {

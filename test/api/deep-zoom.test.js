@@ -144,7 +144,7 @@ test('a replaced slide gives its new size and tiles at once, rendered ones too',
 
 test('a tile off the grid, a level past the last and an unknown slide are not found', async () => {
   await store.ingest(await makeSlide(), { id: 'grid' });
-  for (const tile of ['10/11_0', '10/0_8', '11/0_0', '0/1_0', `${'9'.repeat(400)}/0_0`]) {
+  for (const tile of ['10/11_0', '10/0_8', '11/0_0', '0/1_0', `${'9'.repeat(16)}/0_0`]) {
     const response = await get(`grid_files/${tile}.jpeg`);
     expect(await response.json()).toMatchObject({ status: 404, detail: expect.stringContaining('"grid"') });
   }

@@ -101,7 +101,7 @@ test.each([
   ['/tiles/0/0', 404, /no tile 0/],
   ['/tiles/0/18', 404, /no tile 18/],
   ['/tiles/0/99999999999/0', 404, /column 99999999999/],
-  ['/tiles/0/one', 404, /no route/],
+  ['/tiles/0/one', 400, /tileIndex must be a whole number/],
   ['/tiles/top', 400, /level must be a whole number/],
   ['/tiles/0?from=5&to=2', 400, /Swap them/],
   ['/tiles/0?from=1&from=2', 400, /from must be given once/],
