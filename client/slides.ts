@@ -180,6 +180,17 @@ export class Slides {
     });
   }
 
+  /** Where a tile's stored bytes are. An edge tile may be padded. */
+  tileUrl(
+    { fileID, generation }: SlideVersion,
+    level: number,
+    cell: { column: number; row: number },
+  ): string {
+    return this.#transport.address(route`v1/slides/${fileID}/tiles/${level}/${cell.column}/${cell.row}`, {
+      v: generation,
+    });
+  }
+
   /** For OpenSeadragon. */
   deepZoomUrl({ fileID, generation }: SlideVersion, { icc }: Omit<PixelOptions, 'signal'> = {}): string {
     return this.#transport.address(route`dzi/${fileID}.dzi`, { v: generation, icc });

@@ -22,6 +22,8 @@ addEventListener('keydown', (event) => {
   const altGraph = event.getModifierState?.('AltGraph');
   const modified = !altGraph && (event.ctrlKey || event.metaKey);
   if ((event.altKey && !altGraph) || (!modified && isTyping(event.target))) return;
+  // Sliders and radio buttons need their arrow keys.
+  if (event.key.startsWith('Arrow') && document.activeElement?.matches('[type=range], [type=radio]')) return;
   const pressed = modified ? `Mod+${event.key}` : event.key;
   const shortcut = [...shortcutGroups]
     .flatMap(({ shortcuts }) => shortcuts)

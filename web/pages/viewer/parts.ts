@@ -1,7 +1,28 @@
+import { Info, Layers as LayersIcon } from 'lucide-preact';
+import { h } from 'preact';
+import { Annotations } from './overlays/annotations/annotations.js';
+import { ruler } from './overlays/ruler.js';
+import { TileGrid } from './overlays/tile-grid.js';
+import { Tissue } from './overlays/tissue.js';
+import { Details } from './panels/details.js';
+import { Layers } from './panels/layers.js';
 import type { Overlay, Panel, Tool } from './viewer.js';
 
-export const overlays: Overlay[] = [];
+export const overlays: Overlay[] = [
+  { id: 'annotations', label: 'Annotations', key: 'a', Control: Annotations },
+  { id: 'tissue', label: 'Tissue', key: 't', Control: Tissue },
+  { id: 'grid', label: 'Tile grid', key: 'g', Control: TileGrid },
+];
 
-export const tools: Tool[] = [];
+export const tools: Tool[] = [ruler];
 
-export const panels: Panel[] = [];
+export const panels: Panel[] = [
+  {
+    id: 'layers',
+    label: 'Layers',
+    key: 'l',
+    icon: LayersIcon,
+    Content: ({ viewer }) => h(Layers, { viewer, overlays }),
+  },
+  { id: 'details', label: 'Details', key: 'i', icon: Info, Content: Details },
+];
