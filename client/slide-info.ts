@@ -37,6 +37,8 @@ export interface SlideInfo {
   /** The colour of what wasn't scanned, as `#rrggbb`. */
   background: string;
   levelCount: number;
+  /** The downsamples of the levels that `fillLevels` rendered for viewers. */
+  filledDownsamples: number[];
   tileCount: number;
   sourceBytes: number;
   storedBytes: number;

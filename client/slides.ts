@@ -62,6 +62,7 @@ export interface UploadOptions extends Abortable {
   tileSize?: number | undefined;
   codec?: Codec | undefined;
   keepIdentifiers?: boolean | undefined;
+  fillLevels?: boolean | undefined;
 }
 
 /** An address that names the generation is cached for good. */

@@ -43,6 +43,7 @@ function facts(slide: SlideInfo): string {
     ],
     ['ICC profile', slide.iccProfileBytes ? formatBytes(slide.iccProfileBytes) : 'none'],
     ['Tiling', slide.tiling],
+    ['Filled levels', slide.filledDownsamples.map((downsample) => `1/${downsample}`).join(', ') || 'none'],
     ['Fidelity', slide.exact ? "exactly the source's pixels" : 're-encoded once, with loss'],
     [
       'Identifiers',

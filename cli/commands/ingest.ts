@@ -33,6 +33,7 @@ export function ingest(program: Command): void {
     )
     .option('--mpp <microns>', "microns per pixel, for files that don't say", positiveNumber)
     .option('--keep-identifiers', 'keep label and macro images, and fields that may name a patient')
+    .option('--fill-levels', 'render the levels that DeepZoom and IIIF viewers need ahead of time')
     .addOption(
       new Option('--scheme <scheme>', 'for a new store: one table, or one a slide (default: single)').choices(
         SCHEMES,
@@ -86,6 +87,8 @@ function resultLine(result: IngestResult): string {
   const status = result.status.padEnd(8);
   if (result.status === 'failed') return `${status}  ${result.error.message}`;
   if (result.status === 'skipped') return `${status}  ${result.fileID}  already stored`;
+  if (result.status === 'filled')
+    return `${status}  ${result.fileID}  downsamples ${result.slide.filledDownsamples.join(', ')}`;
   const { width, height, tileCount, storedBytes } = result.slide;
   return `${status}  ${result.fileID}  ${width} × ${height}, ${counted(tileCount, 'tile')}, ${formatBytes(storedBytes)}`;
 }

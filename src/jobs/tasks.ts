@@ -12,6 +12,7 @@ export const tasks = {
   digestSlide: task(() => import('../slides/ingest/digest-task.js')),
   renderTiles: task(() => import('../slides/ingest/render-task.js')),
   writeSlide: task(() => import('../slides/ingest/write-task.js')),
+  fillLevel: task(() => import('../slides/ingest/fill-task.js')),
   convertSlide: task(() => import('../slides/convert-task.js')),
   describeEncoder: task(() => import('../features/extract/encoder-task.js')),
   extractFeatures: task(() => import('../features/extract/extract-task.js')),

@@ -16,6 +16,8 @@ export interface IngestSettings {
   mpp?: number | undefined;
   /** Also store the label and macro images, and the source's text fields, which may name a patient. */
   keepIdentifiers?: boolean | undefined;
+  /** Also render the power-of-two levels that DeepZoom and IIIF viewers ask for. A stored slide gains them in place. */
+  fillLevels?: boolean | undefined;
 }
 
 export const SLIDE_KIND = 'slide';
@@ -38,13 +40,18 @@ export interface StoredLevel extends LevelGeometry {
   tileCount: number;
 }
 
+/** A power-of-two level that was rendered ahead of time for viewers. It has no `imageLevel`. */
+export interface FilledLevel extends LevelGeometry {
+  codec: Codec;
+}
+
 /** The part of a slide's manifest that is about the slide. */
 export interface SlideDetails {
   /** The generation in which the slide was ingested: it changes when the pixels are replaced, and survives `convert`. */
   revision: string;
   /** The revision that the slide had before any replacement. */
   firstRevision: string;
-  /** Written by `convert`. Without it, the slide was ingested when it was committed. */
+  /** Written by `convert`, and when levels are filled later. Without it, the slide was ingested when it was committed. */
   ingestedAt?: string;
   vendor: string;
   micronsPerPixel: number | null;
@@ -58,6 +65,8 @@ export interface SlideDetails {
   /** The options that it was ingested with. */
   settings?: IngestSettings;
   levels: StoredLevel[];
+  /** Finest first. Missing unless they were asked for. */
+  filledLevels?: FilledLevel[];
   source: {
     bytes: number;
     /** Equal for equal content. */
@@ -100,6 +109,8 @@ export interface SlideInfo {
   /** The colour of what wasn't scanned, as `#rrggbb`. */
   background: string;
   levelCount: number;
+  /** The downsamples of the levels that `fillLevels` rendered for viewers. */
+  filledDownsamples: number[];
   tileCount: number;
   sourceBytes: number;
   /** The size of the slide's tile files. */
@@ -131,6 +142,7 @@ export function describeSlide(manifest: SlideManifest): SlideInfo {
     associatedImages: ASSOCIATED_IMAGES.filter((name) => filesWithRole(manifest, name).length > 0),
     background: `#${Buffer.from(background).toString('hex')}`,
     levelCount: levels.length,
+    filledDownsamples: manifest.details.filledLevels?.map(({ downsample }) => downsample) ?? [],
     tileCount: levels.reduce((sum, level) => sum + level.tileCount, 0),
     sourceBytes: source.bytes,
     storedBytes: filesWithRole(manifest, TILES_ROLE).reduce((sum, file) => sum + file.bytes, 0),

@@ -1,10 +1,11 @@
-import { withItem } from '../../../storage/commit.js';
+import { type ItemWriter, withItem } from '../../../storage/commit.js';
 import { ConflictError, InputError } from '../../../storage/errors.js';
 import { itemManifestKey, type Manifest } from '../../../storage/manifest.js';
 import type { Storage } from '../../../storage/storage.js';
 import { slideFolders } from '../../../storage/tiles/schemes.js';
 import { runAll } from '../../jobs/slots.js';
 import type { TaskRunner } from '../../jobs/task-runner.js';
+import { levelsToFill } from '../deep-zoom.js';
 import {
   type IngestSettings,
   isSlide,
@@ -14,6 +15,7 @@ import {
 } from '../details.js';
 import type { SourceFile } from '../readers/index.js';
 import type { SourceDescription } from '../source.js';
+import { withFilledLevels } from './fill.js';
 import { planLevels } from './plan.js';
 import { runPlan } from './run-plan.js';
 import { describeSettings } from './settings.js';
@@ -33,14 +35,19 @@ export interface SlideJob {
 }
 
 export interface SlideOutcome {
-  status: 'ingested' | 'replaced' | 'skipped';
+  status: 'ingested' | 'replaced' | 'filled' | 'skipped';
   manifest: SlideManifest;
 }
+
+/** Of an ingest's progress, the share that comes before its levels are filled. */
+const SHARE_BEFORE_FILLING = 0.2;
 
 /** Brings one slide into the store, whole or not at all. */
 export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
   const { storage, runner, source, fileID, settings, signal } = job;
   const keepIdentifiers = Boolean(settings.keepIdentifiers);
+  const ownShare = settings.fillLevels ? SHARE_BEFORE_FILLING : 1;
+  const onProgress = (share: number): void => job.onProgress(share * ownShare);
   return withItem(
     storage.backend,
     { manifestKey: itemManifestKey(fileID), id: fileID, signal },
@@ -53,7 +60,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
         const same =
           stored.stamp === stamp ||
           (stored.bytes === bytes && stored.digest === (await runner.run('digestSlide', source, { signal })));
-        if (same) return { status: 'skipped', manifest: checkSameSettings(previous, job) };
+        if (same) return keepStored(writer, checkSameSettings(previous, job), job);
         if (job.namesake) {
           throw new ConflictError(
             `${source.name} has the same name as ${job.namesake}, and other content. Ingest it alone, with --id.`,
@@ -83,7 +90,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
                 levels,
                 keepIdentifiers,
               };
-              return { description, ...(await runPlan(plan, { ...job, isolation, signal })) };
+              return { description, ...(await runPlan(plan, { ...job, isolation, signal, onProgress })) };
             },
             (signal) => runner.run('digestSlide', source, { signal }),
             signal,
@@ -93,9 +100,11 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
               `${source.name} changed while it was read. Wait until it is whole, and ingest it again.`,
             );
           }
-          return {
+          const written: SlideManifest = {
             kind: SLIDE_KIND,
             id: fileID,
+            generation,
+            committedAt: '',
             files,
             details: {
               ...description,
@@ -109,12 +118,28 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
               source: { bytes, digest, stamp },
             },
           };
+          if (!settings.fillLevels) return written;
+          return withFilledLevels(written, {
+            ...job,
+            onProgress: (share) => job.onProgress(ownShare + share * (1 - ownShare)),
+          });
         },
         { replace: job.replace },
       );
       return { status: previous ? 'replaced' : 'ingested', manifest };
     },
   );
+}
+
+/** Leaves the slide's tiles as they are, and so its revision: what was made for it doesn't go stale. */
+async function keepStored(writer: ItemWriter, stored: SlideManifest, job: SlideJob): Promise<SlideOutcome> {
+  if (!job.settings.fillLevels || stored.details.filledLevels || levelsToFill(stored).length === 0)
+    return { status: 'skipped', manifest: stored };
+  const details = { ingestedAt: stored.committedAt, ...stored.details, settings: job.settings };
+  const manifest = await writer.write<SlideDetails>(slideFolders(stored.id), (generation) =>
+    withFilledLevels({ ...stored, generation, details }, job),
+  );
+  return { status: 'filled', manifest };
 }
 
 /** Probes on a thread, which starts sooner, unless that would hand the file to native code. */

@@ -36,12 +36,12 @@ export interface IngestProgress {
 }
 
 export type IngestResult = { path: string; fileID: string } & (
-  | { status: 'ingested' | 'replaced' | 'skipped'; slide: SlideInfo }
+  | { status: 'ingested' | 'replaced' | 'filled' | 'skipped'; slide: SlideInfo }
   | { status: 'failed'; error: TilehouseError }
 );
 
 export interface IngestReport {
-  /** Replaced slides count too. */
+  /** Slides that were replaced, or whose levels were filled, count too. */
   ingested: number;
   skipped: number;
   failed: number;
@@ -142,7 +142,7 @@ export async function ingest(
   const count = (...statuses: IngestResult['status'][]): number =>
     results.filter(({ status }) => statuses.includes(status)).length;
   return {
-    ingested: count('ingested', 'replaced'),
+    ingested: count('ingested', 'replaced', 'filled'),
     skipped: count('skipped'),
     failed: count('failed'),
     results,

@@ -13,6 +13,7 @@ export function settingsOf({
   codec,
   mpp,
   keepIdentifiers,
+  fillLevels,
 }: IngestSettings): IngestSettings {
   checkChoice('tiling', tiling, TILINGS);
   checkChoice('codec', codec, CODECS);
@@ -34,10 +35,11 @@ export function settingsOf({
     codec,
     mpp,
     keepIdentifiers: keepIdentifiers ? true : undefined,
+    fillLevels: fillLevels ? true : undefined,
   };
 }
 
-/** As the command's flags. Equal for equal settings. */
+/** As the command's flags. Equal for settings that store equal tiles, so `fillLevels` is left out. */
 export function describeSettings({ tiling, tileSize, codec, mpp, keepIdentifiers }: IngestSettings): string {
   const flags = [
     tiling && `--tiling ${tiling}`,
