@@ -1,27 +1,11 @@
-import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { CODECS, imageTypes } from '../src/imaging/image-types.js';
-import {
-  deepZoomLayout,
-  type DeepZoomTile,
-  renderDeepZoomTile,
-  storedDeepZoomTile,
-} from '../src/slides/deep-zoom.js';
-import type { StoredSlide } from '../src/slides/stored-slide.js';
+import { deepZoomLayout } from '../src/slides/deep-zoom.js';
 import { sendFromSlide } from './caching.js';
 import { colourQuery, IMAGES } from './images.js';
 import { choice, integer } from './parameters.js';
+import { deepZoomVariant, viewerTile } from './rendered-tiles.js';
 import { media, route } from './route.js';
-
-const RENDERED_CACHE_BYTES = 128 * 2 ** 20;
-
-/** Keyed by generation, so a replaced slide's tiles are never found again. Requests for one tile share its rendering. */
-const rendered = new LRUCache<string, Buffer, { slide: StoredSlide; tile: DeepZoomTile }>({
-  maxSize: RENDERED_CACHE_BYTES,
-  sizeCalculation: (bytes) => bytes.length + 256,
-  ignoreFetchAbort: true,
-  fetchMethod: (_key, _stale, { context }) => renderDeepZoomTile(context.slide, context.tile),
-});
 
 const descriptorRoute = route({
   method: 'GET',
@@ -50,12 +34,10 @@ const tileRoute = route({
   responses: { 200: IMAGES },
   answer({ store, request, response, params: { id, level, column, row, format: codec }, query: { icc } }) {
     const tile = { level, column, row, codec, icc };
-    const variant = `-dz${tile.level}-${tile.column}-${tile.row}${icc ? `-${icc}` : ''}.${codec}`;
+    const variant = deepZoomVariant(tile);
     return sendFromSlide(store, { request, response, id, variant }, async (slide) => ({
       mediaType: imageTypes[codec].mediaType,
-      bytes:
-        (await storedDeepZoomTile(slide, tile)) ??
-        (await rendered.forceFetch(slide.manifest.generation + variant, { context: { slide, tile } })),
+      bytes: await viewerTile(slide, tile, response),
     }));
   },
 });

@@ -1,4 +1,5 @@
 import { deepZoomRoutes } from './deep-zoom.js';
+import { imageRoute as iiifImageRoute } from './iiif/image.js';
 import type { Route } from './route.js';
 import { searchRoute } from './search.js';
 import { sqlRoutes } from './sql.js';
@@ -10,6 +11,7 @@ import { zarrRoutes } from './zarr/routes.js';
 export const directRoutes: Route[] = [
   ...storedTileRoutes,
   ...deepZoomRoutes,
+  iiifImageRoute,
   tileBatchRoute,
   searchRoute,
   ...sqlRoutes,

@@ -5,6 +5,7 @@ import { directRoutes } from './direct-routes.js';
 import { featureRoutes } from './features.js';
 import { metadataRoutes } from './metadata.js';
 import { describeRoutes } from './openapi.js';
+import { iiifInfoRoutes } from './iiif/info.js';
 import { json, route, type Route } from './route.js';
 import { slideRoutes } from './slides.js';
 
@@ -32,5 +33,6 @@ export const routes: Route[] = [
   ...annotationRoutes,
   ...featureRoutes,
   ...metadataRoutes,
+  ...iiifInfoRoutes,
   ...directRoutes,
 ];

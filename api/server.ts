@@ -5,6 +5,7 @@ import { pino } from 'pino';
 import type { Store } from '../src/store.js';
 import { codeOf, ConflictError, messageOf } from '../storage/errors.js';
 import { createApp } from './app.js';
+import { corsPolicy } from './cors.js';
 import { directRoutes } from './direct-routes.js';
 import { sendError } from './problem.js';
 import { Router } from './router.js';
@@ -14,6 +15,8 @@ export interface ServeOptions {
   host?: string | undefined;
   /** 8080 by default; 0 takes any free port. */
   port?: number | undefined;
+  /** The origins whose pages may read from this server, or `*` for all. None by default. */
+  cors?: string | readonly string[] | undefined;
 }
 
 export interface RunningServer {
@@ -28,8 +31,9 @@ const GRACE_MS = 5000;
 /** Serves a store over HTTP. Failures are logged to stderr as JSON lines. */
 export async function serve(
   store: Store,
-  { host = '127.0.0.1', port = 8080 }: ServeOptions = {},
+  { host = '127.0.0.1', port = 8080, cors }: ServeOptions = {},
 ): Promise<RunningServer> {
+  const answeredByCors = corsPolicy(cors);
   const log = pino(process.stderr);
   const app = createApp(store, log);
   const direct = new Router(store, directRoutes);
@@ -37,6 +41,7 @@ export async function serve(
   const server = createServer({ requestTimeout: 0, keepAliveTimeout: 65_000 }, (request, response) => {
     const fail = (error: unknown): void => sendError(response, error, log);
     try {
+      if (answeredByCors(request, response)) return;
       const answering = direct.answer(request, response);
       if (answering) answering.catch(fail);
       else void app(request, response);

@@ -23,6 +23,7 @@ import { slideInfo, slideSummary } from './schemas/slides.js';
 const uploadQuery = z.object({
   replace: flag.optional(),
   keepIdentifiers: flag.optional(),
+  fillLevels: flag.optional(),
   mpp: decimal.optional(),
   tiling: choice(TILINGS).optional(),
   tileSize: integer.optional(),

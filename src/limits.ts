@@ -3,6 +3,9 @@ export const LIMITS = {
   regionPixels: 2 ** 28,
   /** JPEG itself stops at 65,500. */
   regionSide: 65_500,
+  iiifPixels: 2 ** 25,
+  /** WebP's own limit. */
+  iiifSide: 16_383,
   thumbnailSide: 4096,
   sqlCharacters: 2 ** 20,
   /** The query with its parameters. */

@@ -16,7 +16,12 @@ import { counted, note, print, printJson } from '../print.js';
 export function addAddressFlags(command: Command): Command {
   return command
     .option('--host <host>', 'the address to listen on (default: 127.0.0.1)')
-    .option('--port <port>', 'the port; 0 takes any free one (default: 8080)', wholeNumber(0, 65535));
+    .option('--port <port>', 'the port; 0 takes any free one (default: 8080)', wholeNumber(0, 65535))
+    .option(
+      '--cors <origin>',
+      'let pages from this origin, or * for any, read from the server; repeatable',
+      (origin: string, earlier: string[] = []) => [...earlier, origin],
+    );
 }
 
 export function serve(program: Command): void {
