@@ -3,9 +3,9 @@ import { annotationRoutes } from './annotations.js';
 import { sendJson } from './bodies.js';
 import { directRoutes } from './direct-routes.js';
 import { featureRoutes } from './features.js';
+import { iiifInfoRoutes } from './iiif/info.js';
 import { metadataRoutes } from './metadata.js';
 import { describeRoutes } from './openapi.js';
-import { iiifInfoRoutes } from './iiif/info.js';
 import { json, route, type Route } from './route.js';
 import { slideRoutes } from './slides.js';
 

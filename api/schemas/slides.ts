@@ -40,6 +40,7 @@ export const slideSummary = z
     associatedImages: z.array(z.enum(ASSOCIATED_IMAGES)),
     background: z.string().describe("The colour of what wasn't scanned, as #rrggbb."),
     levelCount: z.int(),
+    filledDownsamples: z.array(z.int()),
     tileCount: z.int(),
     sourceBytes: z.int(),
     storedBytes: z.int(),
