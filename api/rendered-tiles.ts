@@ -14,8 +14,11 @@ const cache = new LRUCache<string, Buffer, () => Promise<Buffer>>({
 });
 
 /** Kept by generation, so a replaced slide's tiles are never found again. Requests for one tile share its rendering. */
-export const renderedOnce = (slide: StoredSlide, variant: string, render: () => Promise<Buffer>): Promise<Buffer> =>
-  cache.forceFetch(slide.manifest.generation + variant, { context: render });
+export const renderedOnce = (
+  slide: StoredSlide,
+  variant: string,
+  render: () => Promise<Buffer>,
+): Promise<Buffer> => cache.forceFetch(slide.manifest.generation + variant, { context: render });
 
 export const deepZoomVariant = ({ level, column, row, icc, codec }: DeepZoomTile): string =>
   `-dz${level}-${column}-${row}${icc ? `-${icc}` : ''}.${codec}`;

@@ -7,7 +7,8 @@ type Four = [number, number, number, number];
 
 const shown = ({ width, height }: Size): string => `${width} × ${height}`;
 
-const enlarges = ({ area, size }: ScaledArea): boolean => size.width > area.width || size.height > area.height;
+const enlarges = ({ area, size }: ScaledArea): boolean =>
+  size.width > area.width || size.height > area.height;
 
 /** The pixels that a well-formed region names, cut off at the slide's edges. */
 export function areaOf(region: string, slide: Size): Rect {

@@ -3,7 +3,12 @@ import { CODECS, imageTypes } from '../../src/imaging/image-types.js';
 import { pictureFormats, present, type Presentation } from '../../src/imaging/present.js';
 import { Slots } from '../../src/jobs/slots.js';
 import { type ColourOptions, hasIccProfile, inColours } from '../../src/slides/colour.js';
-import { deepZoomTileAt, readScaledArea, type ScaledArea, storedTileAt } from '../../src/slides/scaled-area.js';
+import {
+  deepZoomTileAt,
+  readScaledArea,
+  type ScaledArea,
+  storedTileAt,
+} from '../../src/slides/scaled-area.js';
 import type { StoredSlide } from '../../src/slides/stored-slide.js';
 import { sendFromSlide } from '../caching.js';
 import { colourQuery } from '../images.js';
@@ -71,7 +76,10 @@ export const imageRoute = route({
   responses: { 200: media(...Object.values(pictureFormats).map(({ mediaType }) => mediaType)) },
   answer({ store, request, response, params, query: { icc } }) {
     const { id, region, size, rotation, quality, format } = params;
-    const variant = `-iiif/${region}/${size}/${rotation}/${quality}.${format}${icc ?? ''}`.replaceAll(',', '_');
+    const variant = `-iiif/${region}/${size}/${rotation}/${quality}.${format}${icc ?? ''}`.replaceAll(
+      ',',
+      '_',
+    );
     return sendFromSlide(store, { request, response, id, variant }, async (slide) => {
       const area = areaOf(region, slide.manifest.details.levels[0]!);
       const picture = { area, size: sizeOf(size, area), icc, ...presentationOf(params) };

@@ -1,11 +1,4 @@
-import {
-  gridOf,
-  pixelsOfTile,
-  type Rect,
-  scaleRect,
-  type Size,
-  toLevelZero,
-} from '../../indexer/pyramid.js';
+import { gridOf, pixelsOfTile, type Rect, scaleRect, type Size, toLevelZero } from '../../indexer/pyramid.js';
 import { tileIndexOf } from '../../indexer/z-order.js';
 import type { Allocate } from '../../storage/backend.js';
 import { readTile } from '../../storage/tiles/read-tiles.js';
@@ -40,7 +33,10 @@ export function deepZoomTileAt(
     const cell = { column: area.x / side, row: area.y / side };
     const width = Math.min(side, layout.width - area.x);
     const height = Math.min(side, layout.height - area.y);
-    if (sameSize(area, { width, height }) && sameSize(size, pixelsOfTile(zoomLevel(layout, downsample), cell)))
+    if (
+      sameSize(area, { width, height }) &&
+      sameSize(size, pixelsOfTile(zoomLevel(layout, downsample), cell))
+    )
       return { level, ...cell };
   }
   return undefined;
