@@ -7,7 +7,7 @@ import type { FeatureBatch } from './feature-batches.js';
 import { Features } from './features.js';
 import { Metadata } from './metadata.js';
 import { type Raster, Slides } from './slides.js';
-import { resultRows, type SqlResult, wholeResult } from './sql/json-result.js';
+import { resultParts, resultRows, type SqlResult, wholeResult } from './sql/json-result.js';
 import { type OutputFormat, queryCall, type SqlOptions } from './sql/query.js';
 import type { SqlRow } from './sql/values.js';
 import { type ClientOptions, Transport } from './transport.js';
@@ -40,6 +40,11 @@ export class Client {
   /** Its rows as they arrive. Leaving early cancels the query. */
   sqlRows<Row = SqlRow>(sql: string, options: SqlOptions = {}): AsyncGenerator<Row> {
     return resultRows(this.#transport, 'v1/sql', queryCall(sql, options));
+  }
+
+  /** Its rows in parts as they arrive, each with the columns. A result without rows has one part. */
+  sqlParts<Row = SqlRow>(sql: string, options: SqlOptions = {}): AsyncGenerator<SqlResult<Row>> {
+    return resultParts(this.#transport, 'v1/sql', queryCall(sql, options));
   }
 
   /** The whole result as an Arrow table. */
