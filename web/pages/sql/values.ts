@@ -1,4 +1,5 @@
 import type { SqlValue } from '../../../client/index.js';
+import { formatCount } from '../../format.js';
 
 export interface Brevity {
   characters: number;
@@ -7,10 +8,8 @@ export interface Brevity {
   digits?: number;
 }
 
-export const IN_CELL: Brevity = { characters: 120, items: 4, digits: 6 };
+export const IN_CELL: Brevity = { characters: 64, items: 4, digits: 6 };
 export const IN_FULL: Brevity = { characters: 100_000, items: 4096 };
-
-const counted = (count: number): string => count.toLocaleString('en');
 
 /** A value for people. Whole numbers keep every digit. */
 export function valueText(value: SqlValue, brevity: Brevity): string {
@@ -26,12 +25,12 @@ function unbounded(value: SqlValue, brevity: Brevity, nested: boolean): string {
     return String(Number(value.toPrecision(nested ? 3 : Math.max(brevity.digits, whole + 2))));
   }
   if (typeof value !== 'object') return String(value);
-  if (value instanceof Uint8Array) return `${counted(value.length)} bytes`;
+  if (value instanceof Uint8Array) return `${formatCount(value.length)} bytes`;
   if (value instanceof Date)
     return (value.toJSON() as string | null)?.replace(/T00:00:00.000Z|(\.000)?Z/, '').replace('T', ' ') ?? 'out of range';
   if (Array.isArray(value)) {
     const first = value.slice(0, brevity.items).map((item) => unbounded(item, brevity, true));
-    const more = value.length > brevity.items ? `, … ${counted(value.length)} values` : '';
+    const more = value.length > brevity.items ? `, … ${formatCount(value.length)} values` : '';
     return `[${first.join(', ')}${more}]`;
   }
   const fields = Object.entries(value).map(([name, field]) => `${name}: ${unbounded(field, brevity, true)}`);
