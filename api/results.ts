@@ -44,6 +44,7 @@ export async function sendResult(
   format: OutputFormat | { mediaType: string; extension: string },
   parts: AsyncIterable<Uint8Array>,
   headers: OutgoingHttpHeaders,
+  disposition: 'inline' | 'attachment' = 'inline',
 ): Promise<void> {
   const { mediaType, extension } = typeof format === 'string' ? outputFormats[format] : format;
   const writeHead = (): void => {
@@ -51,7 +52,7 @@ export async function sendResult(
     response.writeHead(200, {
       ...headers,
       'Content-Type': mediaType.startsWith('text/') ? `${mediaType}; charset=utf-8` : mediaType,
-      'Content-Disposition': `inline; filename="result.${extension}"`,
+      'Content-Disposition': `${disposition}; filename="result.${extension}"`,
       'X-Content-Type-Options': 'nosniff',
       Vary: 'Accept',
     });

@@ -4,7 +4,7 @@ import { OUTPUT_FORMATS } from '../src/query/output/index.js';
 import type { Query } from '../src/query/result.js';
 import { UsageError } from '../storage/errors.js';
 import { parseJson, readBody } from './bodies.js';
-import { choice, parse } from './parameters.js';
+import { choice, flag, parse } from './parameters.js';
 import { responseMemory } from './response-memory.js';
 import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
 import { type Call, json, media, route } from './route.js';
@@ -13,6 +13,7 @@ const search = z.object({
   q: z.string().optional(),
   params: z.string().optional(),
   format: choice(OUTPUT_FORMATS).optional(),
+  download: flag.optional(),
 });
 
 // The engine checks the values, and knows which parameter each is for.
@@ -44,12 +45,18 @@ async function answerSql(call: Call<object, z.infer<typeof search>>): Promise<vo
   const signal = whenClientLeaves(response);
   const body = request.method === 'POST' ? decodeText(await readBody(request), 'The query').trim() : '';
   // The content type says nothing, since `curl --data` calls everything a form. No SQL starts as these do.
-  const isForm = /^(q|params|format)=/.test(body);
+  const isForm = /^(q|params|format|download)=/.test(body);
   const form = isForm ? parse(search, Object.fromEntries(new URLSearchParams(body))) : {};
-  const { q, params, format = acceptedFormat(request, 'json') } = { ...call.query, ...form };
+  const { q, params, download, format = acceptedFormat(request, 'json') } = { ...call.query, ...form };
   const query = queryOf(body && !isForm ? body : q?.trim(), params);
   const parts = await store.queries.encode(query, format, signal, responseMemory(response));
-  await sendResult(response, format, parts, { 'Cache-Control': 'no-store' });
+  await sendResult(
+    response,
+    format,
+    parts,
+    { 'Cache-Control': 'no-store' },
+    download ? 'attachment' : 'inline',
+  );
 }
 
 function queryOf(text: string | undefined, paramsText: string | undefined): Query {

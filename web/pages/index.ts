@@ -16,4 +16,5 @@ export interface Page {
 export const pages: Page[] = [
   { path: '', title: 'Slides', key: 'S', load: () => import('./gallery/index.js') },
   { path: 'slides/:id', title: 'Slide', under: '', load: () => import('./viewer/index.js') },
+  { path: 'sql', title: 'SQL', key: 'Q', load: () => import('./sql/index.js') },
 ];

@@ -1,4 +1,10 @@
-import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap, closeCompletion } from '@codemirror/autocomplete';
+import {
+  acceptCompletion,
+  autocompletion,
+  closeBrackets,
+  closeBracketsKeymap,
+  closeCompletion,
+} from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { keywordCompletionSource, SQLDialect } from '@codemirror/lang-sql';
 import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
@@ -22,7 +28,8 @@ export interface CodeEditor {
 }
 
 const duckDb = SQLDialect.define({
-  keywords: `select from where group by all order having limit offset as and or not in is null between like ilike case
+  keywords:
+    `select from where group by all order having limit offset as and or not in is null between like ilike case
     when then else end join left right full inner outer cross semi anti on using with recursive union except intersect
     distinct asc desc nulls exists cast over partition window qualify filter exclude replace describe summarize show
     pivot unpivot sample values true false`.replace(/\s+/g, ' '),

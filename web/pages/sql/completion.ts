@@ -4,7 +4,8 @@ import type { SqlColumn } from '../../../client/index.js';
 import { quoteName, quoteText } from '../../queries/text.js';
 import { columnText, type Schema } from './schema.js';
 
-const FUNCTIONS = `coverage count sum avg min max median quantile_cont stddev round abs coalesce len list unnest
+const FUNCTIONS =
+  `coverage count sum avg min max median quantile_cont stddev round abs coalesce len list unnest
   list_cosine_similarity list_distance arg_max arg_min row_number octet_length regexp_matches`.split(/\s+/);
 
 const columnOptions = (columns: SqlColumn[]): Completion[] =>
@@ -61,7 +62,9 @@ export function completeFromSchema(context: CompletionContext, schema: Schema): 
     const typed = item[3] ?? item[4]!;
     return { from: pos - typed.length, options: quotedOptions(names, quoteName, item[2] ?? '') };
   }
-  const value = /\b(fileID|featureSet)"?\s*(?:=|<>|!=|in\s*[([](?:\s*'[^']*'\s*,)*)\s*'([^'\n]*)$/i.exec(before);
+  const value = /\b(fileID|featureSet)"?\s*(?:=|<>|!=|in\s*[([](?:\s*'[^']*'\s*,)*)\s*'([^'\n]*)$/i.exec(
+    before,
+  );
   if (value) {
     const names = value[1]!.toLowerCase() === 'fileid' ? slides : sets;
     return { from: pos - value[2]!.length, options: quotedOptions(names, quoteText, "'") };

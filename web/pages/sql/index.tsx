@@ -30,7 +30,7 @@ export default function SqlPage({ query }: PageProps): VNode {
   const [sql, setSql] = useState(draft);
   const [fromOutside, setFromOutside] = useState(false);
   const host = useRef<HTMLDivElement>(null);
-  const editor = useRef<CodeEditor>();
+  const editor = useRef<CodeEditor | undefined>(undefined);
   const liveSchema = useRef(schema.value);
   liveSchema.current = schema.value;
 

@@ -11,7 +11,8 @@ import type { SlideFacts } from './schema.js';
 import { ShowOnSlide } from './show-on-slide.js';
 import type { Run } from './use-run.js';
 
-const duration = (ms: number): string => (ms < 999.5 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`);
+const duration = (ms: number): string =>
+  ms < 999.5 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`;
 
 function Stopwatch({ startedAt }: { startedAt: number }): VNode {
   const [now, setNow] = useState(startedAt);

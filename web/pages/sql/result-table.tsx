@@ -18,7 +18,13 @@ const MAX_COLUMNS = 400;
 /** Where the user was in a result, for when they come back from a slide. */
 const bookmarks = new WeakMap<Preview, { first: number; top: number }>();
 
-export function ResultTable({ preview, slides }: { preview: Preview; slides: SlideFacts[] | undefined }): VNode {
+export function ResultTable({
+  preview,
+  slides,
+}: {
+  preview: Preview;
+  slides: SlideFacts[] | undefined;
+}): VNode {
   const { rows } = preview;
   const columns = preview.columns.slice(0, MAX_COLUMNS);
   const pageRows = Math.min(PAGE_ROWS, Math.floor(PAGE_CELLS / columns.length));
@@ -107,8 +113,18 @@ export function ResultTable({ preview, slides }: { preview: Preview; slides: Sli
             {narrowed && `The first ${MAX_COLUMNS} of ${formatCount(preview.columns.length)} columns.`}
           </p>
           {formatCount(first + 1)}–{formatCount(end)} of {formatCount(rows.length)}
-          <IconButton icon={ChevronLeft} label="Previous rows" disabled={first === 0} onClick={() => turnTo(first - pageRows)} />
-          <IconButton icon={ChevronRight} label="Next rows" disabled={end === rows.length} onClick={() => turnTo(end)} />
+          <IconButton
+            icon={ChevronLeft}
+            label="Previous rows"
+            disabled={first === 0}
+            onClick={() => turnTo(first - pageRows)}
+          />
+          <IconButton
+            icon={ChevronRight}
+            label="Next rows"
+            disabled={end === rows.length}
+            onClick={() => turnTo(end)}
+          />
         </nav>
       )}
       {opened && (

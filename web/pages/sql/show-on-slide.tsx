@@ -21,7 +21,8 @@ function rowsBySlide({ columns, rows }: Preview): [string, number][] {
 
 export function ShowOnSlide({ preview }: { preview: Preview }): VNode | null {
   const slides = useMemo(() => rowsBySlide(preview), [preview]);
-  const linkTo = (id: string): string => viewerLink({ id, overlays: ['query'], query: preview.sql });
+  const linkTo = (id: string): string =>
+    viewerLink({ id, overlays: ['query'], query: preview.sql, settings: { panel: 'layers' } });
   if (slides.length === 0) return null;
   if (slides.length === 1)
     return (

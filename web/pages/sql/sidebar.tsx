@@ -25,8 +25,15 @@ function Columns({ name, columns, insert }: { name: string; columns: SqlColumn[]
         <span class="muted">Insert the table’s name</span>
       </button>
       {columns.map(({ name, type }) => (
-        <button key={name} type="button" class="sql-choice" title={`${name}: ${type}`} onClick={() => insert(columnText(name))}>
-          <span class="truncate">{name}</span> <span class="muted">{type.toLowerCase().split(/[ (]/)[0]}</span>
+        <button
+          key={name}
+          type="button"
+          class="sql-choice"
+          title={`${name}: ${type}`}
+          onClick={() => insert(columnText(name))}
+        >
+          <span class="truncate">{name}</span>{' '}
+          <span class="muted">{type.toLowerCase().split(/[ (]/)[0]}</span>
         </button>
       ))}
     </details>
@@ -42,18 +49,38 @@ function Tables({ schema, insert }: { schema: Schema; insert: Take }): VNode {
         <Columns key={table.name} {...table} insert={insert} />
       ))}
       {schema.featureSets.map(({ name }) => (
-        <Columns key={name} name={`features.${quoteName(name)}`} columns={schema.featureColumns} insert={insert} />
+        <Columns
+          key={name}
+          name={`features.${quoteName(name)}`}
+          columns={schema.featureColumns}
+          insert={insert}
+        />
       ))}
       <h2 class="section-title">{plural(schema.slides.length, 'slide')}</h2>
       {schema.slides.length > 10 && (
-        <input class="field" type="search" aria-label="Find a slide" placeholder="Find a slide" value={filter} onInput={({ currentTarget }) => setFilter(currentTarget.value)} />
+        <input
+          class="field"
+          type="search"
+          aria-label="Find a slide"
+          placeholder="Find a slide"
+          value={filter}
+          onInput={({ currentTarget }) => setFilter(currentTarget.value)}
+        />
       )}
       {slides.slice(0, SLIDES_LISTED).map(({ fileID }) => (
-        <button key={fileID} type="button" class="sql-choice" title={fileID} onClick={() => insert(quoteText(fileID))}>
+        <button
+          key={fileID}
+          type="button"
+          class="sql-choice"
+          title={fileID}
+          onClick={() => insert(quoteText(fileID))}
+        >
           <span class="truncate">{fileID}</span>
         </button>
       ))}
-      {slides.length > SLIDES_LISTED && <p class="muted">And {plural(slides.length - SLIDES_LISTED, 'other')}.</p>}
+      {slides.length > SLIDES_LISTED && (
+        <p class="muted">And {plural(slides.length - SLIDES_LISTED, 'other')}.</p>
+      )}
     </>
   );
 }
@@ -71,7 +98,9 @@ function History({ choose }: { choose: Take }): VNode {
       {past.map(({ sql, ranAt }) => (
         <button key={sql} type="button" class="sql-choice sql-saved" onClick={() => choose(sql)}>
           <code>{sql.slice(0, 300)}</code>
-          <small class="muted">{new Date(ranAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' })}</small>
+          <small class="muted">
+            {new Date(ranAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' })}
+          </small>
         </button>
       ))}
       <Button kind="quiet" onClick={clear}>
@@ -94,7 +123,15 @@ function Examples({ schema, choose }: { schema: Schema; choose: Take }): VNode {
   );
 }
 
-export function Sidebar({ schema, choose, insert }: { schema: Loaded<Schema>; choose: Take; insert: Take }): VNode {
+export function Sidebar({
+  schema,
+  choose,
+  insert,
+}: {
+  schema: Loaded<Schema>;
+  choose: Take;
+  insert: Take;
+}): VNode {
   const [tab, setTab] = useState<(typeof TABS)[number]>('Examples');
   const content = (): VNode => {
     if (tab === 'History') return <History choose={choose} />;

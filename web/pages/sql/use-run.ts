@@ -22,7 +22,7 @@ let last: Preview | undefined;
 /** One query at a time. Starting another, or leaving the page, cancels it. */
 export function useRun(): Runner {
   const [run, setRun] = useState<Run>({ state: 'idle' });
-  const controller = useRef<AbortController>();
+  const controller = useRef<AbortController | undefined>(undefined);
   useEffect(() => () => controller.current?.abort(), []);
 
   const enter = (next: Run): void => {

@@ -27,7 +27,10 @@ function unbounded(value: SqlValue, brevity: Brevity, nested: boolean): string {
   if (typeof value !== 'object') return String(value);
   if (value instanceof Uint8Array) return `${formatCount(value.length)} bytes`;
   if (value instanceof Date)
-    return (value.toJSON() as string | null)?.replace(/T00:00:00.000Z|(\.000)?Z/, '').replace('T', ' ') ?? 'out of range';
+    return (
+      (value.toJSON() as string | null)?.replace(/T00:00:00.000Z|(\.000)?Z/, '').replace('T', ' ') ??
+      'out of range'
+    );
   if (Array.isArray(value)) {
     const first = value.slice(0, brevity.items).map((item) => unbounded(item, brevity, true));
     const more = value.length > brevity.items ? `, … ${formatCount(value.length)} values` : '';
@@ -37,7 +40,11 @@ function unbounded(value: SqlValue, brevity: Brevity, nested: boolean): string {
   return `{${fields.join(', ')}}`;
 }
 
-const SIGNATURES = { 'image/jpeg': /^\xff\xd8\xff/, 'image/png': /^\x89PNG/, 'image/webp': /^RIFF[^]{4}WEBP/ };
+const SIGNATURES = {
+  'image/jpeg': /^\xff\xd8\xff/,
+  'image/png': /^\x89PNG/,
+  'image/webp': /^RIFF[^]{4}WEBP/,
+};
 
 /** The media type, if the bytes are a picture in one of the tile codecs. */
 export function pictureType(bytes: Uint8Array): string | undefined {
@@ -50,6 +57,7 @@ export function bytesHeld(value: SqlValue): number {
   if (typeof value === 'string' || value instanceof Uint8Array) return value.length;
   if (value === null || typeof value !== 'object') return 8;
   let sum = 16;
-  for (const each of Array.isArray(value) ? value : (Object.values(value) as SqlValue[])) sum += bytesHeld(each);
+  for (const each of Array.isArray(value) ? value : (Object.values(value) as SqlValue[]))
+    sum += bytesHeld(each);
   return sum;
 }

@@ -69,7 +69,8 @@ export interface Overlay extends Entry {
 }
 
 export interface Tool extends Entry {
-  icon: ComponentType<{ size?: number }>;
+  /** A tool without one has no button, and is taken up by its panel. */
+  icon?: ComponentType<{ size?: number }>;
   /** A click or tap on the slide while the tool is in hand. */
   onClick?(point: Point, viewer: Viewer): void;
   /** A drag, which then doesn't pan. */

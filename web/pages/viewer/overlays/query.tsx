@@ -10,7 +10,10 @@ import { CHOSEN_COLOUR, outline } from './outline.js';
 function rowDrawing(row: string | undefined): Drawing | undefined {
   const [x = NaN, y = NaN, width = 0, height = 0] = row?.split(',').map(Number) ?? [];
   if (!Number.isFinite(x + y + width + height)) return undefined;
-  return { order: 30, draw: (context, { zoom }) => outline(context, { x, y, width, height }, zoom, CHOSEN_COLOUR) };
+  return {
+    order: 30,
+    draw: (context, { zoom }) => outline(context, { x, y, width, height }, zoom, CHOSEN_COLOUR),
+  };
 }
 
 function Control({ viewer }: ViewerProps): VNode {
@@ -21,7 +24,9 @@ function Control({ viewer }: ViewerProps): VNode {
     return (
       <div class="heat-map">
         <p class="muted">
-          {row ? 'One row is outlined. To draw them all, go back to the ' : 'Run a query with fileID, x and y in the '}
+          {row
+            ? 'One row is outlined. To draw them all, go back to the '
+            : 'Run a query with fileID, x and y in the '}
           <a href={link(['sql'])}>SQL console</a> and choose “Show on slide”.
         </p>
       </div>

@@ -35,9 +35,15 @@ function Control({ viewer }: ViewerProps): VNode {
     <div class="heat-map">
       <label>
         Set
-        <select class="field" value={chosen.name} onChange={({ currentTarget }) => viewer.set({ scores: currentTarget.value })}>
+        <select
+          class="field"
+          value={chosen.name}
+          onChange={({ currentTarget }) => viewer.set({ scores: currentTarget.value })}
+        >
           {value.rows.map(({ name }) => (
-            <option key={name} value={name}>{name}</option>
+            <option key={name} value={name}>
+              {name}
+            </option>
           ))}
         </select>
       </label>

@@ -40,11 +40,25 @@ export function Matches({ viewer, similar }: ViewerProps & { similar: Similar })
     const slide = slides.get(place.fileID);
     const position = positionAround(place);
     const { overlays, settings, view } = viewer;
-    const href = viewerLink({ id: place.fileID, ...position, overlays, settings: { ...settings, row: undefined } });
+    const href = viewerLink({
+      id: place.fileID,
+      ...position,
+      overlays,
+      settings: { ...settings, row: undefined },
+    });
     const isHere = place.fileID === fileID && Math.hypot(view.x - position.x, view.y - position.y) < 1;
     return (
-      <a class="patch-card" href={slide && href} aria-current={isHere} title={`${place.fileID} at ${place.x}, ${place.y}`}>
-        {slide ? <img src={pictureUrl(slide, place)} alt="" loading="lazy" /> : <span class="absent muted">Slide not stored</span>}
+      <a
+        class="patch-card"
+        href={slide && href}
+        aria-current={isHere}
+        title={`${place.fileID} at ${place.x}, ${place.y}`}
+      >
+        {slide ? (
+          <img src={pictureUrl(slide, place)} alt="" loading="lazy" />
+        ) : (
+          <span class="absent muted">Slide not stored</span>
+        )}
         <strong>{caption}</strong>
         <span class="truncate muted">{place.fileID}</span>
       </a>

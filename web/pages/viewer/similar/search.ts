@@ -32,7 +32,10 @@ export async function findSimilar(
   const found = await client.features.search(set, { like: point, k: MATCHES + 1, signal, ...condition });
   const like = found.like!;
   const matches = found.matches
-    .filter(({ fileID, x, y, width }) => fileID !== like.fileID || x !== like.x || y !== like.y || width !== like.width)
+    .filter(
+      ({ fileID, x, y, width }) =>
+        fileID !== like.fileID || x !== like.x || y !== like.y || width !== like.width,
+    )
     .slice(0, MATCHES);
   const slides = new Map<string, SlideInfo>();
   const describe = async (fileID: string): Promise<void> => {
@@ -50,7 +53,8 @@ export async function findSimilar(
 export function pictureUrl(slide: SlideInfo, { x, y, width, height }: Place): string {
   const [across, down] = [width || PICTURE_SIDE, height || PICTURE_SIDE];
   const { imageLevel, downsample } =
-    slide.levels.findLast((level) => Math.max(across, down) / level.downsample >= PICTURE_SIDE) ?? slide.levels[0]!;
+    slide.levels.findLast((level) => Math.max(across, down) / level.downsample >= PICTURE_SIDE) ??
+    slide.levels[0]!;
   const scaled = (side: number): number => Math.max(1, Math.round(side / downsample));
   const region = { x, y, level: imageLevel, width: scaled(across), height: scaled(down) };
   return client.slides.regionUrl(slide, region, { format: 'jpeg', icc: 'srgb' });

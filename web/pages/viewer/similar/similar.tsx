@@ -1,12 +1,13 @@
 import { ScanSearch } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { client } from '../../../client.js';
 import { Button } from '../../../components/button.js';
 import { Callout, Loading } from '../../../components/notice.js';
 import { messageOf } from '../../../format.js';
 import { link } from '../../../router.js';
 import { type Loaded, useLoad } from '../../../use-load.js';
-import type { Panel, Tool, ViewerProps } from '../viewer.js';
+import type { Panel, Tool, Viewer, ViewerProps } from '../viewer.js';
 import { Matches } from './matches.js';
 import { findSimilar, likeOf, likeSetting } from './search.js';
 import './similar.css';
@@ -45,10 +46,28 @@ function Search({ viewer, set }: ViewerProps & { set: string }): VNode {
     (signal) => findSimilar(set, likeOf(like)!, elsewhere !== undefined, signal),
     [set, like, elsewhere],
   );
-  return found.value ? <Matches viewer={viewer} similar={found.value} /> : <Pending loaded={found} label="Searching…" />;
+  return found.value ? (
+    <Matches viewer={viewer} similar={found.value} />
+  ) : (
+    <Pending loaded={found} label="Searching…" />
+  );
+}
+
+/** The panel and its tool come and go together, though another tool may be used in between. */
+function useSimilarTool({ settings: { tool }, set }: Viewer): void {
+  const held = useRef<string | undefined>(undefined);
+  useLayoutEffect(() => {
+    if (!tool) set(held.current === 'similar' ? { panel: undefined } : { tool: 'similar' });
+    held.current = tool;
+  }, [tool]);
+  useLayoutEffect(() => {
+    set({ tool: 'similar' });
+    return () => void (held.current === 'similar' && set({ tool: undefined }));
+  }, []);
 }
 
 function Content({ viewer }: ViewerProps): VNode {
+  useSimilarTool(viewer);
   const { settings, slide } = viewer;
   const like = likeOf(settings['like']);
   const fileID = like?.fileID ?? slide.fileID;
@@ -69,28 +88,39 @@ function Content({ viewer }: ViewerProps): VNode {
     <div class="similar">
       <label class="similar-set">
         Feature set
-        <select class="field" value={set.name} onChange={({ currentTarget }) => viewer.set({ set: currentTarget.value })}>
+        <select
+          class="field"
+          value={set.name}
+          onChange={({ currentTarget }) => viewer.set({ set: currentTarget.value })}
+        >
           {rows.map(({ name }) => (
-            <option key={name} value={name}>{name}</option>
+            <option key={name} value={name}>
+              {name}
+            </option>
           ))}
         </select>
       </label>
       <label class="check">
-        <input type="checkbox" checked={settings['elsewhere'] !== undefined} onChange={({ currentTarget }) => viewer.set({ elsewhere: currentTarget.checked ? '1' : undefined })} />
+        <input
+          type="checkbox"
+          checked={settings['elsewhere'] !== undefined}
+          onChange={({ currentTarget }) => viewer.set({ elsewhere: currentTarget.checked ? '1' : undefined })}
+        />
         Only on other slides
       </label>
       {!set.hasSlide && <HowToExtract lack={`This set has no patches of ${fileID}.`} />}
-      {set.hasSlide && !like && <p class="muted">Click the tissue to find the patches that look most like it.</p>}
+      {set.hasSlide && !like && (
+        <p class="muted">Click the tissue to find the patches that look most like it.</p>
+      )}
       {set.hasSlide && like && <Search viewer={viewer} set={set.name} />}
     </div>
   );
 }
 
-export const similarPanel: Panel = { id: 'similar', label: 'Similar patches', Content };
+export const similarPanel: Panel = { id: 'similar', label: 'Similar patches', icon: ScanSearch, Content };
 
 export const similarTool: Tool = {
   id: 'similar',
   label: 'Find similar patches',
-  icon: ScanSearch,
   onClick: ({ x, y }, { slide, set }) => set({ panel: 'similar', like: likeSetting(slide.fileID, x, y) }),
 };

@@ -19,7 +19,11 @@ function blend(step: number): Rgb {
   return from.map((channel, index) => Math.round(channel + (to[index]! - channel) * (at % 1))) as Rgb;
 }
 
-const PALETTE: Rgb[] = [...Array.from({ length: STEPS }, (_, step) => blend(step)), [150, 150, 150], [0, 200, 170]];
+const PALETTE: Rgb[] = [
+  ...Array.from({ length: STEPS }, (_, step) => blend(step)),
+  [150, 150, 150],
+  [0, 200, 170],
+];
 
 export const CSS_COLOURS = PALETTE.map((rgb) => `rgb(${rgb.join()})`);
 /** As the pixels of an ImageData. */

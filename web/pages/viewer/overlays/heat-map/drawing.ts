@@ -36,7 +36,9 @@ export class RowDrawing implements Drawing {
   draw(context: CanvasRenderingContext2D, view: View): void {
     const last = this.#prepared;
     const fits =
-      last && contains(last.area, view.bounds) && Math.max(view.zoom / last.zoom, last.zoom / view.zoom) < ZOOM_SLACK;
+      last &&
+      contains(last.area, view.bounds) &&
+      Math.max(view.zoom / last.zoom, last.zoom / view.zoom) < ZOOM_SLACK;
     const { area, rows } = fits ? last : (this.#prepared = this.#prepare(view));
     context.save();
     context.globalAlpha = this.opacity;

@@ -57,16 +57,26 @@ export function HeatMap({ viewer: { slide, stage, settings, set }, sql, id }: He
       {id === 'query' && rows.measures.length > 0 && (
         <label>
           Colour by
-          <select class="field" value={rows.measure ?? ''} onChange={({ currentTarget }) => set({ [`${id}Column`]: currentTarget.value })}>
+          <select
+            class="field"
+            value={rows.measure ?? ''}
+            onChange={({ currentTarget }) => set({ [`${id}Column`]: currentTarget.value })}
+          >
             <option value="">Nothing</option>
             {rows.measures.map((name) => (
-              <option key={name} value={name}>{name}</option>
+              <option key={name} value={name}>
+                {name}
+              </option>
             ))}
           </select>
         </label>
       )}
       {range && (
-        <div class="legend" role="img" aria-label={`${rows.measure} from ${range.map(formatValue).join(' to ')}`}>
+        <div
+          class="legend"
+          role="img"
+          aria-label={`${rows.measure} from ${range.map(formatValue).join(' to ')}`}
+        >
           <div style={{ background: GRADIENT }} />
           <span>{formatValue(range[0])}</span>
           <span>{formatValue(range[1])}</span>
@@ -74,11 +84,19 @@ export function HeatMap({ viewer: { slide, stage, settings, set }, sql, id }: He
       )}
       <label>
         Opacity
-        <input type="range" min={0} max={1} step={0.05} value={opacity} onInput={({ currentTarget }) => set({ [`${id}Opacity`]: currentTarget.value })} />
+        <input
+          type="range"
+          min={0}
+          max={1}
+          step={0.05}
+          value={opacity}
+          onInput={({ currentTarget }) => set({ [`${id}Opacity`]: currentTarget.value })}
+        />
       </label>
       <p class="muted" role="status">
         {rows.cut && 'Only the first '}
-        {plural(rows.count, 'row')} on this slide{missing > 0 && `, ${plural(missing, 'grey one')} without a value`}
+        {plural(rows.count, 'row')} on this slide
+        {missing > 0 && `, ${plural(missing, 'grey one')} without a value`}
       </p>
     </>
   );

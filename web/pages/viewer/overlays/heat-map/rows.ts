@@ -32,7 +32,8 @@ export async function loadRows(
   const position = positionColumns(columns);
   if (!position) throw new Error('The result has no positions. Select fileID, x and y.');
   const { x, y, size, measures } = position;
-  const measure = wanted === '' ? undefined : (measures.find((name) => name === wanted) ?? defaultMeasure(position));
+  const measure =
+    wanted === '' ? undefined : (measures.find((name) => name === wanted) ?? defaultMeasure(position));
   const number = (name: string | undefined, missing: string): string =>
     name ? `coalesce(${quoteName(name)}::DOUBLE, ${missing})` : `${missing}::DOUBLE`;
   const selected = `
