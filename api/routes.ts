@@ -6,6 +6,7 @@ import { featureRoutes } from './features.js';
 import { iiifInfoRoutes } from './iiif/info.js';
 import { metadataRoutes } from './metadata.js';
 import { describeRoutes } from './openapi.js';
+import { jobRoutes } from './jobs.js';
 import { json, route, type Route } from './route.js';
 import { slideRoutes } from './slides.js';
 
@@ -34,5 +35,6 @@ export const routes: Route[] = [
   ...featureRoutes,
   ...metadataRoutes,
   ...iiifInfoRoutes,
+  ...jobRoutes,
   ...directRoutes,
 ];

@@ -7,8 +7,10 @@ import { codeOf, ConflictError, messageOf } from '../storage/errors.js';
 import { createApp } from './app.js';
 import { corsPolicy } from './cors.js';
 import { directRoutes } from './direct-routes.js';
+import { JobService } from './job-service.js';
 import { sendError } from './problem.js';
 import { Router } from './router.js';
+import { isUpload } from './uploads.js';
 
 export interface ServeOptions {
   /** 127.0.0.1 by default. */
@@ -22,7 +24,7 @@ export interface ServeOptions {
 export interface RunningServer {
   /** Such as `http://127.0.0.1:8080`. */
   url: string;
-  /** Stops listening, and gives requests under way a few seconds to end. The store stays open. */
+  /** Stops listening, and gives requests under way a few seconds to end. Unfinished jobs stay queued. The store stays open. */
   close(): Promise<void>;
 }
 
@@ -49,6 +51,11 @@ export async function serve(
       fail(error);
     }
   });
+  server.on('checkContinue', (request, response) => {
+    if (!isUpload(request)) response.writeContinue();
+    server.emit('request', request, response);
+  });
+  const jobService = new JobService(server, store, log);
 
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     const cause = codeOf(error) === 'EADDRINUSE' ? 'another program is using that port' : messageOf(error);
@@ -56,6 +63,7 @@ export async function serve(
       `Can't listen on ${host}:${port}: ${cause}. Choose another with --port or --host.`,
     );
   });
+  await jobService.jobs.start();
 
   return {
     url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
@@ -65,7 +73,7 @@ export async function serve(
         () => (Date.now() < deadline ? server.closeIdleConnections() : server.closeAllConnections()),
         50,
       );
-      await new Promise((resolve) => server.close(resolve));
+      await jobService.close(new Promise((resolve) => server.close(resolve)));
       clearInterval(sweeper);
     },
   };

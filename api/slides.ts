@@ -1,11 +1,9 @@
 import { z } from 'zod';
-import { CODECS } from '../src/imaging/image-types.js';
 import { encodeResult, OUTPUT_FORMATS } from '../src/query/output/index.js';
 import { tileResult } from '../src/query/tile-result.js';
 import { readIccProfile } from '../src/slides/colour.js';
-import { ASSOCIATED_IMAGES, describeSlide, TILINGS } from '../src/slides/details.js';
+import { ASSOCIATED_IMAGES, describeSlide } from '../src/slides/details.js';
 import { readAssociatedImage, readIdentifiers } from '../src/slides/identifiers.js';
-import { ingestStream } from '../src/slides/ingest/upload.js';
 import { readRegion, readThumbnail } from '../src/slides/region.js';
 import { selectTiles } from '../src/slides/select-tiles.js';
 import { withCurrentSlide } from '../src/slides/stored-slide.js';
@@ -16,19 +14,10 @@ import { sendJson } from './bodies.js';
 import { answeredFromCache, cacheHeaders, sendFromSlide } from './caching.js';
 import { colourQuery, imageContent, imageFormat, PIXELS } from './images.js';
 import { choice, decimal, flag, integer, rectangle } from './parameters.js';
-import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
+import { acceptedFormat, resultContents, sendResult } from './results.js';
 import { json, media, route } from './route.js';
 import { slideInfo, slideSummary } from './schemas/slides.js';
-
-const uploadQuery = z.object({
-  replace: flag.optional(),
-  keepIdentifiers: flag.optional(),
-  fillLevels: flag.optional(),
-  mpp: decimal.optional(),
-  tiling: choice(TILINGS).optional(),
-  tileSize: integer.optional(),
-  codec: choice(CODECS).optional(),
-});
+import { uploadRoute } from './uploads.js';
 
 const tilesQuery = z.object({
   from: integer.optional(),
@@ -84,20 +73,7 @@ export const slideRoutes = [
       }));
     },
   }),
-  route({
-    method: 'PUT',
-    path: '/v1/slides/{id}',
-    name: 'uploadSlide',
-    summary: 'Ingests the body as a slide.',
-    query: uploadQuery,
-    accepts: media('application/octet-stream'),
-    responses: { 200: json(slideInfo), 201: json(slideInfo) },
-    async answer({ store, request, response, params: { id }, query }) {
-      const options = { ...query, signal: whenClientLeaves(response) };
-      const { status, slide } = await ingestStream(store, id, request, options);
-      sendJson(response, slide, status === 'ingested' ? 201 : 200);
-    },
-  }),
+  uploadRoute,
   route({
     method: 'DELETE',
     path: '/v1/slides/{id}',

@@ -5,6 +5,7 @@ import type { Dataset } from './dataset/dataset.js';
 import { bagDataset, patchDataset, type PatchDatasetOptions, type PatchRow } from './dataset/queries.js';
 import type { FeatureBatch } from './feature-batches.js';
 import { Features } from './features.js';
+import { Jobs } from './jobs.js';
 import { Metadata } from './metadata.js';
 import { type Raster, Slides } from './slides.js';
 import { resultParts, resultRows, type SqlResult, wholeResult } from './sql/json-result.js';
@@ -21,6 +22,7 @@ export class Client {
   readonly features: Features;
   readonly annotations: Annotations;
   readonly metadata: Metadata;
+  readonly jobs: Jobs;
   readonly #transport: Transport;
 
   /** @internal */
@@ -30,6 +32,7 @@ export class Client {
     this.features = new Features(transport);
     this.annotations = new Annotations(transport);
     this.metadata = new Metadata(transport);
+    this.jobs = new Jobs(transport);
   }
 
   /** Runs one SELECT and gives the whole result. */

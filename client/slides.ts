@@ -1,4 +1,5 @@
 import { arrowBatches, plainRows } from './arrow.js';
+import type { Job } from './jobs.js';
 import type { LabelValue } from './metadata.js';
 import type { Codec, SlideInfo, Tiling } from './slide-info.js';
 import { type Abortable, type Call, type Rect, route, type Transport, type Upload } from './transport.js';
@@ -91,6 +92,12 @@ export class Slides {
   /** Resolves once the slide is stored. */
   async upload(fileID: string, body: Upload, { signal, ...search }: UploadOptions = {}): Promise<SlideInfo> {
     return this.#transport.json(route`v1/slides/${fileID}`, { method: 'PUT', body, search, signal });
+  }
+
+  /** Resolves once the server has the bytes, with the job that ingests them. */
+  async startUpload(fileID: string, body: Upload, { signal, ...search }: UploadOptions = {}): Promise<Job> {
+    const headers = { Prefer: 'respond-async' };
+    return this.#transport.json(route`v1/slides/${fileID}`, { method: 'PUT', body, headers, search, signal });
   }
 
   /** Throws ConflictError if the slide has features or annotations, unless those are to go too. */

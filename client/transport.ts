@@ -30,6 +30,7 @@ export interface Call extends Abortable {
   body?: Upload | string;
   json?: unknown;
   contentType?: string;
+  headers?: Record<string, string>;
 }
 
 /** A path whose inserted parts are each one segment, whatever they hold. */
@@ -75,7 +76,7 @@ export class Transport {
 
   async send(path: string, { method, search, json, signal, ...call }: Call = {}): Promise<Response> {
     const { token, fetch: request = fetch } = this.#options;
-    const headers: Record<string, string> = {};
+    const headers: Record<string, string> = { ...call.headers };
     if (token) headers['Authorization'] = `Bearer ${typeof token === 'string' ? token : await token()}`;
     const body = json === undefined ? call.body : JSON.stringify(json);
     const contentType = json === undefined ? call.contentType : 'application/json';

@@ -47,6 +47,7 @@ export interface SqlResult {
 export interface VerifyOptions {
   /** First clear away what interrupted writers left, and bring the catalog up to date. */
   repair?: boolean | undefined;
+  signal?: AbortSignal | undefined;
   onProgress?: ((doneBytes: number, totalBytes: number) => void) | undefined;
 }
 
@@ -152,14 +153,17 @@ export class Store {
   }
 
   /** Reads every stored byte against its checksum. */
-  async verify({ repair, onProgress }: VerifyOptions = {}): Promise<VerifyReport> {
+  async verify({ repair, signal, onProgress }: VerifyOptions = {}): Promise<VerifyReport> {
     if (!(await this.layout()))
       throw new NotFoundError(`There is no store at ${this.location}. Name one with --store.`);
     if (repair) {
       await recover(this.storage.backend);
       await listSlides(this.storage);
     }
-    return verifyStorage(this.storage.backend, onProgress);
+    return verifyStorage(this.storage.backend, (doneBytes, totalBytes) => {
+      signal?.throwIfAborted();
+      onProgress?.(doneBytes, totalBytes);
+    });
   }
 
   /** Stops the store's workers and closes its files. A program that forgets to still exits. */

@@ -99,9 +99,13 @@ export async function checkSet(storage: Storage, name: string, settings: Feature
   if (found) joinSettings(found, name, wanted);
 }
 
-function checkedSettings(name: string, settings: FeatureSetSettings): FeatureSetDetails {
+export function checkSetName(name: string): void {
   const problem = problemWithId(name);
   if (problem) throw new UsageError(`${JSON.stringify(name)} can't name a feature set: ${problem}.`);
+}
+
+function checkedSettings(name: string, settings: FeatureSetSettings): FeatureSetDetails {
+  checkSetName(name);
   const { dimension, model = null, patchSize = null, mpp = null, preprocessing = null } = settings;
   checkWhole({ dimension }, 0);
   if (dimension > MAX_DIMENSION) throw new UsageError(`dimension must be at most ${MAX_DIMENSION}.`);

@@ -28,7 +28,7 @@ export function serveCalls(methods: Methods): void {
   if (!parentPort) {
     // A worker must not outlive its parent, and an orderly exit would wait for native code to finish.
     process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
-    // Ctrl-C reaches the whole process group; the parent decides what it means.
-    process.on('SIGINT', () => undefined);
+    // Ctrl-C, or a service manager's signal, reaches the whole process group; the parent decides what it means.
+    process.on('SIGINT', () => undefined).on('SIGTERM', () => undefined);
   }
 }

@@ -20,7 +20,11 @@ export interface QueueContext {
 }
 
 /** Runs a job whose lock the caller holds, and records how it ends. If the server is `stopping`, it is queued again. */
-export async function attempt(context: QueueContext, record: JobRecord, stopping: AbortSignal): Promise<void> {
+export async function attempt(
+  context: QueueContext,
+  record: JobRecord,
+  stopping: AbortSignal,
+): Promise<void> {
   const { store, records, kinds, onError } = context;
   const { backend } = store.storage;
   const [work, ended] = [new AbortController(), new AbortController()];

@@ -141,7 +141,8 @@ export class Jobs {
 
   #describe(record: JobRecord): Job {
     // A server that can't write can't put a dead one's job back into the queue, but need not call it running.
-    const isSilent = record.status === 'running' && Date.now() - Date.parse(record.updatedAt) > 6 * HEARTBEAT_MS;
+    const isSilent =
+      record.status === 'running' && Date.now() - Date.parse(record.updatedAt) > 6 * HEARTBEAT_MS;
     return describeJob(isSilent && this.#scheduler.isBlocked ? requeued(record) : record);
   }
 

@@ -24,6 +24,7 @@ const ingestJob = jobKind({
     bytes: z.int().optional(),
     replace: z.boolean().optional(),
     keepIdentifiers: z.boolean().optional(),
+    fillLevels: z.boolean().optional(),
     mpp: z.number().optional(),
     tiling: z.enum(TILINGS).optional(),
     tileSize: z.int().optional(),
@@ -83,7 +84,11 @@ const verifyJob = jobKind({
   params: z.strictObject({ repair: z.boolean().optional() }),
   check: requireContent,
   async run({ repair }, { store, signal, progress }) {
-    const report = await store.verify({ repair, signal, onProgress: (done, total) => progress(done / total) });
+    const report = await store.verify({
+      repair,
+      signal,
+      onProgress: (done, total) => progress(done / total),
+    });
     const { length } = report.problems;
     return {
       result: { ...report, problems: report.problems.slice(0, MAX_LISTED) },
@@ -120,7 +125,9 @@ async function requireContent(store: Store): Promise<void> {
 }
 
 function withFailures(report: object, all: readonly { fileID: string | null; error: Error }[]): JobOutcome {
-  const failures = all.slice(0, MAX_LISTED).map(({ fileID, error }) => ({ fileID, message: messageOf(error) }));
+  const failures = all
+    .slice(0, MAX_LISTED)
+    .map(({ fileID, error }) => ({ fileID, message: messageOf(error) }));
   const count = `${formatCount(all.length)} ${all.length === 1 ? 'slide' : 'slides'}`;
   return {
     result: { ...report, failures },

@@ -79,7 +79,9 @@ export class JobRecords {
         const lock = await this.backend.tryLock('jobs');
         if (lock) return change().finally(() => lock.release());
       }
-      throw new ConflictError('Another server of this store holds its list of jobs. Try again, or stop that one.');
+      throw new ConflictError(
+        'Another server of this store holds its list of jobs. Try again, or stop that one.',
+      );
     });
   }
 }
@@ -90,6 +92,9 @@ function decode(id: string, bytes: Buffer): JobRecord {
   } catch {
     const createdAt = new Date(Math.min(parseInt(id.slice(0, TIME_DIGITS), 16), Date.now())).toISOString();
     const error = { name: 'StoreError', message: `${recordKey(id)} is damaged. Start the job again.` };
-    return { ...finished(newRecord(id, 'unknown', {}, createdAt), 'failed', { error }), finishedAt: createdAt };
+    return {
+      ...finished(newRecord(id, 'unknown', {}, createdAt), 'failed', { error }),
+      finishedAt: createdAt,
+    };
   }
 }

@@ -175,7 +175,10 @@ function runBoth<A, B>(
   return runAll<A | B>([first, second], 2, signal) as Promise<[A, B]>;
 }
 
-function checkSameItem(previous: Manifest, { fileID, source }: SlideJob): SlideManifest {
+export function checkSameItem(
+  previous: Manifest,
+  { fileID, source }: { fileID: string; source: { name: string } },
+): SlideManifest {
   if (previous.id === fileID && isSlide(previous)) return previous;
   const clash =
     previous.id === fileID

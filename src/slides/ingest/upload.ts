@@ -1,46 +1,51 @@
-import { createWriteStream } from 'node:fs';
-import { mkdir, mkdtemp, rm } from 'node:fs/promises';
-import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
-import { formatCount, LimitError } from '../../../storage/errors.js';
+import { ConflictError, formatCount, LimitError, StoreError } from '../../../storage/errors.js';
+import { itemManifestKey } from '../../../storage/manifest.js';
 import { checkId } from '../../../storage/names.js';
+import type { Storage } from '../../../storage/storage.js';
 import { LIMITS } from '../../limits.js';
 import type { IngestSettings } from '../details.js';
-import { ingest, type IngestContext, type IngestOptions, type IngestResult } from './ingest.js';
-import { settingsOf } from './settings.js';
+import { checkSameItem } from './ingest-slide.js';
+import { describeSettings, settingsOf } from './settings.js';
 
-/** Ingests a slide that arrives as a stream. Readers need to seek, so it is saved in the cache folder first. */
-export async function ingestStream(
-  context: IngestContext,
-  id: string,
-  bytes: AsyncIterable<Uint8Array>,
-  options: IngestSettings & Pick<IngestOptions, 'replace' | 'signal'>,
-): Promise<Exclude<IngestResult, { status: 'failed' }>> {
-  checkId(id);
-  // A wrong option is refused before the body is read.
-  settingsOf(options);
-  const { cacheFolder } = context.storage.backend;
-  await mkdir(cacheFolder, { recursive: true });
-  const folder = await mkdtemp(join(cacheFolder, 'upload-'));
-  try {
-    const path = join(folder, 'slide');
-    await pipeline(limited(bytes), createWriteStream(path));
-    const [result] = (await ingest(context, [path], { ...options, id, displayName: id })).results;
-    if (result!.status === 'failed') throw result!.error;
-    return result!;
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+export interface Upload extends IngestSettings {
+  fileID: string;
+  /** The length, if the sender has stated it. */
+  bytes?: number | undefined;
+  replace?: boolean | undefined;
+}
+
+/** Refuses, before its bytes are read, an upload that ingest is sure to refuse. */
+export async function checkUpload(storage: Storage, upload: Upload): Promise<void> {
+  const { fileID, bytes, replace } = upload;
+  checkId(fileID);
+  const settings = settingsOf(upload);
+  checkLength(bytes ?? 0);
+  const previous = await storage.catalog.get(itemManifestKey(fileID)).catch((error: unknown) => {
+    if (!(replace && error instanceof StoreError)) throw error;
+  });
+  if (!previous) return;
+  const { details } = checkSameItem(previous, { fileID, source: { name: 'The upload' } });
+  // Only its content can tell whether a file of the same length is the one that is stored.
+  const mayBeSame =
+    (bytes ?? details.source.bytes) === details.source.bytes &&
+    describeSettings(settings) === describeSettings(details.settings ?? {});
+  if (replace || mayBeSame) return;
+  throw new ConflictError(
+    `"${fileID}" is already stored, with other content or options. Add ?replace to overwrite it, or choose another id.`,
+  );
 }
 
 export async function* limited(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let total = 0;
   for await (const chunk of chunks) {
-    if ((total += chunk.length) > LIMITS.uploadBytes) {
-      throw new LimitError(
-        `An upload is at most ${formatCount(LIMITS.uploadBytes)} bytes. Use \`tilehouse ingest\` on the server.`,
-      );
-    }
+    checkLength((total += chunk.length));
     yield chunk;
   }
+}
+
+function checkLength(bytes: number): void {
+  if (bytes <= LIMITS.uploadBytes) return;
+  throw new LimitError(
+    `An upload is at most ${formatCount(LIMITS.uploadBytes)} bytes. Use \`tilehouse ingest\` on the server.`,
+  );
 }

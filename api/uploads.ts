@@ -1,0 +1,69 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { z } from 'zod';
+import { CODECS } from '../src/imaging/image-types.js';
+import { errorOfJob, isFinished } from '../src/jobs/queue/job.js';
+import { TILINGS } from '../src/slides/details.js';
+import { limited } from '../src/slides/ingest/upload.js';
+import { sendJson } from './bodies.js';
+import { JobService } from './job-service.js';
+import { JOB, sendAccepted } from './jobs.js';
+import { choice, decimal, flag, integer } from './parameters.js';
+import { whenClientLeaves } from './results.js';
+import { json, media, route } from './route.js';
+import { slideInfo } from './schemas/slides.js';
+
+/** A sender that is silent for this long has gone, though its connection may never close. */
+const STALL_MS = 300_000;
+
+const uploadQuery = z.object({
+  replace: flag.optional(),
+  keepIdentifiers: flag.optional(),
+  fillLevels: flag.optional(),
+  mpp: decimal.optional(),
+  tiling: choice(TILINGS).optional(),
+  tileSize: integer.optional(),
+  codec: choice(CODECS).optional(),
+});
+
+/** Whether the route itself answers `Expect: 100-continue`, once it knows that it wants the body. */
+export const isUpload = ({ method, url }: IncomingMessage): boolean =>
+  method === 'PUT' && /^\/v1\/slides\/[^/?]+\/?(\?|$)/.test(url!);
+
+async function* bodyOf(request: IncomingMessage, response: ServerResponse): AsyncGenerator<Uint8Array> {
+  if (request.httpVersion === '1.1' && /100-continue/i.test(request.headers.expect ?? ''))
+    response.writeContinue();
+  const { socket } = request;
+  socket.setTimeout(STALL_MS);
+  try {
+    // If saving fails, the connection is still needed to say so.
+    yield* limited(request.iterator({ destroyOnReturn: false }));
+  } finally {
+    socket.setTimeout(0);
+    request.resume();
+  }
+}
+
+export const uploadRoute = route({
+  method: 'PUT',
+  path: '/v1/slides/{id}',
+  name: 'uploadSlide',
+  summary:
+    'Ingests the body as a slide. With `Prefer: respond-async`, answers with the job once the body is saved.',
+  query: uploadQuery,
+  accepts: media('application/octet-stream'),
+  responses: { 200: json(slideInfo), 201: json(slideInfo), 202: JOB },
+  async answer({ request, response, params: { id: fileID }, query }) {
+    const service = JobService.of(request);
+    const { 'content-length': length, prefer = '' } = request.headers;
+    const params = { fileID, ...(length && { bytes: Number(length) }), ...query };
+    const queued = await service.jobs.submit('ingest', params, bodyOf(request, response));
+    if (/(^|,)\s*respond-async\s*($|[,;])/i.test(String(prefer)))
+      return sendAccepted(response.setHeader('Preference-Applied', 'respond-async'), queued, '../');
+
+    const job = await service.jobs.wait(queued.id, whenClientLeaves(response));
+    // If it is the server that hung up, the job waits for the next start.
+    if (!isFinished(job)) return service.isClosing ? undefined : service.jobs.cancel(job.id);
+    if (!job.result) throw errorOfJob(job);
+    sendJson(response, job.result['slide'], job.result['status'] === 'ingested' ? 201 : 200);
+  },
+});
