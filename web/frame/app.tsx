@@ -6,6 +6,7 @@ import { useObserved } from '../observable.js';
 import { type Page, pages } from '../pages/index.js';
 import { type PageProps, route } from '../router.js';
 import { useTitle } from '../title.js';
+import { Uploads } from '../upload/index.js';
 import { useLoad } from '../use-load.js';
 import { ServerState } from './server-state.js';
 import { TopBar } from './top-bar.js';
@@ -28,6 +29,7 @@ export function App(): VNode {
       <TopBar current={page?.under ?? page?.path} />
       <ServerState />
       <main>{page ? <LoadedPage key={`${page.path} ${id}`} {...{ page, id, query }} /> : <NotFound />}</main>
+      <Uploads />
       <Toasts />
     </>
   );

@@ -2,6 +2,7 @@ import { Keyboard, Moon, Sun } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { IconButton } from '../components/button.js';
+import { JobCount } from '../jobs/count.js';
 import { useObserved } from '../observable.js';
 import { pages } from '../pages/index.js';
 import { navigate } from '../router.js';
@@ -33,6 +34,7 @@ export function TopBar({ current }: { current: string | undefined }): VNode {
         {listed.map(({ path, title }) => (
           <a key={path} href={`#/${path}`} aria-current={path === current ? 'page' : undefined}>
             {title}
+            {path === 'jobs' && <JobCount />}
           </a>
         ))}
       </nav>

@@ -17,4 +17,5 @@ export const pages: Page[] = [
   { path: '', title: 'Slides', key: 'S', load: () => import('./gallery/index.js') },
   { path: 'slides/:id', title: 'Slide', under: '', load: () => import('./viewer/index.js') },
   { path: 'sql', title: 'SQL', key: 'Q', load: () => import('./sql/index.js') },
+  { path: 'jobs', title: 'Jobs', key: 'J', load: () => import('./jobs/index.js') },
 ];

@@ -1,0 +1,82 @@
+import type { Job } from '../../../client/index.js';
+import { formatBytes, formatCount, plural } from '../../format.js';
+import { link } from '../../router.js';
+import { viewerLink } from '../viewer/link.js';
+
+export interface Outcome {
+  summary: string;
+  link?: { label: string; href: string };
+  /** What went wrong, item by item. */
+  faults?: string[];
+}
+
+interface KindView<Params, Result> {
+  title(params: Params): string;
+  outcome(result: Result, params: Params): Outcome;
+}
+
+type Failures = { fileID: string | null; message: string }[];
+
+const view = <Params, Result>(kind: KindView<Params, Result>): KindView<unknown, unknown> => kind;
+
+const faultsOf = (failures: Failures): string[] =>
+  failures.map(({ fileID, message }) =>
+    fileID && !message.includes(fileID) ? `${fileID}: ${message}` : message,
+  );
+
+const patchesBySlide = (set: string): string =>
+  `SELECT fileID, count(*) AS patches\nFROM features."${set.replaceAll('"', '""')}"\nGROUP BY fileID ORDER BY fileID`;
+
+const INGESTED: Record<string, string> = {
+  ingested: 'Stored',
+  replaced: 'Replaced',
+  skipped: 'Already stored',
+};
+
+const views: Partial<Record<string, KindView<unknown, unknown>>> = {
+  ingest: view<{ fileID: string }, { status: string; slide: { width: number; height: number } }>({
+    title: ({ fileID }) => `Ingest ${fileID}`,
+    outcome: ({ status, slide }, { fileID }) => ({
+      summary: `${INGESTED[status]}: ${formatCount(slide.width)} × ${formatCount(slide.height)} px`,
+      link: { label: 'Open slide', href: viewerLink({ id: fileID }) },
+    }),
+  }),
+  extract: view<{ set: string }, { added: number; extracted: number; skipped: number; failures: Failures }>({
+    title: ({ set }) => `Extract features into “${set}”`,
+    outcome: ({ added, extracted, skipped, failures }, { set }) => ({
+      summary:
+        `${plural(added, 'patch', 'patches')} of ${plural(extracted, 'slide')}` +
+        (skipped > 0 ? `; ${formatCount(skipped)} done before` : ''),
+      link: { label: 'Query', href: link(['sql'], { q: patchesBySlide(set) }) },
+      faults: faultsOf(failures),
+    }),
+  }),
+  index: view<{ set: string }, { rows: number; indexedRows: number }>({
+    title: ({ set }) => `Index “${set}” for search`,
+    outcome: ({ rows, indexedRows }) => ({
+      summary: `${formatCount(indexedRows)} of ${plural(rows, 'row')} indexed`,
+    }),
+  }),
+  verify: view<
+    unknown,
+    { ok: boolean; files: number; bytes: number; problems: { file: string; message: string }[] }
+  >({
+    title: () => 'Verify the store',
+    outcome: ({ ok, files, bytes, problems }) => ({
+      summary: `${ok ? 'No damage in' : 'Read'} ${plural(files, 'file')}, ${formatBytes(bytes)}`,
+      faults: problems.map(({ file, message }) => `${file}: ${message}`),
+    }),
+  }),
+  convert: view<unknown, { converted: number; scheme: string; format: string; failures: Failures }>({
+    title: () => 'Convert the store',
+    outcome: ({ converted, scheme, format, failures }) => ({
+      summary: `${plural(converted, 'slide')} converted to ${scheme}, ${format}`,
+      faults: faultsOf(failures),
+    }),
+  }),
+};
+
+export const titleOf = ({ kind, params }: Job): string => views[kind]?.title(params) ?? `Job of kind ${kind}`;
+
+export const outcomeOf = ({ kind, params, result }: Job): Outcome | undefined =>
+  result ? views[kind]?.outcome(result, params) : undefined;
