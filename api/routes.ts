@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { annotationRoutes } from './annotations.js';
 import { sendJson } from './bodies.js';
+import { catalogRoutes } from './catalog.js';
 import { directRoutes } from './direct-routes.js';
 import { featureRoutes } from './features.js';
 import { iiifInfoRoutes } from './iiif/info.js';
@@ -36,5 +37,6 @@ export const routes: Route[] = [
   ...metadataRoutes,
   ...iiifInfoRoutes,
   ...jobRoutes,
+  ...catalogRoutes,
   ...directRoutes,
 ];

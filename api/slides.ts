@@ -4,7 +4,7 @@ import { tileResult } from '../src/query/tile-result.js';
 import { readIccProfile } from '../src/slides/colour.js';
 import { ASSOCIATED_IMAGES, describeSlide } from '../src/slides/details.js';
 import { readAssociatedImage, readIdentifiers } from '../src/slides/identifiers.js';
-import { readRegion, readThumbnail } from '../src/slides/region.js';
+import { readRegion } from '../src/slides/region.js';
 import { selectTiles } from '../src/slides/select-tiles.js';
 import { withCurrentSlide } from '../src/slides/stored-slide.js';
 import { primed } from '../src/query/result.js';
@@ -17,6 +17,7 @@ import { choice, decimal, flag, integer, rectangle } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult } from './results.js';
 import { json, media, route } from './route.js';
 import { slideInfo, slideSummary } from './schemas/slides.js';
+import { thumbnailContent } from './thumbnails.js';
 import { uploadRoute } from './uploads.js';
 
 const tilesQuery = z.object({
@@ -127,8 +128,8 @@ export const slideRoutes = [
     responses: { 200: PIXELS },
     answer({ store, request, response, params: { id }, query }) {
       const { format, icc, size, width = size, height = size } = query;
-      return sendFromSlide(store, { request, response, id }, async (slide) =>
-        imageContent(await readThumbnail(slide, { width, height, icc }), format),
+      return sendFromSlide(store, { request, response, id }, (slide) =>
+        thumbnailContent(slide, { width, height, icc }, format),
       );
     },
   }),

@@ -66,6 +66,19 @@ export interface UploadOptions extends Abortable {
   fillLevels?: boolean | undefined;
 }
 
+export type SlideSummary = Pick<
+  SlideInfo,
+  | 'fileID'
+  | 'generation'
+  | 'width'
+  | 'height'
+  | 'micronsPerPixel'
+  | 'magnification'
+  | 'vendor'
+  | 'storedBytes'
+  | 'ingestedAt'
+>;
+
 /** An address that names the generation is cached for good. */
 type SlideVersion = Pick<SlideInfo, 'fileID' | 'generation'>;
 
@@ -80,6 +93,25 @@ export class Slides {
   /** Every slide, ordered by id. */
   async list({ signal }: Abortable = {}): Promise<SlideInfo[]> {
     return this.#transport.json('v1/slides', { signal });
+  }
+
+  /** The main facts of every slide, ordered by id. Far less is sent than for `list`. */
+  async catalog({ signal }: Abortable = {}): Promise<SlideSummary[]> {
+    const columns = await this.#transport.json<Record<keyof SlideSummary, unknown[]>>('v1/catalog', {
+      signal,
+    });
+    const entries = Object.entries(columns);
+    return columns.fileID.map(
+      (_, at) => Object.fromEntries(entries.map(([name, values]) => [name, values[at]])) as SlideSummary,
+    );
+  }
+
+  /** The feature sets and annotation layers that `remove` would take a part of. */
+  async attachments(
+    fileID: string,
+    { signal }: Abortable = {},
+  ): Promise<{ kind: 'features' | 'annotations'; name: string }[]> {
+    return this.#transport.json(route`v1/slides/${fileID}/attachments`, { signal });
   }
 
   async get(

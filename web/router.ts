@@ -27,7 +27,18 @@ function routeOf(link: string): Route {
   return { path: path.split('/').filter(Boolean).map(decoded), query: new URLSearchParams(query) };
 }
 
+const lastLinks = new Map<string, string>();
+
+function remember(link: string): void {
+  lastLinks.set(routeOf(link).path.join('/'), link);
+}
+
+/** The link to a page as the user left it, with its search or query. */
+export const lastLinkTo = (path: string): string => lastLinks.get(path) || `#/${path}`;
+
 export const route = new Observable(routeOf(location.hash));
+remember(location.hash);
+route.subscribe(() => remember(location.hash));
 addEventListener('hashchange', () => route.set(routeOf(location.hash)));
 
 /** `link(['sql'], { q })` is `#/sql?q=…`. Empty values are left out. */
@@ -52,4 +63,5 @@ export function navigate(to: string, { replace = false } = {}): void {
 /** Notes the page's own state in the address. Nothing renders, and no step is added to the history. */
 export function replaceAddress(to: string): void {
   history.replaceState(history.state, '', to);
+  remember(to);
 }

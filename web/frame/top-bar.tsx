@@ -5,7 +5,7 @@ import { IconButton } from '../components/button.js';
 import { JobCount } from '../jobs/count.js';
 import { useObserved } from '../observable.js';
 import { pages } from '../pages/index.js';
-import { navigate } from '../router.js';
+import { lastLinkTo, navigate } from '../router.js';
 import { useShortcuts } from '../shortcuts.js';
 import { switchTheme, theme } from '../theme.js';
 import { ShortcutList } from './shortcut-list.js';
@@ -19,7 +19,7 @@ export function TopBar({ current }: { current: string | undefined }): VNode {
     ...listed.map(({ key, title, path }) => ({
       keys: [key!],
       label: `Go to ${title}`,
-      run: () => navigate(`#/${path}`),
+      run: () => navigate(lastLinkTo(path)),
     })),
     { keys: ['T'], label: 'Switch between light and dark', run: switchTheme },
     { keys: ['?'], label: 'Show this list', run: () => setListsShortcuts(true) },
@@ -32,7 +32,7 @@ export function TopBar({ current }: { current: string | undefined }): VNode {
       </a>
       <nav aria-label="Pages">
         {listed.map(({ path, title }) => (
-          <a key={path} href={`#/${path}`} aria-current={path === current ? 'page' : undefined}>
+          <a key={path} href={lastLinkTo(path)} aria-current={path === current ? 'page' : undefined}>
             {title}
             {path === 'jobs' && <JobCount />}
           </a>
