@@ -4,6 +4,7 @@ import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { annotations } from './annotations.js';
 import { decode } from './decode.js';
+import { gallery } from './gallery.js';
 import { ingest } from './ingest.js';
 import { loader } from './loader.js';
 import { makeSlide } from './make-slide.js';
@@ -26,6 +27,7 @@ const benchmarks = {
   orc,
   search,
   annotations,
+  gallery,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);

@@ -65,7 +65,7 @@ export function Card({ cohort, slide: at, active, eager, onRemove }: CardProps):
   const labels = cohort.labels.filter(({ texts }) => texts[at]).slice(0, LABELS_ON_A_CARD);
   // Long names tend to differ at both ends, so the middle gives way.
   const letters = [...fileID];
-  const split = letters.length > 20 ? -10 : letters.length;
+  const split = letters.length > 20 ? -7 : letters.length;
   const tabIndex = active ? 0 : -1;
   return (
     <>

@@ -20,7 +20,7 @@ export function Filter({ place, ...props }: FilterProps & { place: number }): VN
   const { key, title, range, choices, values } = props.field;
   const [open, setOpen] = useState(() => {
     const inUse = ['', 'from.', 'to.'].some((prefix) => props.query.has(prefix + key));
-    const namesEachSlide = !range && choices.length > Math.max(FEW_CHOICES, values.length / 2);
+    const namesEachSlide = !range && choices.length > Math.max(2 * FEW_CHOICES, values.length / 2);
     return inUse || (place < OPEN_FIELDS && !namesEachSlide);
   });
   return (

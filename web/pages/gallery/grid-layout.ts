@@ -1,5 +1,5 @@
 const GAP = 16;
-const LEAST_CARD_WIDTH = 210;
+const LEAST_CARD_WIDTH = 236;
 const LEAST_NARROW_CARD_WIDTH = 150;
 /** Under a card's picture: its name, facts and labels. */
 const CAPTION_HEIGHT = 86;

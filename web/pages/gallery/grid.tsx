@@ -44,7 +44,14 @@ export function Grid({ cohort, shown, search, handle, onRemove }: GridProps): VN
     [shown, fileID],
   );
   const firstInSight = Math.min(shown.length - 1, Math.ceil(top / stepY) * columns);
-  const active = chosen < 0 ? firstInSight : chosen;
+  const lastActive = useRef(-1);
+  const wasRemoved = chosen < 0 && fileID !== undefined && lastActive.current >= 0;
+  const active = wasRemoved
+    ? Math.min(lastActive.current, shown.length - 1)
+    : chosen < 0
+      ? firstInSight
+      : chosen;
+  lastActive.current = chosen < 0 && !wasRemoved ? -1 : active;
 
   useLayoutEffect(() => {
     const measure = (): void =>
@@ -60,7 +67,8 @@ export function Grid({ cohort, shown, search, handle, onRemove }: GridProps): VN
     if (width > 0) scroller.current!.scrollTop = top;
   }, [search, width > 0]);
   useLayoutEffect(() => {
-    if (!wantsFocus.current || width === 0) return;
+    const lostFocus = wasRemoved && document.activeElement === document.body;
+    if (!(wantsFocus.current || lostFocus) || width === 0) return;
     wantsFocus.current = false;
     list.current!.querySelector<HTMLElement>('a[tabindex="0"]')?.focus({ preventScroll: true });
   });

@@ -60,7 +60,7 @@ export function Toolbar({ cohort, query, filtersOpen, toggleFilters, focusCards 
         >
           {orders.map(([key, title]) => (
             <option key={key} value={key}>
-              {title}
+              Sort: {title}
             </option>
           ))}
         </select>
