@@ -2,14 +2,14 @@ import { Microscope, SearchX } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { Button } from '../../components/button.js';
 import { Notice } from '../../components/notice.js';
-import { AddButton } from './add-button.js';
+import { UploadButton } from '../../upload/index.js';
 import { clearFilters } from './address.js';
 
 export function EmptyStore(): VNode {
   return (
     <Notice title="No slides yet" icon={Microscope}>
       <p>Drop slide files anywhere on this page, or choose them.</p>
-      <AddButton />
+      <UploadButton kind="primary" label="Add slides" />
       <div class="panel first-commands">
         <span class="facts">Store a file or a whole folder from a terminal</span>
         <code>tilehouse ingest PATH</code>

@@ -4,7 +4,7 @@ import { useRef } from 'preact/hooks';
 import { Button, IconButton } from '../../components/button.js';
 import { formatCount, plural } from '../../format.js';
 import { useShortcuts } from '../../shortcuts.js';
-import { AddButton } from './add-button.js';
+import { UploadButton } from '../../upload/index.js';
 import { clearFilters, setParameter, setTicked } from './address.js';
 import { choiceName, type Cohort } from './cohort.js';
 import { isFilter, ORDERS } from './selection.js';
@@ -70,7 +70,7 @@ export function Toolbar({ cohort, query, filtersOpen, toggleFilters, focusCards 
           onClick={() => sortBy(order, !descending)}
         />
       </div>
-      <AddButton />
+      <UploadButton kind="primary" label="Add slides" />
     </div>
   );
 }
