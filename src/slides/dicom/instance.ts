@@ -150,12 +150,6 @@ export async function readStatedProfile(slide: StoredSlide): Promise<Uint8Array>
 
 const FRAMES_AHEAD = 4;
 
-export const readFrames = (
-  instance: Instance,
-  frames: Iterable<number>,
-  syntax: TransferSyntax,
-): AsyncGenerator<Uint8Array> => workAhead(frames, FRAMES_AHEAD, (frame) => readFrame(instance, frame, syntax));
-
 const nativeBytes = (instance: Instance): number => instance.frameCount * uncompressedFrameBytes(instance);
 
 export const fitsInFile = (instance: Instance, syntax: TransferSyntax): boolean =>
@@ -165,6 +159,6 @@ export const fitsInFile = (instance: Instance, syntax: TransferSyntax): boolean 
 export async function* readInstanceFile(instance: Instance, syntax: TransferSyntax): AsyncGenerator<Uint8Array> {
   const dataSet = describeInstance(instance, await readStatedProfile(instance.slide), syntax);
   const numbers = Array.from({ length: instance.frameCount }, (_, at) => at + 1);
-  const frames = readFrames(instance, numbers, syntax);
+  const frames = workAhead(numbers, FRAMES_AHEAD, (frame) => readFrame(instance, frame, syntax));
   yield* encodeFile(dataSet, syntax, frames, syntax === JPEG_SYNTAX ? undefined : nativeBytes(instance));
 }

@@ -1,0 +1,59 @@
+import { z } from 'zod';
+import { JPEG_SYNTAX } from '../../src/formats/dicom/tags.js';
+import { checkFrames, type Instance, instanceOf, readFrame } from '../../src/slides/dicom/frames.js';
+import type { StoredSlide } from '../../src/slides/stored-slide.js';
+import { workAhead } from '../../src/jobs/work-ahead.js';
+import { type Call, media, route } from '../route.js';
+import { negotiate, OCTETS, type Offer, packagings, syntaxesFrom } from './negotiation.js';
+import { acceptQuery, type DicomCall, INSTANCE, type Part, sendPart, sendParts, withLevels } from './respond.js';
+
+const FRAMES_AHEAD = 4;
+
+export const frameParams = z.object({
+  frames: z
+    .string()
+    .regex(/^0*[1-9]\d{0,14}(,0*[1-9]\d{0,14})*$/, 'must be numbers from 1, with commas between them')
+    .transform((list) => list.split(',').map(Number)),
+});
+
+export type FramesCall<Query = object> = DicomCall<Query> & Call<{ frames: number[] }>;
+
+export const withFrames = (call: FramesCall, answer: (instance: Instance) => Promise<void>): Promise<void> =>
+  withLevels(call, async (slide, [level]) => {
+    const instance = await instanceOf(slide, level!);
+    checkFrames(instance, call.params.frames);
+    await answer(instance);
+  });
+
+/** Sends a part for each frame that the address lists. */
+export function sendFrames(
+  call: FramesCall,
+  slide: StoredSlide,
+  offer: Offer,
+  read: (frame: number) => Promise<Uint8Array>,
+): Promise<void> {
+  const { frames } = call.params;
+  if (frames.length === 1) return sendPart(call, slide, offer, () => read(frames[0]!));
+  const readPart = async (frame: number): Promise<Part> => ({ offer, chunks: [await read(frame)] });
+  return sendParts(call, slide, [offer], workAhead(frames, FRAMES_AHEAD, readPart));
+}
+
+export const framesRoute = route({
+  method: 'GET',
+  path: `${INSTANCE}/frames/{frames}`,
+  name: 'retrieveFrames',
+  summary: "Frames of a level, as JPEG or uncompressed (WADO-RS). They are the stored tiles' bytes where they can be.",
+  params: frameParams,
+  query: acceptQuery,
+  responses: { 200: media('multipart/related', 'image/jpeg', OCTETS) },
+  answer: (call) =>
+    withFrames(call, (instance) => {
+      const forms = syntaxesFrom(instance.ownSyntax).flatMap((syntax) => [
+        ...(syntax === JPEG_SYNTAX ? [{ mediaType: 'image/jpeg', syntax }] : []),
+        // OHIF asks for whatever is stored as an octet stream with `transfer-syntax=*`.
+        { mediaType: OCTETS, syntax, onlyByName: syntax === JPEG_SYNTAX },
+      ]);
+      const offer = negotiate(call.request, call.query, packagings(forms, call.params.frames.length));
+      return sendFrames(call, instance.slide, offer, (frame) => readFrame(instance, frame, offer.syntax));
+    }),
+});
