@@ -1,5 +1,6 @@
 import { deepZoomRoutes } from './deep-zoom.js';
 import { imageRoute as iiifImageRoute } from './iiif/image.js';
+import { framesRoute } from './dicomweb/frames.js';
 import type { Route } from './route.js';
 import { searchRoute } from './search.js';
 import { sqlRoutes } from './sql.js';
@@ -12,6 +13,7 @@ export const directRoutes: Route[] = [
   ...storedTileRoutes,
   ...deepZoomRoutes,
   iiifImageRoute,
+  framesRoute,
   tileBatchRoute,
   searchRoute,
   ...sqlRoutes,

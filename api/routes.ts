@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { annotationRoutes } from './annotations.js';
 import { sendJson } from './bodies.js';
 import { catalogRoutes } from './catalog.js';
+import { dicomWebRoutes } from './dicomweb/index.js';
 import { directRoutes } from './direct-routes.js';
 import { featureRoutes } from './features.js';
 import { iiifInfoRoutes } from './iiif/info.js';
@@ -38,5 +39,6 @@ export const routes: Route[] = [
   ...iiifInfoRoutes,
   ...jobRoutes,
   ...catalogRoutes,
+  ...dicomWebRoutes,
   ...directRoutes,
 ];

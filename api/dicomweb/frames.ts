@@ -5,7 +5,15 @@ import type { StoredSlide } from '../../src/slides/stored-slide.js';
 import { workAhead } from '../../src/jobs/work-ahead.js';
 import { type Call, media, route } from '../route.js';
 import { negotiate, OCTETS, type Offer, packagings, syntaxesFrom } from './negotiation.js';
-import { acceptQuery, type DicomCall, INSTANCE, type Part, sendPart, sendParts, withLevels } from './respond.js';
+import {
+  acceptQuery,
+  type DicomCall,
+  INSTANCE,
+  type Part,
+  sendPart,
+  sendParts,
+  withLevels,
+} from './respond.js';
 
 const FRAMES_AHEAD = 4;
 
@@ -42,7 +50,8 @@ export const framesRoute = route({
   method: 'GET',
   path: `${INSTANCE}/frames/{frames}`,
   name: 'retrieveFrames',
-  summary: "Frames of a level, as JPEG or uncompressed (WADO-RS). They are the stored tiles' bytes where they can be.",
+  summary:
+    "Frames of a level, as JPEG or uncompressed (WADO-RS). They are the stored tiles' bytes where they can be.",
   params: frameParams,
   query: acceptQuery,
   responses: { 200: media('multipart/related', 'image/jpeg', OCTETS) },

@@ -76,7 +76,9 @@ export const packagings = <Form extends Omit<Offer, 'multipart'>>(
   forms: readonly Form[],
   parts: number,
 ): (Form & Offer)[] =>
-  (parts === 1 ? [true, false] : [true]).flatMap((multipart) => forms.map((form) => ({ ...form, multipart })));
+  (parts === 1 ? [true, false] : [true]).flatMap((multipart) =>
+    forms.map((form) => ({ ...form, multipart })),
+  );
 
 /** The one that loses nothing comes first. */
 export const syntaxesFrom = (own: TransferSyntax): TransferSyntax[] =>

@@ -22,7 +22,16 @@ export const acceptQuery = z.object({ accept: z.string('must be given once').opt
 
 export type DicomCall<Query = object> = Call<DicomPath, Query & z.infer<typeof acceptQuery>>;
 
-export const serviceRoot = (request: IncomingMessage): string => `${publicAddress(request)}/dicomweb`;
+export function serviceRoot(request: IncomingMessage): string {
+  const { headers, socket } = request;
+  const address = publicAddress(request);
+  // Python's dicomweb-client leaves the port out of Host, and then follows the addresses that it is given.
+  const lostPort =
+    headers['user-agent']?.startsWith('python-requests/') &&
+    !/:\d+$/.test(address) &&
+    !Object.keys(headers).some((name) => name.startsWith('x-forwarded-'));
+  return `${address}${lostPort ? `:${socket.localPort}` : ''}/dicomweb`;
+}
 
 /** Answers from the slide, and its levels, that the address names. */
 export async function withLevels(
@@ -30,7 +39,8 @@ export async function withLevels(
   answer: (slide: StoredSlide, levels: number[]) => Promise<void>,
 ): Promise<void> {
   const once = (slide: StoredSlide): Promise<void> => {
-    if (response.headersSent) throw new ConflictError(`Slide "${slide.manifest.id}" changed while it was sent.`);
+    if (response.headersSent)
+      throw new ConflictError(`Slide "${slide.manifest.id}" changed while it was sent.`);
     return answer(slide, levelsAt(slide.manifest, params));
   };
   return withCurrentSlide(storage, await requireStudy(storage, params.study!), once, slideThisTurn);
@@ -42,7 +52,8 @@ const JSON_BATCH_CHARACTERS = 2 ** 16;
 
 export const DATA_SETS: Contents = media(...JSON_TYPES);
 
-export const jsonType = ({ request, query }: DicomCall): string => negotiate(request, query, JSON_OFFERS).mediaType;
+export const jsonType = ({ request, query }: DicomCall): string =>
+  negotiate(request, query, JSON_OFFERS).mediaType;
 
 export function sendDataSets(
   response: ServerResponse,
@@ -78,8 +89,14 @@ const wholeType = (offer: Offer): string =>
   offer.multipart ? `multipart/related; type="${offer.mediaType}"; boundary=${BOUNDARY}` : partType(offer);
 
 /** Undefined if the client has this already, and has been told so. */
-function headersUnlessCached(call: DicomCall, slide: StoredSlide, offers: Offer[]): OutgoingHttpHeaders | undefined {
-  const variant = offers.map(({ mediaType, multipart, syntax = '' }) => `-${mediaType}${+multipart}${syntax}`);
+function headersUnlessCached(
+  call: DicomCall,
+  slide: StoredSlide,
+  offers: Offer[],
+): OutgoingHttpHeaders | undefined {
+  const variant = offers.map(
+    ({ mediaType, multipart, syntax = '' }) => `-${mediaType}${+multipart}${syntax}`,
+  );
   const headers = cacheHeaders(call.request, slide.manifest.generation, [...new Set(variant)].join(''));
   headers['Vary'] = 'Accept';
   return answeredFromCache(call.request, call.response, headers) ? undefined : headers;

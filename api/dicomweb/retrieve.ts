@@ -3,7 +3,19 @@ import { fitsInFile, readInstanceFile, readStatedProfile } from '../../src/slide
 import { instanceMetadata } from '../../src/slides/dicom/search.js';
 import { media, route, type Route } from '../route.js';
 import { negotiate, OCTETS, packagings, syntaxesFrom } from './negotiation.js';
-import { acceptQuery, DATA_SETS, type DicomCall, INSTANCE, jsonType, RESOURCES, sendDataSets, sendPart, sendParts, serviceRoot, withLevels } from './respond.js';
+import {
+  acceptQuery,
+  DATA_SETS,
+  type DicomCall,
+  INSTANCE,
+  jsonType,
+  RESOURCES,
+  sendDataSets,
+  sendPart,
+  sendParts,
+  serviceRoot,
+  withLevels,
+} from './respond.js';
 
 const DICOM = 'application/dicom';
 
@@ -27,7 +39,12 @@ const sendFiles = (call: DicomCall): Promise<void> =>
       const offer = negotiate(call.request, call.query, offers);
       return { offer, chunks: readInstanceFile(instance, offer.syntax) };
     });
-    await sendParts(call, slide, parts.map(({ offer }) => offer), parts);
+    await sendParts(
+      call,
+      slide,
+      parts.map(({ offer }) => offer),
+      parts,
+    );
   });
 
 const sendProfile = (call: DicomCall): Promise<void> =>

@@ -3,7 +3,16 @@ import { search, type Search } from '../../src/slides/dicom/search.js';
 import { UsageError } from '../../storage/errors.js';
 import { flag, integer } from '../parameters.js';
 import { route, type Route } from '../route.js';
-import { acceptQuery, DATA_SETS, type DicomCall, jsonType, sendDataSets, SERIES, serviceRoot, STUDY } from './respond.js';
+import {
+  acceptQuery,
+  DATA_SETS,
+  type DicomCall,
+  jsonType,
+  sendDataSets,
+  SERIES,
+  serviceRoot,
+  STUDY,
+} from './respond.js';
 
 const repeatable = z.union([z.string(), z.array(z.string())]);
 const count = integer.refine((value) => value >= 0, 'must not be negative');
@@ -34,7 +43,9 @@ async function answerSearch(call: DicomCall<SearchQuery>, target: Search['target
     .filter(([name]) => !NOT_ATTRIBUTES.has(name))
     .map(([name, value]) => {
       if (!/^[a-z\d.]{1,200}$/i.test(name))
-        throw new UsageError(`"${name}" names no attribute. Give a keyword or tag, such as PatientID or 00100020.`);
+        throw new UsageError(
+          `"${name}" names no attribute. Give a keyword or tag, such as PatientID or 00100020.`,
+        );
       return [name, [value].flat()] as const;
     });
   const { count, matches, remaining, ignored } = await search(store.storage, {
@@ -48,7 +59,8 @@ async function answerSearch(call: DicomCall<SearchQuery>, target: Search['target
   });
   const warnings = [
     remaining > 0 && `There are ${remaining} additional results that can be requested`,
-    query.fuzzymatching && 'The fuzzymatching parameter is not supported. Only literal matching has been performed.',
+    query.fuzzymatching &&
+      'The fuzzymatching parameter is not supported. Only literal matching has been performed.',
     ignored.length > 0 && `These attributes can't be matched, and were ignored: ${ignored.join(' ')}`,
   ].flatMap((text) => (text ? `299 tilehouse "${text}"` : []));
   if (warnings.length > 0) response.setHeader('Warning', warnings);

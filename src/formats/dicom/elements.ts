@@ -8,7 +8,21 @@ export const UNDEFINED_LENGTH = 0xffff_ffff;
 export const ITEM_HEADER_BYTES = 8;
 
 /** Value representations whose length takes four bytes (PS3.5, 7.1.2). */
-export const LONG_VALUES = new Set(['OB', 'OD', 'OF', 'OL', 'OV', 'OW', 'SQ', 'SV', 'UC', 'UN', 'UR', 'UT', 'UV']);
+export const LONG_VALUES = new Set([
+  'OB',
+  'OD',
+  'OF',
+  'OL',
+  'OV',
+  'OW',
+  'SQ',
+  'SV',
+  'UC',
+  'UN',
+  'UR',
+  'UT',
+  'UV',
+]);
 const WINDOW_BYTES = 2 ** 16;
 const MAX_DEPTH = 64;
 

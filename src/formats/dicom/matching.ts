@@ -7,7 +7,7 @@ type Test = (value: string) => boolean;
 /** `*` and `?`. It goes back only to the last star, since a regular expression could take exponential time. */
 function matchesWildcards(pattern: string[], text: string[]): boolean {
   let [inPattern, star, resume] = [0, -1, 0];
-  for (let inText = 0; inText < text.length; ) {
+  for (let inText = 0; inText < text.length;) {
     if (pattern[inPattern] === '*') [star, resume] = [inPattern++, inText];
     else if (pattern[inPattern] === '?' || pattern[inPattern] === text[inText]) {
       inPattern++;
@@ -47,5 +47,7 @@ export function matcherFor(keyword: Keyword, keys: readonly string[]): (value: D
   if (given.length === 0 || given.some((key) => /^\*+$/.test(key))) return () => true;
   const tests = given.map((key) => testFor(keyword, key));
   return (value) =>
-    itemsOf(value).some((item) => typeof item !== 'object' && tests.some((test) => test(String(item).trim())));
+    itemsOf(value).some(
+      (item) => typeof item !== 'object' && tests.some((test) => test(String(item).trim())),
+    );
 }

@@ -63,7 +63,9 @@ async function loadInstance(slide: StoredSlide, level: number): Promise<Instance
     storedBytes += length[row]!;
   }
   const linesUp = stored.codec === 'jpeg' && suitsViewers(stored) && stored.tileCount === cellCount(stored);
-  const header = linesUp ? headerOf(await readTile(slide.storage.backend, index.locator(longest))) : undefined;
+  const header = linesUp
+    ? headerOf(await readTile(slide.storage.backend, index.locator(longest)))
+    : undefined;
   // Viewers want a pyramid all grey or all in colour, and derived levels are always stored in colour.
   const grey = level === 0 ? header?.colour === 'grey' : (await instanceOf(slide, 0)).colour === 'grey';
   const copied = header && !header.progressive && grey === (header.colour === 'grey');
@@ -124,7 +126,11 @@ export async function storedFrame(instance: Instance, frame: number): Promise<Bu
   }
 }
 
-export async function readFrame(instance: Instance, frame: number, syntax: TransferSyntax): Promise<Uint8Array> {
+export async function readFrame(
+  instance: Instance,
+  frame: number,
+  syntax: TransferSyntax,
+): Promise<Uint8Array> {
   const stored = syntax === JPEG_SYNTAX && (await storedFrame(instance, frame));
   if (stored) return stored;
   const pixels = await readFramePixels(instance, frame);

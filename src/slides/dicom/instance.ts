@@ -156,7 +156,10 @@ export const fitsInFile = (instance: Instance, syntax: TransferSyntax): boolean 
   syntax === JPEG_SYNTAX || nativeBytes(instance) <= MAX_NATIVE_BYTES;
 
 /** The instance as a DICOM file, read as it is consumed. */
-export async function* readInstanceFile(instance: Instance, syntax: TransferSyntax): AsyncGenerator<Uint8Array> {
+export async function* readInstanceFile(
+  instance: Instance,
+  syntax: TransferSyntax,
+): AsyncGenerator<Uint8Array> {
   const dataSet = describeInstance(instance, await readStatedProfile(instance.slide), syntax);
   const numbers = Array.from({ length: instance.frameCount }, (_, at) => at + 1);
   const frames = workAhead(numbers, FRAMES_AHEAD, (frame) => readFrame(instance, frame, syntax));

@@ -95,7 +95,9 @@ export async function search(storage: Storage, query: Search): Promise<SearchRes
     count: page.length,
     matches: describe(storage, page, query),
     remaining: Math.max(0, found.length - query.offset - page.length),
-    ignored: tests.filter((test) => !onSlide.includes(test) && !onInstance.includes(test)).map(({ name }) => name),
+    ignored: tests
+      .filter((test) => !onSlide.includes(test) && !onInstance.includes(test))
+      .map(({ name }) => name),
   };
 }
 
