@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { JPEG_SYNTAX } from '../../src/formats/dicom/tags.js';
-import { checkFrames, type Instance, instanceOf, readFrame } from '../../src/slides/dicom/frames.js';
+import { JPEG_SYNTAX, LOSSLESS_JPEG_2000_SYNTAX, UNCOMPRESSED_SYNTAX } from '../../src/formats/dicom/tags.js';
+import { checkFrames, exactSyntaxes, type Instance, instanceOf, readFrame } from '../../src/slides/dicom/frames.js';
 import type { StoredSlide } from '../../src/slides/stored-slide.js';
 import { workAhead } from '../../src/jobs/work-ahead.js';
 import { type Call, media, route } from '../route.js';
-import { negotiate, OCTETS, type Offer, packagings, syntaxesFrom } from './negotiation.js';
+import { negotiate, OCTETS, type Offer, packagings } from './negotiation.js';
 import {
   acceptQuery,
   type DicomCall,
@@ -16,6 +16,8 @@ import {
 } from './respond.js';
 
 const FRAMES_AHEAD = 4;
+
+const MEDIA_TYPES = { [JPEG_SYNTAX]: 'image/jpeg', [LOSSLESS_JPEG_2000_SYNTAX]: 'image/jp2', [UNCOMPRESSED_SYNTAX]: OCTETS };
 
 export const frameParams = z.object({
   frames: z
@@ -51,16 +53,16 @@ export const framesRoute = route({
   path: `${INSTANCE}/frames/{frames}`,
   name: 'retrieveFrames',
   summary:
-    "Frames of a level, as JPEG or uncompressed (WADO-RS). They are the stored tiles' bytes where they can be.",
+    "Frames of a level, as JPEG, JPEG 2000 or uncompressed (WADO-RS). They are the stored tiles' bytes where they can be.",
   params: frameParams,
   query: acceptQuery,
-  responses: { 200: media('multipart/related', 'image/jpeg', OCTETS) },
+  responses: { 200: media('multipart/related', ...Object.values(MEDIA_TYPES)) },
   answer: (call) =>
     withFrames(call, (instance) => {
-      const forms = syntaxesFrom(instance.ownSyntax).flatMap((syntax) => [
-        ...(syntax === JPEG_SYNTAX ? [{ mediaType: 'image/jpeg', syntax }] : []),
+      const forms = [...new Set([...exactSyntaxes(instance), JPEG_SYNTAX] as const)].flatMap((syntax) => [
+{ mediaType: MEDIA_TYPES[syntax], syntax },
         // OHIF asks for whatever is stored as an octet stream with `transfer-syntax=*`.
-        { mediaType: OCTETS, syntax, onlyByName: syntax === JPEG_SYNTAX },
+        ...(syntax === UNCOMPRESSED_SYNTAX ? [] : [{ mediaType: OCTETS, syntax, onlyByName: true }]),
       ]);
       const offer = negotiate(call.request, call.query, packagings(forms, call.params.frames.length));
       return sendFrames(call, instance.slide, offer, (frame) => readFrame(instance, frame, offer.syntax));

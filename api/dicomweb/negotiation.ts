@@ -1,5 +1,4 @@
 import type { IncomingMessage } from 'node:http';
-import { JPEG_SYNTAX, UNCOMPRESSED_SYNTAX } from '../../src/formats/dicom/tags.js';
 import type { TransferSyntax } from '../../src/slides/dicom/frames.js';
 import { TilehouseError } from '../../storage/errors.js';
 
@@ -79,7 +78,3 @@ export const packagings = <Form extends Omit<Offer, 'multipart'>>(
   (parts === 1 ? [true, false] : [true]).flatMap((multipart) =>
     forms.map((form) => ({ ...form, multipart })),
   );
-
-/** The one that loses nothing comes first. */
-export const syntaxesFrom = (own: TransferSyntax): TransferSyntax[] =>
-  own === JPEG_SYNTAX ? [JPEG_SYNTAX, UNCOMPRESSED_SYNTAX] : [UNCOMPRESSED_SYNTAX, JPEG_SYNTAX];

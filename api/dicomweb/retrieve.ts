@@ -1,8 +1,9 @@
+import { JPEG_SYNTAX, UNCOMPRESSED_SYNTAX } from '../../src/formats/dicom/tags.js';
 import { instanceOf } from '../../src/slides/dicom/frames.js';
 import { fitsInFile, readInstanceFile, readStatedProfile } from '../../src/slides/dicom/instance.js';
 import { instanceMetadata } from '../../src/slides/dicom/search.js';
 import { media, route, type Route } from '../route.js';
-import { negotiate, OCTETS, packagings, syntaxesFrom } from './negotiation.js';
+import { negotiate, OCTETS, packagings } from './negotiation.js';
 import {
   acceptQuery,
   DATA_SETS,
@@ -31,9 +32,9 @@ const sendFiles = (call: DicomCall): Promise<void> =>
   withLevels(call, async (slide, levels) => {
     const instances = await Promise.all(levels.map((level) => instanceOf(slide, level)));
     const parts = instances.map((instance) => {
-      const forms = syntaxesFrom(instance.ownSyntax)
+      const forms = [...new Set([instance.ownSyntax, UNCOMPRESSED_SYNTAX, JPEG_SYNTAX] as const)]
         .filter((syntax) => fitsInFile(instance, syntax))
-        // Pixels are never made lossy unless the client has said that it takes that.
+        // Pixels are made lossy, or much larger, only for a client that names that syntax.
         .map((syntax) => ({ mediaType: DICOM, syntax, onlyByName: syntax !== instance.ownSyntax }));
       const offers = packagings(forms, call.params.instance === undefined ? Infinity : 1);
       const offer = negotiate(call.request, call.query, offers);

@@ -67,3 +67,4 @@ export const WHOLE_SLIDE_CLASS = '1.2.840.10008.5.1.4.1.1.77.1.6';
 export const IMPLICIT_SYNTAX = '1.2.840.10008.1.2';
 export const UNCOMPRESSED_SYNTAX = '1.2.840.10008.1.2.1';
 export const JPEG_SYNTAX = '1.2.840.10008.1.2.4.50';
+export const LOSSLESS_JPEG_2000_SYNTAX = '1.2.840.10008.1.2.4.90';

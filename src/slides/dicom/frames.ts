@@ -3,9 +3,10 @@ import { rangesCovering } from '../../../indexer/ranges.js';
 import { tileIndexOf } from '../../../indexer/z-order.js';
 import { formatCount, NotFoundError } from '../../../storage/errors.js';
 import { readTile } from '../../../storage/tiles/read-tiles.js';
-import { JPEG_SYNTAX, UNCOMPRESSED_SYNTAX } from '../../formats/dicom/tags.js';
+import { JPEG_SYNTAX, LOSSLESS_JPEG_2000_SYNTAX, UNCOMPRESSED_SYNTAX } from '../../formats/dicom/tags.js';
 import { type JpegHeader, readJpegHeader } from '../../formats/jpeg/header.js';
 import { padJpeg } from '../../formats/jpeg/pad.js';
+import { encodeLosslessJpeg2000 } from '../../formats/jpeg2000/encode.js';
 import { MalformedError } from '../../formats/malformed.js';
 import { channelOf, encodeJpegAs, type JpegColour } from '../../imaging/encode-jpeg-as.js';
 import type { Raster } from '../../imaging/raster.js';
@@ -13,7 +14,7 @@ import type { SlideManifest, StoredLevel } from '../details.js';
 import { readPixels } from '../pixels.js';
 import { readStoredTile, type StoredSlide, tiledLevel } from '../stored-slide.js';
 
-export type TransferSyntax = typeof JPEG_SYNTAX | typeof UNCOMPRESSED_SYNTAX;
+export type TransferSyntax = typeof JPEG_SYNTAX | typeof UNCOMPRESSED_SYNTAX | typeof LOSSLESS_JPEG_2000_SYNTAX;
 
 /** A level as a DICOM instance: frames of one size and colour space, numbered from 1, row by row. */
 export interface Instance {
@@ -31,11 +32,17 @@ export interface Instance {
 
 const RENDERED_SIDE = 256;
 
-const suitsViewers = ({ cellWidth, cellHeight }: StoredLevel): boolean =>
-  Math.min(cellWidth, cellHeight) >= 16 && Math.max(cellWidth, cellHeight) <= 2048;
+/** Whether the level's tiles can be its frames: JPEG, one to a cell, and of a size that suits viewers. */
+function linesUp(level: StoredLevel): boolean {
+  const sides = [level.cellWidth, level.cellHeight];
+  const suitsViewers = sides.every((side) => side >= 16 && side <= 2048);
+  return suitsViewers && level.codec === 'jpeg' && level.tileCount === cellCount(level);
+}
 
 export function frameGrid(level: StoredLevel): LevelGeometry {
-  return suitsViewers(level) ? level : { ...level, cellWidth: RENDERED_SIDE, cellHeight: RENDERED_SIDE };
+  const { cellWidth: side, cellHeight } = level;
+  const keepsCells = linesUp(level) || (side === cellHeight && side >= 64 && side <= 512);
+  return keepsCells ? level : { ...level, cellWidth: RENDERED_SIDE, cellHeight: RENDERED_SIDE };
 }
 
 export function cellCount(grid: LevelGeometry): number {
@@ -62,8 +69,7 @@ async function loadInstance(slide: StoredSlide, level: number): Promise<Instance
     if (longest < 0 || length[row]! > length[longest]!) longest = row;
     storedBytes += length[row]!;
   }
-  const linesUp = stored.codec === 'jpeg' && suitsViewers(stored) && stored.tileCount === cellCount(stored);
-  const header = linesUp
+  const header = linesUp(stored)
     ? headerOf(await readTile(slide.storage.backend, index.locator(longest)))
     : undefined;
   // Viewers want a pyramid all grey or all in colour, and derived levels are always stored in colour.
@@ -87,6 +93,10 @@ export async function instanceOf(slide: StoredSlide, level: number): Promise<Ins
   if (!instances.has(slide.manifest)) instances.set(slide.manifest, []);
   return (instances.get(slide.manifest)![level] ??= await loadInstance(slide, level));
 }
+
+/** Those in which frames lose nothing. wsidicom can't read uncompressed ones, hence JPEG 2000. */
+export const exactSyntaxes = ({ ownSyntax }: Instance): TransferSyntax[] =>
+  ownSyntax === JPEG_SYNTAX ? [JPEG_SYNTAX, UNCOMPRESSED_SYNTAX] : [UNCOMPRESSED_SYNTAX, LOSSLESS_JPEG_2000_SYNTAX];
 
 export const uncompressedFrameBytes = ({ grid, colour }: Instance): number =>
   grid.cellWidth * grid.cellHeight * (colour === 'grey' ? 1 : 3);
@@ -135,5 +145,6 @@ export async function readFrame(
   if (stored) return stored;
   const pixels = await readFramePixels(instance, frame);
   if (syntax === JPEG_SYNTAX) return encodeJpegAs(pixels, instance.colour);
-  return instance.colour === 'grey' ? channelOf(pixels, 1) : pixels.data;
+  const samples = instance.colour === 'grey' ? { channels: 1, data: channelOf(pixels, 1) } : { channels: 3, data: pixels.data };
+  return syntax === UNCOMPRESSED_SYNTAX ? samples.data : encodeLosslessJpeg2000({ ...pixels, ...samples });
 }

@@ -6,7 +6,7 @@ import { WHOLE_SLIDE_CLASS } from '../../formats/dicom/tags.js';
 import type { SlideManifest } from '../details.js';
 import { findSlide } from '../lookup.js';
 import type { StoredSlide } from '../stored-slide.js';
-import { instanceOf } from './frames.js';
+import { exactSyntaxes, instanceOf } from './frames.js';
 import { describeInstance } from './instance.js';
 import { addressOf, type DicomPath, findStudy, listStudies, uidsOf } from './studies.js';
 import { summariesOf } from './summaries.js';
@@ -32,11 +32,11 @@ export interface SearchResult {
   ignored: string[];
 }
 
-/** An instance's attributes with the address of its profile, and the transfer syntax that loses nothing. */
+/** An instance's attributes with the address of its profile, and the transfer syntaxes that lose nothing. */
 export async function instanceMetadata(slide: StoredSlide, level: number, root: string): Promise<DataSet> {
   const instance = await instanceOf(slide, level);
   const profile = new BulkData(`${addressOf(root, slide.manifest, level)}/bulkdata/icc-profile`);
-  return { ...describeInstance(instance, profile), AvailableTransferSyntaxUID: instance.ownSyntax };
+  return { ...describeInstance(instance, profile), AvailableTransferSyntaxUID: exactSyntaxes(instance) };
 }
 
 const slideAttributes = new WeakMap<SlideManifest, { study: DataSet; series: DataSet }>();
