@@ -1,6 +1,12 @@
 import { z } from 'zod';
 import { JPEG_SYNTAX, LOSSLESS_JPEG_2000_SYNTAX, UNCOMPRESSED_SYNTAX } from '../../src/formats/dicom/tags.js';
-import { checkFrames, exactSyntaxes, type Instance, instanceOf, readFrame } from '../../src/slides/dicom/frames.js';
+import {
+  checkFrames,
+  exactSyntaxes,
+  type Instance,
+  instanceOf,
+  readFrame,
+} from '../../src/slides/dicom/frames.js';
 import type { StoredSlide } from '../../src/slides/stored-slide.js';
 import { workAhead } from '../../src/jobs/work-ahead.js';
 import { type Call, media, route } from '../route.js';
@@ -17,7 +23,11 @@ import {
 
 const FRAMES_AHEAD = 4;
 
-const MEDIA_TYPES = { [JPEG_SYNTAX]: 'image/jpeg', [LOSSLESS_JPEG_2000_SYNTAX]: 'image/jp2', [UNCOMPRESSED_SYNTAX]: OCTETS };
+const MEDIA_TYPES = {
+  [JPEG_SYNTAX]: 'image/jpeg',
+  [LOSSLESS_JPEG_2000_SYNTAX]: 'image/jp2',
+  [UNCOMPRESSED_SYNTAX]: OCTETS,
+};
 
 export const frameParams = z.object({
   frames: z
@@ -60,7 +70,7 @@ export const framesRoute = route({
   answer: (call) =>
     withFrames(call, (instance) => {
       const forms = [...new Set([...exactSyntaxes(instance), JPEG_SYNTAX] as const)].flatMap((syntax) => [
-{ mediaType: MEDIA_TYPES[syntax], syntax },
+        { mediaType: MEDIA_TYPES[syntax], syntax },
         // OHIF asks for whatever is stored as an octet stream with `transfer-syntax=*`.
         ...(syntax === UNCOMPRESSED_SYNTAX ? [] : [{ mediaType: OCTETS, syntax, onlyByName: true }]),
       ]);

@@ -2,7 +2,7 @@
 
 import json
 import sys
-import tempfile 
+import tempfile
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -49,12 +49,17 @@ def search():
 
 @cache
 def standard(table):
-    return json.loads((Path(highdicom.__file__).parent / "_standard" / table).read_text())
+    return json.loads(
+        (Path(highdicom.__file__).parent / "_standard" / table).read_text()
+    )
 
 
 def missing_attributes(dataset):
     """Those of type 1 or 2 in the mandatory modules, by highdicom's copy of PS3.3."""
-    modules, attributes = standard("iod_module_map.json"), standard("module_attribute_map.json")
+    modules, attributes = (
+        standard("iod_module_map.json"),
+        standard("module_attribute_map.json"),
+    )
     for module in modules["vl-whole-slide-microscopy-image"]:
         for attribute in attributes[module["key"]] if module["usage"] == "M" else []:
             keyword, path = attribute["keyword"], attribute["path"]

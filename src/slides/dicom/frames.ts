@@ -14,7 +14,8 @@ import type { SlideManifest, StoredLevel } from '../details.js';
 import { readPixels } from '../pixels.js';
 import { readStoredTile, type StoredSlide, tiledLevel } from '../stored-slide.js';
 
-export type TransferSyntax = typeof JPEG_SYNTAX | typeof UNCOMPRESSED_SYNTAX | typeof LOSSLESS_JPEG_2000_SYNTAX;
+export type TransferSyntax =
+  typeof JPEG_SYNTAX | typeof UNCOMPRESSED_SYNTAX | typeof LOSSLESS_JPEG_2000_SYNTAX;
 
 /** A level as a DICOM instance: frames of one size and colour space, numbered from 1, row by row. */
 export interface Instance {
@@ -96,7 +97,9 @@ export async function instanceOf(slide: StoredSlide, level: number): Promise<Ins
 
 /** Those in which frames lose nothing. wsidicom can't read uncompressed ones, hence JPEG 2000. */
 export const exactSyntaxes = ({ ownSyntax }: Instance): TransferSyntax[] =>
-  ownSyntax === JPEG_SYNTAX ? [JPEG_SYNTAX, UNCOMPRESSED_SYNTAX] : [UNCOMPRESSED_SYNTAX, LOSSLESS_JPEG_2000_SYNTAX];
+  ownSyntax === JPEG_SYNTAX
+    ? [JPEG_SYNTAX, UNCOMPRESSED_SYNTAX]
+    : [UNCOMPRESSED_SYNTAX, LOSSLESS_JPEG_2000_SYNTAX];
 
 export const uncompressedFrameBytes = ({ grid, colour }: Instance): number =>
   grid.cellWidth * grid.cellHeight * (colour === 'grey' ? 1 : 3);
@@ -145,6 +148,9 @@ export async function readFrame(
   if (stored) return stored;
   const pixels = await readFramePixels(instance, frame);
   if (syntax === JPEG_SYNTAX) return encodeJpegAs(pixels, instance.colour);
-  const samples = instance.colour === 'grey' ? { channels: 1, data: channelOf(pixels, 1) } : { channels: 3, data: pixels.data };
+  const samples =
+    instance.colour === 'grey'
+      ? { channels: 1, data: channelOf(pixels, 1) }
+      : { channels: 3, data: pixels.data };
   return syntax === UNCOMPRESSED_SYNTAX ? samples.data : encodeLosslessJpeg2000({ ...pixels, ...samples });
 }

@@ -4,7 +4,13 @@ import { makeSlide, wavePixels } from '../../support/make-slide.js';
 import { psnr } from '../../support/pixels.js';
 import { serveStore, temporaryStore } from '../../support/workspace.js';
 
-const [STUDY, SERIES, INSTANCE, PATIENT, URL_TAG] = ['0020000D', '0020000E', '00080018', '00100020', '00081190'];
+const [STUDY, SERIES, INSTANCE, PATIENT, URL_TAG] = [
+  '0020000D',
+  '0020000E',
+  '00080018',
+  '00100020',
+  '00081190',
+];
 const [JPEG, PLAIN] = ['1.2.840.10008.1.2.4.50', '1.2.840.10008.1.2.1'];
 const size = { width: 150, height: 100 };
 const jpegSource = await makeSlide(size);
@@ -27,7 +33,8 @@ const idsOf = async (path) => (await search(path)).map((each) => first(each, PAT
 const instanceOf = async (id, at) => first((await search(`instances?PatientID=${id}`, at))[0], URL_TAG);
 const get = (address, accept = '*/*') => fetch(address, { headers: { accept } });
 const bytesOf = async (response) => Buffer.from(await response.arrayBuffer());
-const related = (type, syntax) => `multipart/related; type="${type}"${syntax ? `; transfer-syntax=${syntax}` : ''}`;
+const related = (type, syntax) =>
+  `multipart/related; type="${type}"${syntax ? `; transfer-syntax=${syntax}` : ''}`;
 
 async function partsOf(response) {
   const [, boundary] = /boundary=(.+)/.exec(response.headers.get('content-type'));
@@ -101,13 +108,18 @@ describe('frames', () => {
     async (accept) => {
       const slide = await store.slide('copied');
       const parts = await partsOf(await get(`${await instanceOf('copied')}/frames/6,2`, accept));
-      expect(parts.map(({ bytes }) => bytes)).toEqual([await slide.readTileAt(0, 2, 1), await slide.readTileAt(0, 1, 0)]);
+      expect(parts.map(({ bytes }) => bytes)).toEqual([
+        await slide.readTileAt(0, 2, 1),
+        await slide.readTileAt(0, 1, 0),
+      ]);
       expect(parts[0].type).toContain(`transfer-syntax=${JPEG}`);
     },
   );
 
   test('are uncompressed RGB on request', async () => {
-    const [part] = await partsOf(await get(`${await instanceOf('copied')}/frames/1`, related('application/octet-stream')));
+    const [part] = await partsOf(
+      await get(`${await instanceOf('copied')}/frames/1`, related('application/octet-stream')),
+    );
     const tile = await (await store.slide('copied')).readTileAt(0, 0, 0);
     expect(part.bytes.equals(await sharp(tile).raw().toBuffer())).toBe(true);
   });
@@ -149,7 +161,8 @@ describe('frames', () => {
   test('are cached apart in each transfer syntax', async () => {
     const address = `${await instanceOf('copied')}/frames/1`;
     const etag = (await get(address, 'image/jpeg')).headers.get('etag');
-    const again = async (accept) => (await fetch(address, { headers: { accept, 'If-None-Match': etag } })).status;
+    const again = async (accept) =>
+      (await fetch(address, { headers: { accept, 'If-None-Match': etag } })).status;
     expect([await again('image/jpeg'), await again('application/octet-stream')]).toEqual([304, 200]);
   });
 
@@ -169,7 +182,9 @@ test("UIDs outlive a restart and a conversion, and only the study's a replacemen
   await own.ingest(jpegSource, { id: 'a' });
   const at = `${await serveStore(own)}/dicomweb`;
   const uids = async (from) =>
-    (await search('instances', from)).flatMap((each) => [STUDY, SERIES, INSTANCE].map((tag) => first(each, tag)));
+    (await search('instances', from)).flatMap((each) =>
+      [STUDY, SERIES, INSTANCE].map((tag) => first(each, tag)),
+    );
   const before = await uids(at);
   for (const uid of before) expect(uid).toMatch(/^2\.25\.[1-9]\d{0,38}$/);
   const old = await instanceOf('a', at);
