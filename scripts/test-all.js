@@ -12,6 +12,7 @@ const install = [
   'install',
   '--quiet',
   '--disable-pip-version-check',
+  '--no-compile',
   '-r',
   'test/requirements.txt',
 ];
