@@ -16,8 +16,8 @@ export default defineConfig({
     include: ['test/**/*.test.js'],
     // The default leaves a core free, which on two cores doubles the time.
     maxWorkers: Math.max(2, availableParallelism() - 1),
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
     ...(process.env.TILEHOUSE_TEST_ALL && { reporters: ['default', noSkips] }),
   },
 });

@@ -37,6 +37,7 @@ export async function serve(
 ): Promise<RunningServer> {
   const answeredByCors = corsPolicy(cors);
   const log = pino(process.stderr);
+  store.queries.giveWayToTiles();
   const app = createApp(store, log);
   const direct = new Router(store, directRoutes);
   // An upload of gigabytes may take longer than Node's five minutes for a request.

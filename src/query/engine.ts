@@ -20,11 +20,12 @@ const MAX_RUNNING = Math.max(4, Math.min(16, availableParallelism()));
  * then takes no thread from tile requests, and one that is cancelled or over its limits is simply killed.
  */
 export class QueryEngine {
+  readonly #workerOptions = { background: false };
   readonly #pool = new WorkerPool<QueryWorker>(
     'src/query/duckdb/worker.js',
     'process',
     new Slots(MAX_RUNNING),
-    { background: true },
+    this.#workerOptions,
   );
 
   constructor(
@@ -50,6 +51,11 @@ export class QueryEngine {
     const plain = await this.#runPlain(query, signal, allocate);
     if (plain) return primed(await encodeResult(plain, format, allocate));
     return (await this.#runInWorker<Uint8Array>(query, format, signal)).parts;
+  }
+
+  /** Starts DuckDB's processes at a lower priority from now on. Outside a server that would only starve them. */
+  giveWayToTiles(): void {
+    this.#workerOptions.background = true;
   }
 
   close(): void {
