@@ -5,5 +5,4 @@ import { pytest } from '../support/pytest.js';
 testWith('python')(
   'Python datasets shuffle, shard, resume, balance and split exactly, and the example learns',
   () => pytest('training'),
-  600_000,
 );

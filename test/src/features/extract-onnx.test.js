@@ -65,7 +65,6 @@ onnxTest(
     expect((await extract('resnet', 'renamed.onnx')).stdout).toContain('1 skipped');
     expect((await extract('resnet', 'resnet18.onnx', '--std', '1')).stderr).toContain('not [1,1,1]');
   },
-  300_000,
 );
 
 const SCALING = ['--mean', '0.1,0.2,0.3', '--std', '0.5'];

@@ -71,35 +71,31 @@ async function regionsOf(store, { width, height }) {
 for (const [name, { result, size, reader = 'openslide', file = '', info = {}, cause }] of Object.entries(
   slides,
 )) {
-  testWith('shared', 'python')(
-    `${name} is ${result}`,
-    async () => {
-      const store = await temporaryStore();
-      const { results } = await store.ingest(sharedData('slides', name));
-      expect(results).toHaveLength(1);
-      if (result === 'refused') {
-        expect(results[0].error).toBeInstanceOf(InputError);
-        expect(results[0].error.message).toMatch(cause);
-        return expect(await store.listSlides()).toEqual([]);
-      }
-      expect(results[0].error).toBeUndefined();
-      const slide = await store.slide(name);
-      const { width, height } = slide.info;
-      expect(slide.info).toMatchObject(info);
-      const path = sharedData('slides', name, file);
-      const reference = await compareRegions(path, reader, await regionsOf(store, slide.info), (region) =>
-        slide.readRegion(region),
-      );
-      expect([width, height]).toEqual(reference.size);
-      if (size) expect([width, height]).toEqual(size);
-      expect(Math.min(...reference.psnrs)).toBeGreaterThanOrEqual(result === 'close' ? 40 : Infinity);
-      if (result !== 'copied') return;
-      const source = readFileSync(path);
-      for await (const { tileBytes } of slide.readTiles(0)) {
-        const scan = tileBytes.subarray(tileBytes.lastIndexOf(Buffer.from([0xff, 0xda])));
-        expect(source.includes(scan)).toBe(true);
-      }
-    },
-    300_000,
-  );
+  testWith('shared', 'python')(`${name} is ${result}`, async () => {
+    const store = await temporaryStore();
+    const { results } = await store.ingest(sharedData('slides', name));
+    expect(results).toHaveLength(1);
+    if (result === 'refused') {
+      expect(results[0].error).toBeInstanceOf(InputError);
+      expect(results[0].error.message).toMatch(cause);
+      return expect(await store.listSlides()).toEqual([]);
+    }
+    expect(results[0].error).toBeUndefined();
+    const slide = await store.slide(name);
+    const { width, height } = slide.info;
+    expect(slide.info).toMatchObject(info);
+    const path = sharedData('slides', name, file);
+    const reference = await compareRegions(path, reader, await regionsOf(store, slide.info), (region) =>
+      slide.readRegion(region),
+    );
+    expect([width, height]).toEqual(reference.size);
+    if (size) expect([width, height]).toEqual(size);
+    expect(Math.min(...reference.psnrs)).toBeGreaterThanOrEqual(result === 'close' ? 40 : Infinity);
+    if (result !== 'copied') return;
+    const source = readFileSync(path);
+    for await (const { tileBytes } of slide.readTiles(0)) {
+      const scan = tileBytes.subarray(tileBytes.lastIndexOf(Buffer.from([0xff, 0xda])));
+      expect(source.includes(scan)).toBe(true);
+    }
+  });
 }
