@@ -46,7 +46,11 @@ test('a job is started, followed by server-sent events, and forgotten', async ()
   const events = await fetch(`${address}/events`);
   expect(events.headers.get('Content-Type')).toBe('text/event-stream');
   const [, id, data] = /id: (.*)\ndata: (.*)\n\n$/.exec(await events.text());
-  expect(JSON.parse(data)).toMatchObject({ status: 'succeeded', progress: 1, result: { ok: true, items: 1 } });
+  expect(JSON.parse(data)).toMatchObject({
+    status: 'succeeded',
+    progress: 1,
+    result: { ok: true, items: 1 },
+  });
   expect((await fetch(`${address}/events`, { headers: { 'Last-Event-ID': id } })).status).toBe(204);
   expect((await fetch(`${address}?keep`, { method: 'DELETE' })).status).toBe(200);
   expect((await fetch(address, { method: 'DELETE' })).status).toBe(204);

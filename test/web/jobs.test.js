@@ -19,7 +19,14 @@ async function openJobsPage() {
   const { page, problems } = await openPage(`${url}/#/jobs`);
   await page.getByText('No jobs yet').waitFor();
   const uploads = page.getByRole('region', { name: 'Uploads' });
-  return { store, client: connect(url), page, problems, uploads, jobs: page.getByRole('list', { name: 'Jobs' }) };
+  return {
+    store,
+    client: connect(url),
+    page,
+    problems,
+    uploads,
+    jobs: page.getByRole('list', { name: 'Jobs' }),
+  };
 }
 
 async function drop(page, files) {
@@ -51,7 +58,10 @@ test('dropped files are stored, replaced or kept beside another, and those that 
   await drop(page, { [NAME]: second });
   await uploads.getByRole('button', { name: 'Keep both' }).click();
   await stored();
-  expect(await widths()).toEqual([['<i>50% Ünï #1 (2).tif', 600], [NAME, 700]]);
+  expect(await widths()).toEqual([
+    ['<i>50% Ünï #1 (2).tif', 600],
+    [NAME, 700],
+  ]);
 
   await drop(page, { [NAME.toUpperCase()]: second });
   await uploads.getByRole('button', { name: 'Replace' }).click();

@@ -1,6 +1,6 @@
 import { X } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
-import type { Job } from '../../client/index.js';
+import { type Job, NotFoundError } from '../../client/index.js';
 import { client } from '../client.js';
 import { Button, IconButton } from '../components/button.js';
 import { toast } from '../components/toast.js';
@@ -70,7 +70,11 @@ export function UploadRow({ upload }: { upload: Upload }): VNode {
   const job = stage.name === 'received' ? stage.job : undefined;
   const close = (): void => {
     if (!job || !isActive(job)) return dismiss(upload);
-    client.jobs.cancel(job.id).catch((error: unknown) => toast(messageOf(error)));
+    client.jobs
+      .cancel(job.id)
+      .catch((error: unknown) =>
+        error instanceof NotFoundError ? dismiss(upload) : toast(messageOf(error)),
+      );
   };
   return (
     <li class="upload">

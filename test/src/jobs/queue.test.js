@@ -28,7 +28,10 @@ async function openJobs(store, runs = []) {
   };
   const errors = [];
   const handle = await temporaryStore({ location: store.location });
-  const jobs = new Jobs(handle, (error) => errors.push(error), { held, sent: { ...held, takesUpload: true } });
+  const jobs = new Jobs(handle, (error) => errors.push(error), {
+    held,
+    sent: { ...held, takesUpload: true },
+  });
   onTestFinished(() => jobs.stop());
   return { jobs, runs, errors, backend: handle.storage.backend };
 }
@@ -90,7 +93,9 @@ test('a job under which the server dies a third time is given up', async () => {
   plant(store, '1'.repeat(20), { status: 'running', lock: 'job-other', crashes: 2 });
   const { jobs, runs } = await openJobs(store);
   await jobs.start();
-  expect(await jobs.list()).toMatchObject([{ status: 'failed', error: { message: expect.stringMatching(/died 3 times/) } }]);
+  expect(await jobs.list()).toMatchObject([
+    { status: 'failed', error: { message: expect.stringMatching(/died 3 times/) } },
+  ]);
   expect(runs).toEqual([]);
 });
 
@@ -137,6 +142,7 @@ test('the time left follows the recent rate', () => {
   const timeLeft = new TimeLeft();
   expect(timeLeft.seconds(0.5, 0)).toBeNull();
   let seconds;
-  for (let second = 1; second <= 64; second++) seconds = timeLeft.seconds(0.75 + second / 1024, second * 1000);
+  for (let second = 1; second <= 64; second++)
+    seconds = timeLeft.seconds(0.75 + second / 1024, second * 1000);
   expect(seconds).toBeCloseTo(0.25 * 1024 - 64, -0.5);
 });
