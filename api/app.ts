@@ -1,27 +1,18 @@
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import type { Logger } from 'pino';
 import type { Store } from '../src/store.js';
 import { sendError, sendProblem } from './problem.js';
 import { Router } from './router.js';
 import { routes } from './routes.js';
-
-/** The page may load nothing from anywhere else. OpenSeadragon sets styles, and decodes in a worker made from a blob. */
-const CONTENT_SECURITY_POLICY =
-  "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; worker-src 'self' blob:";
+import { webFiles } from './web-page.js';
 
 export function createApp(store: Store, log: Logger): Express {
   const app = express().disable('x-powered-by');
   const router = new Router(store, routes);
   app.use((request, response, next) => router.answer(request, response) ?? next());
-  app.use(
-    express.static(dirname(createRequire(import.meta.url).resolve('#dist/web/index.html')), {
-      setHeaders: (response) => response.setHeader('Content-Security-Policy', CONTENT_SECURITY_POLICY),
-    }),
-  );
+  app.use(webFiles);
   app.use(({ method, path }, response) => {
-    const allowed = (path === '/' ? ['GET', 'HEAD'] : router.methodsAt(path)).join(', ');
+    const allowed = router.methodsAt(path).join(', ');
     if (!allowed) return sendProblem(response, 404, `There is no route ${method} ${path}.`);
     sendProblem(response.setHeader('Allow', allowed), 405, `This address takes ${allowed}.`);
   });

@@ -20,7 +20,7 @@ export interface Call<Params = Record<string, unknown>, Query = unknown, Body = 
 interface Declaration<Path extends string, Params, Query, Body> {
   /** A GET route answers HEAD too. */
   method: 'GET' | 'POST' | 'PUT' | 'DELETE';
-  /** An OpenAPI template, such as `/dzi/{id}.dzi`. A trailing slash is optional in a request. The first match wins. */
+  /** An OpenAPI template, such as `/dzi/{id}.dzi`. A request's trailing slashes don't count. The first match wins. */
   path: Path;
   /** OpenAPI's `operationId`, which generated clients take as a function's name. Unique. */
   name: string;

@@ -61,7 +61,7 @@ function patternOf(template: string): RegExp {
     .replace(/\/$/, '')
     .replaceAll('.', '[.]')
     .replace(/\{\w+\}(?=\[?([^/])\]?\{|)/g, (_name, separator: string = '') => `([^/${separator}]+)`);
-  return new RegExp(`^${source}/?$`);
+  return new RegExp(`^${source}/*$`);
 }
 
 function decodePart(part: string): string {

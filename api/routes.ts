@@ -11,11 +11,13 @@ import { describeRoutes } from './openapi.js';
 import { jobRoutes } from './jobs.js';
 import { json, route, type Route } from './route.js';
 import { slideRoutes } from './slides.js';
+import { webPageRoute } from './web-page.js';
 
 let document: object | undefined;
 
 /** Every route that the server has. */
 export const routes: Route[] = [
+  webPageRoute,
   route({
     method: 'GET',
     path: '/health',

@@ -1,5 +1,5 @@
 import { promisify } from 'node:util';
-import { constants, deflate } from 'node:zlib';
+import { constants, deflate, deflateSync } from 'node:zlib';
 import { NotFoundError } from '../../storage/errors.js';
 import type { Content } from '../caching.js';
 import type { ZarrImage } from './image.js';
@@ -7,17 +7,16 @@ import { metadataOf } from './metadata.js';
 
 const CHUNK_KEY = /^(0|[1-9]\d*)(\/(0|[1-9]\d*))+$/;
 
-/** Tissue has few repeats to find, so looking for runs alone is much faster and hardly larger. */
-const DEFLATE_OPTIONS = { level: 1, strategy: constants.Z_RLE, memLevel: 9, chunkSize: 2 ** 18 };
+const SAMPLE_BYTES = 8192;
+/** Looking for runs alone is three times as fast as zlib's fastest level, and hardly larger. */
+const RUNS = { level: 1, strategy: constants.Z_RLE, memLevel: 9 };
 
 /** What a Zarr store of the image holds under `key`. The empty key gives a listing. */
 export async function readKey(image: ZarrImage, key: string): Promise<Content> {
   if (CHUNK_KEY.test(key)) return readChunk(image, key);
   const documents = metadataOf(image);
-  if (key === '')
-    return listing([...new Set([...documents.keys()].map((each) => each.replace(/\/.*/, '/')))]);
-  if (documents.has(`${key}/.zarray`)) return listing(['.zarray', '.zattrs']);
-  const document = documents.get(key);
+  if (key === '') return listing([...new Set([...documents.keys()].map((each) => each.split('/')[0]!))]);
+  const document = documents.get(key) ?? documents.get(`${key}/.zarray`);
   if (document) return { mediaType: 'application/json', bytes: Buffer.from(JSON.stringify(document)) };
   throw new NotFoundError(
     `"${image.name}" has no Zarr key "${key}". It is a Zarr version 2 group, which .zmetadata describes.`,
@@ -34,8 +33,15 @@ async function readChunk({ name, arrays }: ZarrImage, key: string): Promise<Cont
     throw new NotFoundError(
       `"${name}" has no chunk ${key}. That level's last is ${level}/${last.join('/')}.`,
     );
-  const bytes = await promisify(deflate)(await array.readChunk(position), DEFLATE_OPTIONS);
+  const bytes = await toZlib(await array.readChunk(position));
   return { mediaType: 'application/octet-stream', bytes };
+}
+
+/** Glass shrinks to a fraction. Tissue shrinks by a twentieth, at more than the cost of decoding it, and is only framed. */
+function toZlib(chunk: Uint8Array): Promise<Buffer> {
+  const sample = chunk.subarray(chunk.length >> 1).subarray(0, SAMPLE_BYTES);
+  const shrinks = deflateSync(sample, RUNS).length < 0.7 * sample.length;
+  return promisify(deflate)(chunk, shrinks ? RUNS : { level: 0, chunkSize: chunk.length + 1024 });
 }
 
 /** Over HTTP, fsspec finds a group's members among the links of such a page. */

@@ -32,8 +32,8 @@ export const zarrRoutes = [
     method: 'GET',
     path: '/zarr/{id}/{key}',
     name: 'readZarrGroupMetadata',
-    summary: "The group's `.zgroup`, `.zattrs` or `.zmetadata`. A level's number gives a listing.",
-    responses: { 200: { ...DOCUMENT, ...media('text/html') } },
+    summary: "The group's `.zgroup`, `.zattrs` or `.zmetadata`. A level's number gives its `.zarray`.",
+    responses: { 200: DOCUMENT },
     answer: (call) => sendKey(call, [call.params.key]),
   }),
   route({

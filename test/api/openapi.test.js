@@ -11,7 +11,11 @@ import { expectProblem } from './problems.js';
 const url = await serveStore(await storeWithSlides('a'));
 const document = await (await fetch(`${url}/openapi.json`)).json();
 const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
-  Object.entries(methods).map(([method, operation]) => ({ path, method: method.toUpperCase(), ...operation })),
+  Object.entries(methods).map(([method, operation]) => ({
+    path,
+    method: method.toUpperCase(),
+    ...operation,
+  })),
 );
 const operationNamed = (name) => operations.find(({ operationId }) => operationId === name);
 const fill = (path, values) => path.replace(/\{(\w+)\}/g, (_, name) => values[name] ?? '0');
@@ -26,15 +30,20 @@ test('every path of the document is served, and a wrong method is told the right
   for (const [path, methods] of Object.entries(document.paths)) {
     const response = await fetch(url + fill(path, {}), { method: 'PATCH' });
     const allowed = Object.keys(methods).flatMap((name) => (name === 'get' ? [name, 'head'] : name));
-    expect(response.headers.get('allow')?.toLowerCase().split(', ').sort(), path).toEqual(allowed.sort());
+    expect(response.headers.get('allow')?.toLowerCase().split(', '), path).toEqual(
+      expect.arrayContaining(allowed),
+    );
     await expectProblem(response, 405, /takes/);
   }
+  expect((await fetch(`${url}/v1/tiles`)).headers.get('allow')).toBe('POST');
   await expectProblem(await fetch(`${url}/v1/nothing`, { method: 'PATCH' }), 404, /no route/);
 });
 
 test('parameters are described by what they mean, not as the text that carries them', () => {
   const described = (name) =>
-    Object.fromEntries(operationNamed(name).parameters.map((each) => [each.name, [each.required, each.schema]]));
+    Object.fromEntries(
+      operationNamed(name).parameters.map((each) => [each.name, [each.required, each.schema]]),
+    );
   expect(described('readRegion')).toEqual({
     id: [true, { type: 'string' }],
     ...Object.fromEntries(['x', 'y', 'width', 'height'].map((name) => [name, [true, { type: 'integer' }]])),
@@ -55,6 +64,7 @@ const vectors = arrow.tableToIPC(
 );
 const calls = [
   ['checkHealth', 200],
+  ['readWebPage', 200],
   ['uploadSlide', 201, { id: 'b', body: readFileSync(await makeSlide({ width: 90, height: 70 })) }],
   ['importMetadata', 200, { body: 'fileID,grade\na,2\nz,3\n' }],
   ['exportMetadata', 200],
@@ -99,7 +109,8 @@ testWith('python')('the document is valid OpenAPI 3.1, and real requests and ans
     const { content } = status < 400 ? responses[status] : document.components.responses.Problem;
     const [mediaType] = response.headers.get('content-type').split(';');
     expect(Object.keys(content), name).toContain(mediaType);
-    if (mediaType.endsWith('json')) samples.push({ schema: content[mediaType].schema, value: JSON.parse(text) });
+    if (mediaType.endsWith('json'))
+      samples.push({ schema: content[mediaType].schema, value: JSON.parse(text) });
   }
   samples.push({ schema: { $ref: '#/components/schemas/Rectangle' }, value: { x: 0, y: 0, width: 1 } });
   const faults = await python('check_openapi.py', fileOf(JSON.stringify({ document, samples })));

@@ -59,19 +59,22 @@ testWith('python')("zarr and ome-zarr read OpenSlide's pixels from every tiling"
   });
 });
 
-testWith('python', 'shared')("scanners' slides have OpenSlide's pixels and scales at every level", async () => {
-  const pairs = ['CMU-1-Small-Region.svs', 'slaid-ycbcr-pyramid.tif', 'small.svs'].map((name) => [
-    name,
-    sharedData('slides', name),
-  ]);
-  for (const [, path] of pairs) await store.ingest(path);
-  const [aperio, pyramid, tiny] = await readOutside(pairs);
-  expect([aperio.error, pyramid.error, tiny.error]).toEqual([0, 0, 0]);
-  expect(aperio.scales[0]).toEqual([1, 0.499, 0.499]);
-  expect(pyramid.downsamples.length).toBeGreaterThan(1);
-  for (const [level, downsample] of pyramid.downsamples.entries())
-    expect(pyramid.scales[level][2] / pyramid.scales[0][2]).toBeCloseTo(downsample, 9);
-});
+testWith('python', 'shared')(
+  "scanners' slides have OpenSlide's pixels and scales at every level",
+  async () => {
+    const pairs = ['CMU-1-Small-Region.svs', 'slaid-ycbcr-pyramid.tif', 'small.svs'].map((name) => [
+      name,
+      sharedData('slides', name),
+    ]);
+    for (const [, path] of pairs) await store.ingest(path);
+    const [aperio, pyramid, tiny] = await readOutside(pairs);
+    expect([aperio.error, pyramid.error, tiny.error]).toEqual([0, 0, 0]);
+    expect(aperio.scales[0]).toEqual([1, 0.499, 0.499]);
+    expect(pyramid.downsamples.length).toBeGreaterThan(1);
+    for (const [level, downsample] of pyramid.downsamples.entries())
+      expect(pyramid.scales[level][2] / pyramid.scales[0][2]).toBeCloseTo(downsample, 9);
+  },
+);
 
 test("a slide without a scale claims no unit, and its levels' corners coincide", async () => {
   await store.ingest(await makeSlide({ tiff: { xres: 0.001, yres: 0.001 } }), { id: 'unscaled' });

@@ -28,7 +28,9 @@ def close(schema):
 
 def faults(schema, value):
     validator = Draft202012Validator({**schema, "components": document["components"]})
-    return [f"{error.json_path}: {error.message}" for error in validator.iter_errors(value)]
+    return [
+        f"{error.json_path}: {error.message}" for error in validator.iter_errors(value)
+    ]
 
 
 close(document["components"])
