@@ -1,22 +1,28 @@
 import { Info, Layers as LayersIcon } from 'lucide-preact';
 import { h } from 'preact';
 import { Annotations } from './overlays/annotations/annotations.js';
+import { queryOverlay } from './overlays/query.js';
 import { ruler } from './overlays/ruler.js';
+import { scoresOverlay } from './overlays/scores.js';
 import { TileGrid } from './overlays/tile-grid.js';
 import { Tissue } from './overlays/tissue.js';
 import { Details } from './panels/details.js';
 import { Layers } from './panels/layers.js';
+import { similarPanel, similarTool } from './similar/similar.js';
 import type { Overlay, Panel, Tool } from './viewer.js';
 
 export const overlays: Overlay[] = [
   { id: 'annotations', label: 'Annotations', key: 'a', Control: Annotations },
   { id: 'tissue', label: 'Tissue', key: 't', Control: Tissue },
   { id: 'grid', label: 'Tile grid', key: 'g', Control: TileGrid },
+  scoresOverlay,
+  queryOverlay,
 ];
 
-export const tools: Tool[] = [ruler];
+export const tools: Tool[] = [ruler, similarTool];
 
 export const panels: Panel[] = [
+  similarPanel,
   {
     id: 'layers',
     label: 'Layers',
