@@ -51,10 +51,9 @@ export async function addFiles(files: readonly File[], folders: readonly File[] 
 /** A browser sends a whole file before it reads the answer, so a clash has to be found beforehand. */
 async function check(batch: readonly Upload[]): Promise<void> {
   if (batch.length === 0) return;
-  const { rows } = await client
-    .sql<{ fileID: string }>('SELECT fileID FROM slides')
-    .catch(() => ({ rows: [] }));
-  storedIds = new Map(rows.map(({ fileID }) => [folded(fileID), fileID]));
+  // If this fails, the server still refuses a clash.
+  const stored = await client.slides.catalog().catch(() => []);
+  storedIds = new Map(stored.map(({ fileID }) => [folded(fileID), fileID]));
   for (const { key, fileID, replace } of batch)
     update(key, { stage: { name: !replace && storedIds.has(folded(fileID)) ? 'clash' : 'waiting' } });
   sendNext();
@@ -132,8 +131,11 @@ export function dismiss({ key, stage }: Upload): void {
   uploads.set(uploads.value.filter((upload) => upload.key !== key));
 }
 
-export function pickSlides(): void {
-  const input = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
-  input.onchange = () => void addFiles([...input.files!]);
-  input.click();
-}
+const picker = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
+picker.onchange = () => {
+  void addFiles([...picker.files!]);
+  // Otherwise picking the same file again would be no change.
+  picker.value = '';
+};
+
+export const pickSlides = (): void => picker.click();
