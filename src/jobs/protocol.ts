@@ -4,7 +4,7 @@ import type { PlainError } from '../../storage/errors.js';
 export interface CallContext {
   signal: AbortSignal;
   /** Reports the share of the work that is done, from 0 to 1. */
-  progress(share: number): void;
+  progress: (share: number) => void;
 }
 
 export type Methods = Record<string, (input: never, context: CallContext) => Promise<unknown>>;
