@@ -47,7 +47,7 @@ export type Route = Omit<Declaration<string, unknown, unknown, unknown>, 'answer
 export function route<Path extends string, Params = object, Query = undefined, Body = undefined>(
   declaration: Declaration<Path, Params, Query, Body>,
 ): Route {
-  return declaration as Route;
+  return declaration;
 }
 
 export const json = (schema: z.ZodType): Contents => ({ 'application/json': schema });

@@ -23,9 +23,9 @@ export const webPageRoute = route({
   summary: 'The web app.',
   responses: { 200: media('text/html') },
   answer: ({ request, response }) =>
-    new Promise((resolve, reject) =>
-      webFiles(request, response.once('close', resolve) as Response, (error?: Error) =>
+    new Promise((resolve, reject) => {
+      void webFiles(request, response.once('close', resolve) as Response, (error?: Error) =>
         reject(error ?? new NotFoundError("The web app's files are missing. Install Tilehouse again.")),
-      ),
-    ),
+      );
+    }),
 });
