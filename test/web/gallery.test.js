@@ -5,7 +5,7 @@ import { collection, feature, square } from '../support/annotations.js';
 import { makeSlide } from '../support/make-slide.js';
 import { testWith } from '../support/outside.js';
 import { serveStore, temporaryStore } from '../support/workspace.js';
-import { openPage } from './browser.js';
+import { openPage, tilesDrawn } from './browser.js';
 
 const test = testWith('chromium');
 const wide = { viewport: { width: 1200, height: 800 } };
@@ -44,7 +44,7 @@ test('ids with markup and address syntax are shown as text, have thumbnails, and
     });
     expect(await card.locator('h2').textContent()).toBe(id);
     await card.press('Enter');
-    await page.locator('h1').getByText(id, { exact: true }).waitFor();
+    await tilesDrawn(page);
     expect(await page.title()).toBe(`${id} · Tilehouse`);
     await page.goBack();
   }
@@ -128,6 +128,7 @@ test('removing a slide asks first, and takes nothing that it has not named', asy
       layer,
     });
   await annotate('outlines');
+  await store.features.create('colour', { dimension: 2 });
   await store.features.write('colour', 'a', {
     patches: [{ x: 0, y: 0, width: 8, height: 8 }],
     vectors: new Float32Array([1, 2]),

@@ -13,6 +13,9 @@ const LINGER_MS = 120;
 const LABELS_ON_A_CARD = 4;
 const loaded = new Set<string>();
 
+/** A browser goes on fetching for an image that has left the page, ahead of those now in sight. */
+const cancelOnRemoval = (image: HTMLImageElement | null) => (): void => image?.removeAttribute('src');
+
 function Thumbnail({ slide, eager }: { slide: SlideSummary; eager: boolean }): VNode {
   const size = devicePixelRatio > 1.25 ? 512 : 320;
   const address = client.slides.thumbnailUrl(slide, { size, icc: 'srgb' });
@@ -33,7 +36,9 @@ function Thumbnail({ slide, eager }: { slide: SlideSummary; eager: boolean }): V
       )}
       {(state === 'loading' || state === 'shown') && (
         <img
+          ref={cancelOnRemoval}
           src={address}
+          fetchpriority="low"
           alt=""
           data-state={state}
           draggable={false}
