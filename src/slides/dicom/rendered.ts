@@ -25,7 +25,7 @@ export async function renderFrame(instance: Instance, frame: number, rendering: 
   const stored = asStored && (await storedFrame(instance, frame));
   if (stored) return stored;
   const pixels = await readFramePixels(instance, frame);
-  const fitted = scaled ? await resampleArea(pixels, wholeOf(own), size) : pixels;
+  const fitted = scaled ? resampleArea(pixels, wholeOf(own), size) : pixels;
   return encodeImage(await inColours(slide, fitted, rendering), codec, quality);
 }
 

@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { makeSlide, wavePixels } from '../../support/make-slide.js';
@@ -197,4 +198,23 @@ test("UIDs outlive a restart and a conversion, and only the study's a replacemen
   await own.ingest(await makeSlide({ ...size, seed: 1 }), { id: 'a', replace: true });
   expect(new Set((await uids(at)).filter((uid) => before.includes(uid)))).toEqual(new Set([before[0]]));
   expect((await fetch(`${old}/frames/1`)).status).toBe(404);
+});
+
+test('an unscanned tile of an RGB-coded level is a white frame, coded as RGB too', async () => {
+  // At this quality libvips leaves the samples as RGB.
+  const path = await makeSlide({ ...size, tiff: { quality: 95 } });
+  const tiff = readFileSync(path);
+  let entry = tiff.readUInt32LE(4) + 2;
+  const [TILE_BYTE_COUNTS, SHORT] = [325, 3];
+  while (tiff.readUInt16LE(entry) !== TILE_BYTE_COUNTS) entry += 12;
+  tiff.writeUIntLE(0, tiff.readUInt32LE(entry + 8), tiff.readUInt16LE(entry + 2) === SHORT ? 2 : 4);
+  writeFileSync(path, tiff);
+  const own = await temporaryStore();
+  await own.ingest(path, { id: 'sparse' });
+  const instance = await instanceOf('sparse', `${await serveStore(own)}/dicomweb`);
+  expect(first((await search('metadata', instance))[0], '00280004')).toBe('RGB');
+  const [{ type, bytes }] = await partsOf(await get(`${instance}/frames/1`));
+  expect(type).toContain(JPEG);
+  expect(bytes.toString('latin1')).toMatch(/R.{2}G.{2}B/s);
+  expect((await sharp(bytes).raw().toBuffer()).equals(Buffer.alloc(64 * 64 * 3, 255))).toBe(true);
 });
