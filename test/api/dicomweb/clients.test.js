@@ -48,7 +48,9 @@ testWith('shared', 'python')("clients read OpenSlide's pixels from an RGB-coded 
 
 testWith('python')("clients read OpenSlide's pixels from a YCbCr slide with an odd id", async () => {
   const found = await read('Ünï b/c%.tif', await makeSlide({ width, height }));
-  expect(found).toMatchObject({ errors: EXACT, photometric: 'YBR_FULL_422' });
+  expect(found).toMatchObject({ errors: { wsidicom: 0, openslide: 0 }, photometric: 'YBR_FULL_422' });
+  // pydicom turns YCbCr into RGB itself, and rounds otherwise than libjpeg.
+  expect(found.errors.highdicom).toBeLessThanOrEqual(1);
 });
 
 testWith('python')('clients read a grey slide as monochrome', async () => {
