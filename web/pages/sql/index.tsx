@@ -59,7 +59,8 @@ export default function SqlPage({ query }: PageProps): VNode {
     keepInAddress(draft);
     const known = wasRunHere(draft);
     setFromOutside(Boolean(linked) && !known);
-    if (known) resume(draft);
+    if (resume(draft)) return;
+    if (linked && known) start(draft);
     else stop('idle');
   }, [query]);
 

@@ -12,8 +12,8 @@ export type Run =
 export interface Runner {
   run: Run;
   start: (sql: string) => void;
-  /** Shows the last result again if it was this query's, as after a visit to a slide. */
-  resume: (sql: string) => void;
+  /** Shows the last result again if it was this query's, as after a visit to a slide. False if it wasn't. */
+  resume: (sql: string) => boolean;
   stop: (state: 'idle' | 'cancelled') => void;
 }
 
@@ -43,7 +43,11 @@ export function useRun(): Runner {
   return {
     run,
     start,
-    resume: (sql) => (last?.sql === sql ? enter({ state: 'done', preview: last }) : start(sql)),
+    resume(sql) {
+      if (last?.sql !== sql) return false;
+      enter({ state: 'done', preview: last });
+      return true;
+    },
     stop: (state) => enter({ state }),
   };
 }
