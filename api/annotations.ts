@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { FRAMES, layersOf, originOf } from '../src/annotations/layer.js';
 import { requireSlide } from '../src/slides/lookup.js';
 import { sendJson } from './bodies.js';
-import { answeredFromCache } from './caching.js';
+import { answeredFromCache, varying } from './caching.js';
 import { choice, flag, rectangle } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
 import { type Call, json, media, route } from './route.js';
@@ -94,7 +94,7 @@ async function sendAnnotations(call: Call<{ id: string }, z.infer<typeof readQue
   const headers = {
     ETag: `"${createHash('sha256').update(versions.join()).digest('hex').slice(0, 32)}"`,
     'Cache-Control': 'private, no-cache',
-    Vary: 'Accept',
+    Vary: varying(response, 'Accept'),
   };
   if (answeredFromCache(request, response, headers)) return;
   const selection = { bbox, classes: query.class?.map((name) => name || null) };

@@ -25,6 +25,11 @@ export function cacheHeaders(
   };
 }
 
+/** The Vary header with one more name. CORS may have set it already. */
+export function varying(response: ServerResponse, name: string): string {
+  return [response.getHeader('Vary') ?? [], name].flat().join(', ');
+}
+
 /** Answers 304 if the client has this version already. */
 export function answeredFromCache(
   request: IncomingMessage,

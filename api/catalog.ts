@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { attachmentsOf } from '../src/slides/attachments.js';
 import { slideCatalog } from '../src/slides/catalog.js';
 import { sendJson } from './bodies.js';
-import { answeredFromCache } from './caching.js';
+import { answeredFromCache, varying } from './caching.js';
 import { json, route } from './route.js';
 
 const catalog = z.object({
@@ -36,7 +36,7 @@ export const catalogRoutes = [
       const headers: OutgoingHttpHeaders = {
         ETag: `W/"${createHash('sha256').update(text).digest('hex').slice(0, 32)}"`,
         'Cache-Control': 'private, no-cache',
-        Vary: 'Accept-Encoding',
+        Vary: varying(response, 'Accept-Encoding'),
       };
       if (answeredFromCache(request, response, headers)) return;
       const compresses = accepts(request).encodings('gzip') === 'gzip';

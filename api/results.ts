@@ -4,6 +4,7 @@ import accepts from 'accepts';
 import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../src/query/output/index.js';
 import type { Contents } from './route.js';
 import { table } from './schemas/tables.js';
+import { varying } from './caching.js';
 
 /** A client that takes nothing for this long gives up its query, so that it can't hold a worker for ever. */
 const STALL_MS = 300_000;
@@ -54,7 +55,7 @@ export async function sendResult(
       'Content-Type': mediaType.startsWith('text/') ? `${mediaType}; charset=utf-8` : mediaType,
       'Content-Disposition': `${disposition}; filename="result.${extension}"`,
       'X-Content-Type-Options': 'nosniff',
-      Vary: 'Accept',
+      Vary: varying(response, 'Accept'),
     });
   };
   for await (const part of parts) {

@@ -11,7 +11,7 @@ import { primed } from '../src/query/result.js';
 import { crc32 } from '../storage/checksum.js';
 import { NotFoundError } from '../storage/errors.js';
 import { sendJson } from './bodies.js';
-import { answeredFromCache, cacheHeaders, sendFromSlide } from './caching.js';
+import { answeredFromCache, cacheHeaders, sendFromSlide, varying } from './caching.js';
 import { colourQuery, imageContent, imageFormat, PIXELS } from './images.js';
 import { choice, decimal, flag, integer, rectangle } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult } from './results.js';
@@ -101,7 +101,10 @@ export const slideRoutes = [
         result: tileResult(slide, await primed(selectTiles(slide, level, selection))),
         generation: slide.manifest.generation,
       }));
-      const headers = { ...cacheHeaders(request, generation, `.${format}`), Vary: 'Accept' };
+      const headers = {
+        ...cacheHeaders(request, generation, `.${format}`),
+        Vary: varying(response, 'Accept'),
+      };
       if (answeredFromCache(request, response, headers)) return;
       await sendResult(response, format, await encodeResult(result, format), headers);
     },

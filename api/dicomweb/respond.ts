@@ -5,7 +5,7 @@ import { type DataSet, encodeJson } from '../../src/formats/dicom/data-set.js';
 import { type DicomPath, levelsAt, requireStudy } from '../../src/slides/dicom/studies.js';
 import { type StoredSlide, withCurrentSlide } from '../../src/slides/stored-slide.js';
 import { ConflictError } from '../../storage/errors.js';
-import { answeredFromCache, cacheHeaders } from '../caching.js';
+import { answeredFromCache, cacheHeaders, varying } from '../caching.js';
 import { publicAddress } from '../public-address.js';
 import { sendResult } from '../results.js';
 import { type Call, type Contents, media } from '../route.js';
@@ -98,7 +98,7 @@ function headersUnlessCached(
     ({ mediaType, multipart, syntax = '' }) => `-${mediaType}${+multipart}${syntax}`,
   );
   const headers = cacheHeaders(call.request, slide.manifest.generation, [...new Set(variant)].join(''));
-  headers['Vary'] = 'Accept';
+  headers['Vary'] = varying(call.response, 'Accept');
   return answeredFromCache(call.request, call.response, headers) ? undefined : headers;
 }
 

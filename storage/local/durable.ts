@@ -29,6 +29,7 @@ const advice: Record<string, string> = {
   EDQUOT: 'the disk quota is used up. Free some space and run the command again.',
   EACCES: 'permission is denied. Check who owns the store, or choose another with --store.',
   EPERM: 'permission is denied. Check who owns the store, or choose another with --store.',
+  SQLITE_CANTOPEN: 'the store is read-only, or belongs to someone else. Choose another with --store.',
   EROFS: 'the disk is read-only. Choose another store with --store.',
   ENOTDIR: 'part of that path is a file, not a folder. Choose another store with --store.',
 };

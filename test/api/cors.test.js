@@ -72,7 +72,13 @@ test('a listed origin may read, with headers of its own, and may not write', asy
     },
   });
   expect([status, headers.get('Access-Control-Allow-Headers')]).toEqual([204, 'content-type']);
-  for (const path of ['/dzi/a.dzi', '/v1/slides/a'])
+  for (const path of [
+    '/dzi/a.dzi',
+    '/v1/slides/a',
+    '/v1/slides/a/tiles/0',
+    '/v1/sql?q=SELECT 1',
+    '/v1/catalog',
+  ])
     expect((await fetch(url + path)).headers.get('Vary'), path).toContain('Origin');
 });
 
