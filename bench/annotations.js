@@ -10,7 +10,7 @@ const STEP = 32;
 /** shapely is timed on one patch in this many, and its time is scaled up. */
 const SAMPLE = 101;
 
-function writeShapes(path, count, vertices, radius) {
+export function writeShapes(path, count, vertices, radius) {
   const random = seededRandom();
   const file = openSync(path, 'w');
   for (let shape = 0; shape < count; shape++) {

@@ -23,7 +23,7 @@ export function Tissue({ viewer }: ViewerProps): VNode {
         draw(context) {
           context.fillStyle = '#00a86b';
           for (const { x, y, width, height, tissue } of tiles) {
-            context.globalAlpha = 0.45 * tissue;
+            context.globalAlpha = 0.32 * tissue;
             if (tissue > 0) context.fillRect(x, y, width, height);
           }
         },
