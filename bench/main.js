@@ -14,6 +14,7 @@ import { exportTiff, region } from './region.js';
 import { search } from './search.js';
 import { sql } from './sql.js';
 import { tiles } from './tiles.js';
+import { viewer } from './viewer.js';
 
 /** Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. */
 const benchmarks = {
@@ -27,6 +28,7 @@ const benchmarks = {
   orc,
   search,
   annotations,
+  viewer,
   gallery,
 };
 

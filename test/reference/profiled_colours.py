@@ -13,4 +13,11 @@ with tifffile.TiffFile(sys.argv[1]) as tiff:
 corrected = ImageCms.profileToProfile(scanned, profile, ImageCms.createProfile("sRGB"))
 points = [tuple(point) for point in json.loads(sys.argv[2])]
 images = {"scanned": scanned, "corrected": corrected}
-print(json.dumps({name: [image.getpixel(point) for point in points] for name, image in images.items()}))
+print(
+    json.dumps(
+        {
+            name: [image.getpixel(point) for point in points]
+            for name, image in images.items()
+        }
+    )
+)

@@ -12,11 +12,14 @@ const SOON = { timeout: 20_000 };
 
 async function annotated(features) {
   const { store, link } = await serveSlide(await makeSlide({ width: 1600, height: 1200, tileSize: 256 }));
-  await store.annotations.import('slide', join(folderOf({ 'a.json': collection(features) }), 'a.json'), { layer: 'cells' });
+  await store.annotations.import('slide', join(folderOf({ 'a.json': collection(features) }), 'a.json'), {
+    layer: 'cells',
+  });
   return link;
 }
 
-const isDrawnAt = async (page, offsets) => (await coloursAt(page, 'drawings', offsets)).map((colour) => colour[3] > 0);
+const isDrawnAt = async (page, offsets) =>
+  (await coloursAt(page, 'drawings', offsets)).map((colour) => colour[3] > 0);
 
 async function tooltipAt(page, x, y) {
   await page.mouse.move(...(await onPage(page, x, y)));
@@ -29,8 +32,14 @@ test('annotations turn with the slide, keep their holes, and are named, counted 
     feature('Mitosis', [700, 600], 'Point'),
     feature('Mitosis', [20, 20], 'Point'),
   ]);
-  const { page, problems } = await openPage(`${link}?x=800&y=600&zoom=1&rotation=90&overlays=annotations&fill=on`);
-  const [ring, hole, point] = [[0, 75], [0, 150], [0, -100]];
+  const { page, problems } = await openPage(
+    `${link}?x=800&y=600&zoom=1&rotation=90&overlays=annotations&fill=on`,
+  );
+  const [ring, hole, point] = [
+    [0, 75],
+    [0, 150],
+    [0, -100],
+  ];
   await expect.poll(() => isDrawnAt(page, [ring, hole, point]), SOON).toEqual([true, false, true]);
   expect(await coloursAt(page, 'drawings', [point])).toEqual([[200, 0, 0, 255]]);
   await expect.poll(() => tooltipAt(page, ...ring), SOON).toEqual(['<i>Tumor</i>', 'Focus 1', 'cells']);
@@ -62,11 +71,27 @@ test('the grid numbers tiles in Z-order, with large ones where an adaptive tilin
   const { store, link } = await serveSlide(path);
   await store.ingest(path, { id: 'slide2', tiling: 'adaptive', tileSize: 256 });
   const { page, problems } = await openPage(`${link}?x=512&y=512&zoom=0.5&overlays=tissue`);
-  await expect.poll(() => isDrawnAt(page, [[-60, -200], [-60, 200]]), SOON).toEqual([true, false]);
+  await expect
+    .poll(
+      () =>
+        isDrawnAt(page, [
+          [-60, -200],
+          [-60, 200],
+        ]),
+      SOON,
+    )
+    .toEqual([true, false]);
   for (const key of ['t', 'g']) await page.keyboard.press(key);
-  await expect.poll(() => tooltipAt(page, 60, -60), SOON).toEqual(['tileIndex 7', 'Level 0, column 2, row 1']);
+  await expect
+    .poll(() => tooltipAt(page, 60, -60), SOON)
+    .toEqual(['tileIndex 7', 'Level 0, column 2, row 1']);
   // The path crosses from tile 1 to tile 2, and not from tile 1 to tile 3.
-  expect(await isDrawnAt(page, [[-150, -192], [-192, -150]])).toEqual([true, false]);
+  expect(
+    await isDrawnAt(page, [
+      [-150, -192],
+      [-192, -150],
+    ]),
+  ).toEqual([true, false]);
   await page.goto(`${link}2?x=512&y=512&zoom=0.5&overlays=grid`);
   await expect
     .poll(() => tooltipAt(page, 200, 200), SOON)

@@ -17,11 +17,17 @@ export async function openView(page, link, view) {
 
 /** RGBA of the tiles' canvas or the drawings', at offsets in pixels from the middle of the view. */
 export const coloursAt = (page, canvas, offsets) =>
-  page.locator(canvas === 'tiles' ? '.stage canvas:not(.drawings)' : '.stage .drawings').evaluate((shown, offsets) => {
-    const copy = new OffscreenCanvas(shown.width, shown.height).getContext('2d', { willReadFrequently: true });
-    copy.drawImage(shown, 0, 0);
-    return offsets.map(([x, y]) => [...copy.getImageData(shown.width / 2 + x, shown.height / 2 + y, 1, 1).data]);
-  }, offsets);
+  page
+    .locator(canvas === 'tiles' ? '.stage canvas:not(.drawings)' : '.stage .drawings')
+    .evaluate((shown, offsets) => {
+      const copy = new OffscreenCanvas(shown.width, shown.height).getContext('2d', {
+        willReadFrequently: true,
+      });
+      copy.drawImage(shown, 0, 0);
+      return offsets.map(([x, y]) => [
+        ...copy.getImageData(shown.width / 2 + x, shown.height / 2 + y, 1, 1).data,
+      ]);
+    }, offsets);
 
 /** The place on the page at an offset from the middle of the view. */
 export async function onPage(page, x, y) {

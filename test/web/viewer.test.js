@@ -52,7 +52,10 @@ test('the ruler and the scale bar give micrometres, by mouse and by touch, at an
   const session = await page.context().newCDPSession(page);
   for (const [type, right] of [['touchStart', -200], ['touchMove', 0], ['touchMove', 200], ['touchEnd']]) {
     const [x, y] = await onPage(page, right, 0);
-    await session.send('Input.dispatchTouchEvent', { type, touchPoints: type === 'touchEnd' ? [] : [{ x, y }] });
+    await session.send('Input.dispatchTouchEvent', {
+      type,
+      touchPoints: type === 'touchEnd' ? [] : [{ x, y }],
+    });
   }
   await expect.poll(length).toBe('50 µm');
   await page.waitForURL(/x=800&y=600&zoom=2&rotation=30&tool=ruler&ruler=713.4,650,886.6,550$/);
@@ -75,7 +78,8 @@ test('the next slide opens with the same panel, and shows its labels as text', a
 });
 
 test('a slide that is replaced or removed while open says so, and no tile of the new one is mixed in', async () => {
-  const flat = (value) => plainSlide({ width: 2400, height: 1600, pixels: Buffer.alloc(2400 * 1600 * 3, value) });
+  const flat = (value) =>
+    plainSlide({ width: 2400, height: 1600, pixels: Buffer.alloc(2400 * 1600 * 3, value) });
   const { store, link } = await serveSlide(await flat(50));
   const { page } = await openPage(`${link}?x=1200&y=800&zoom=0.25`);
   await tilesDrawn(page);
@@ -85,7 +89,9 @@ test('a slide that is replaced or removed while open says so, and no tile of the
   await page.waitForURL(/zoom=1$/);
   expect(await coloursAt(page, 'tiles', [[0, 0]])).toEqual([[50, 50, 50, 255]]);
   await page.getByRole('button', { name: 'Show the new one' }).click();
-  await expect.poll(() => coloursAt(page, 'tiles', [[0, 0]]), { timeout: 20_000 }).toEqual([[200, 200, 200, 255]]);
+  await expect
+    .poll(() => coloursAt(page, 'tiles', [[0, 0]]), { timeout: 20_000 })
+    .toEqual([[200, 200, 200, 255]]);
   await zoomIs(page, '100%');
   await store.remove('slide');
   await page.keyboard.press('Shift+ArrowRight');

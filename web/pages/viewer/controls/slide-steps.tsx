@@ -11,10 +11,13 @@ import type { Viewer } from '../viewer.js';
 /** Settings that make sense on another slide. */
 const CARRIED = ['panel', 'colour', 'navigator', 'query', 'fill'];
 
+const collator = new Intl.Collator(undefined, { numeric: true });
+const byName = (a: string, b: string): number => collator.compare(a, b);
+
 /** To the slides before and after this one. */
 export function SlideSteps({ slide, viewer }: { slide: Viewer['slide']; viewer: Viewer | undefined }): VNode {
   const { value: ids = [] } = useLoad(
-    async (signal) => (await client.slides.list({ signal })).map(({ fileID }) => fileID),
+    async (signal) => (await client.slides.catalog({ signal })).map(({ fileID }) => fileID).sort(byName),
     [],
   );
   const at = ids.indexOf(slide.fileID);

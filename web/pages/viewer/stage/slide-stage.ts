@@ -30,6 +30,7 @@ export class SlideStage implements Stage {
   readonly #watchers = new Set<(view: View) => void>();
   readonly #resizing = new ResizeObserver(() => this.#resize());
   #drawings: Drawing[] = [];
+  #showing = new AbortController();
   #painted = '';
   #frame = 0;
 
@@ -61,21 +62,26 @@ export class SlideStage implements Stage {
     Object.assign(drawer, { draw: (images: OpenSeadragon.TiledImage[]) => this.#paint(images) });
     this.#resizing.observe(element);
     this.#followPointer();
+    this.#viewer.addHandler('tile-load-failed', () => this.handlers.onFailure?.());
   }
 
   /** Shows the tiles, anew if they are already shown. `then` is called once the view can be moved. */
   open(corrected: boolean, then: () => void): void {
     const { element, world } = this.#viewer;
     element.ariaBusy = 'true';
+    this.#showing.abort();
+    this.#showing = new AbortController();
+    // Abandoned downloads never end, and would keep their places.
+    Object.assign(this.#viewer.imageLoader, { jobsInProgress: 0 });
     this.#viewer.addOnceHandler('open', () => {
       world.getItemAt(0).addHandler('fully-loaded-change', ({ fullyLoaded }) => {
         element.ariaBusy = String(!fullyLoaded);
       });
       then();
     });
-    const onFailure = (): void => this.handlers.onFailure?.();
+    const closed = this.#showing.signal;
     this.#viewer.open({
-      tileSource: tileSource({ slide: this.#slide, levels: this.#levels, corrected, onFailure }),
+      tileSource: tileSource({ slide: this.#slide, levels: this.#levels, corrected, closed }),
     });
   }
 
@@ -187,6 +193,7 @@ export class SlideStage implements Stage {
     this.#frame = -1;
     this.handlers = {};
     this.#resizing.disconnect();
+    this.#showing.abort();
     this.#viewer.destroy();
   }
 

@@ -8,7 +8,8 @@ export interface TileOptions {
   levels: ShownLevel[];
   /** Whether the slide's ICC profile is applied. */
   corrected: boolean;
-  onFailure(): void;
+  /** Aborts when these tiles are no longer wanted. */
+  closed: AbortSignal;
 }
 
 /** OpenSeadragon numbers levels from the coarsest. */
@@ -50,16 +51,22 @@ export function tileSource(options: TileOptions): OpenSeadragon.TileSource {
     getTileUrl: (number: number, column: number, row: number) => addressOf(options, at(number), column, row),
     hasTransparency: () => false,
     downloadTileStart(job: OpenSeadragon.ImageJob) {
-      const { signal } = downloads.set(job, new AbortController()).get(job)!;
+      const own = new AbortController();
+      const { signal } = own;
+      downloads.set(job, own);
+      const abandon = (): void => {
+        // Otherwise OpenSeadragon would report the tile as timed out.
+        clearTimeout((job as unknown as { jobId: number }).jobId);
+        own.abort();
+      };
+      options.closed.addEventListener('abort', abandon, { signal });
       const { level, x, y } = job.tile;
-      download(job.src, slide, pixelsOfCell(at(level), x, y), signal).then(
-        (context) => job.finish(context, null, 'context2d'),
-        (error: unknown) => {
-          if (signal.aborted) return;
-          job.fail(String(error), null);
-          options.onFailure();
-        },
-      );
+      void download(job.src, slide, pixelsOfCell(at(level), x, y), signal)
+        .then(
+          (context) => signal.aborted || job.finish(context, null, 'context2d'),
+          (error: unknown) => signal.aborted || job.fail(String(error), null),
+        )
+        .finally(() => options.closed.removeEventListener('abort', abandon));
     },
     downloadTileAbort: (job: OpenSeadragon.ImageJob) => downloads.get(job)?.abort(),
   });
