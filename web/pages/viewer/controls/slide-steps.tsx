@@ -5,19 +5,17 @@ import { IconButton } from '../../../components/button.js';
 import { navigate } from '../../../router.js';
 import { useShortcuts } from '../../../shortcuts.js';
 import { useLoad } from '../../../use-load.js';
+import { compareText } from '../../gallery/cohort.js';
 import { viewerLink } from '../link.js';
 import type { Viewer } from '../viewer.js';
 
 /** Settings that make sense on another slide. */
 const CARRIED = ['panel', 'colour', 'navigator', 'query', 'fill'];
 
-const collator = new Intl.Collator(undefined, { numeric: true });
-const byName = (a: string, b: string): number => collator.compare(a, b);
-
 /** To the slides before and after this one. */
 export function SlideSteps({ slide, viewer }: { slide: Viewer['slide']; viewer: Viewer | undefined }): VNode {
   const { value: ids = [] } = useLoad(
-    async (signal) => (await client.slides.catalog({ signal })).map(({ fileID }) => fileID).sort(byName),
+    async (signal) => (await client.slides.catalog({ signal })).map(({ fileID }) => fileID).sort(compareText),
     [],
   );
   const at = ids.indexOf(slide.fileID);
