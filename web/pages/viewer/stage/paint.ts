@@ -22,7 +22,7 @@ function begin(context: CanvasRenderingContext2D, { x, y, zoom, rotation }: View
 
 /**
  * OpenSeadragon hides the seams between tiles by stretching each one a pixel, which blurs and shifts them.
- * Tiles whose edges lie on whole screen pixels have no seams to hide, so only slanted ones overlap here.
+ * Here each is drawn on whole screen pixels, which leaves no seam, and then over that in its exact place.
  */
 export function paintTiles(context: CanvasRenderingContext2D, view: View, tiles: PlacedTile[]): void {
   const turn = new DOMMatrix().rotate(view.rotation);
@@ -30,6 +30,7 @@ export function paintTiles(context: CanvasRenderingContext2D, view: View, tiles:
   const overlap = view.rotation % 90 === 0 ? 0 : 0.75;
   // The nudge makes two tiles round their common edge alike when it lies on a half.
   const snap = (value: number): number => (overlap ? value : Math.round(value + 1e-3));
+  const isPixelForPixel = !overlap && Math.abs(view.zoom * devicePixelRatio - 1) < 1e-6;
   context.setTransform(turn);
   for (const { image, place, scale } of tiles.toSorted((a, b) => b.scale - a.scale)) {
     const from = upright.transformPoint(place);
@@ -37,17 +38,12 @@ export function paintTiles(context: CanvasRenderingContext2D, view: View, tiles:
     const [left, top] = [snap(from.x) - overlap, snap(from.y) - overlap];
     // Plain bilinear sampling skips pixels once it shrinks by more than two.
     context.imageSmoothingQuality = scale * view.zoom * devicePixelRatio < 0.5 ? 'medium' : 'low';
-    context.drawImage(
-      image,
-      0,
-      0,
-      Math.min(image.width, place.width / scale),
-      Math.min(image.height, place.height / scale),
-      left,
-      top,
-      snap(to.x) + overlap - left,
-      snap(to.y) + overlap - top,
-    );
+    const width = Math.min(image.width, place.width / scale);
+    const height = Math.min(image.height, place.height / scale);
+    const [right, bottom] = [snap(to.x) + overlap, snap(to.y) + overlap];
+    context.drawImage(image, 0, 0, width, height, left, top, right - left, bottom - top);
+    if (!isPixelForPixel)
+      context.drawImage(image, 0, 0, width, height, from.x, from.y, to.x - from.x, to.y - from.y);
   }
 }
 
