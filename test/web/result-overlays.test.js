@@ -1,7 +1,9 @@
 import sharp from 'sharp';
 import { beforeAll, expect } from 'vitest';
 import { viewerLink } from '../../web/pages/viewer/link.js';
+import { makeSlide } from '../support/make-slide.js';
 import { testWith } from '../support/outside.js';
+import { serveStore, temporaryStore } from '../support/workspace.js';
 import { openPage } from './browser.js';
 import { ODD_ID, runQuery, serveConsoleStore } from './console-store.js';
 
@@ -99,3 +101,12 @@ testWith('chromium')(
     expect(problems).toEqual([]);
   },
 );
+
+testWith('chromium')('without a feature set, the panel leads to an extraction', async () => {
+  const store = await temporaryStore();
+  await store.ingest(await makeSlide(), { id: 'slide' });
+  const { page, problems } = await openPage(`${await serveStore(store)}/#/slides/slide`);
+  await page.getByRole('button', { name: 'Similar patches' }).click();
+  expect(await page.getByRole('link', { name: 'Start an extraction' }).getAttribute('href')).toBe('#/jobs');
+  expect(problems).toEqual([]);
+});
