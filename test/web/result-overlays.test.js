@@ -4,7 +4,7 @@ import { viewerLink } from '../../web/pages/viewer/link.js';
 import { makeSlide } from '../support/make-slide.js';
 import { testWith } from '../support/outside.js';
 import { serveStore, temporaryStore } from '../support/workspace.js';
-import { openPage } from './browser.js';
+import { openPage, tilesDrawn } from './browser.js';
 import { ODD_ID, runQuery, serveConsoleStore } from './console-store.js';
 
 let url;
@@ -69,6 +69,7 @@ testWith('chromium')(
     );
     await page.getByLabel('Open row 2 on its slide').click();
     await page.waitForURL(/slides\/unscaled\?x=300&y=500/);
+    await tilesDrawn(page);
     await page.goBack();
     await page.getByRole('link', { name: 'Show on slide' }).click();
     await page.getByText('5 rows on this slide').waitFor();
@@ -92,9 +93,11 @@ testWith('chromium')(
     );
     expect(await matches.locator('strong').allTextContents()).toEqual(distances);
     await page.waitForURL(/like=/);
+    await tilesDrawn(page);
     await matches.nth(1).click();
     await page.getByRole('heading', { name: 'unscaled' }).waitFor();
     expect(page.url()).toContain('x=300&y=500');
+    await tilesDrawn(page);
     await page.goBack();
     await page.getByRole('heading', { name: ODD_ID }).waitFor();
     await matches.first().waitFor();
