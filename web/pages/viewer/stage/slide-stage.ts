@@ -16,7 +16,7 @@ export type Placement = Pick<ViewerAddress, 'x' | 'y' | 'zoom' | 'rotation'>;
 export interface StageHandlers {
   onClick?(point: Point): void;
   /** If set, a drag doesn't pan. */
-  onDrag?(from: Point, to: Point): void;
+  onDrag?: (from: Point, to: Point) => void;
   onFailure?(): void;
 }
 
@@ -252,7 +252,7 @@ export class SlideStage implements Stage {
         const place = placeOfCell(this.#slide, level, tile.x, tile.y);
         return data ? { image: data.canvas, place, scale: level.scale } : [];
       });
-    const canvas = drawer.canvas as HTMLCanvasElement;
+    const canvas = drawer.canvas;
     const [width, height] = [this.size().x, this.size().y].map((side) => Math.round(side * devicePixelRatio));
     for (const each of [canvas, this.#overlay.canvas]) {
       if (each.width !== width || each.height !== height) Object.assign(each, { width, height });
