@@ -25,6 +25,9 @@ interface Channel {
   stop(): void;
 }
 
+/** Linux gives niceness 4 two fifths of a normal share. At 10, a short query on a busy machine takes seconds. */
+const BACKGROUND_PRIORITY = process.platform === 'win32' ? constants.priority.PRIORITY_BELOW_NORMAL : 4;
+
 const channels: Record<Isolation, (script: string, background: boolean) => Channel> = {
   thread(script) {
     // A small nursery is collected often, which frees the tile buffers that it points to.
@@ -46,7 +49,7 @@ const channels: Record<Isolation, (script: string, background: boolean) => Chann
     });
     try {
       // Whoever is waiting for a tile goes first.
-      if (background && child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+      if (background && child.pid) setPriority(child.pid, BACKGROUND_PRIORITY);
     } catch {
       // Not allowed everywhere, and only a courtesy.
     }
