@@ -44,6 +44,7 @@ test.each(
     ['SELECT s.vendr FROM slides s', /Did you mean vendor\?/],
     ['SELECT {__proto__: 1}', /Rename it/],
     ['FROM tile', /no table "tile". Did you mean tiles\?/],
+    ['FROM featureset', /Did you mean featureSets\? .*featureSets, featureSlides/],
     ['FROM bigtable', /Did you mean tiles\?/],
     ['FROM slide.a', /Did you mean a.tif\?/],
     ['FROM slide.a.tif', /double quotes/],

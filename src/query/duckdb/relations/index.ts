@@ -18,9 +18,11 @@ const tables = new Map<string, DefineRelation>([
   ['tiles', defineTiles],
   ['annotations', defineAnnotations],
   ['metadata', defineMetadata],
-  ['featuresets', defineFeatureSets],
-  ['featureslides', defineFeatureSlides],
+  ['featureSets', defineFeatureSets],
+  ['featureSlides', defineFeatureSlides],
 ]);
+
+const tablesByFoldedName = new Map([...tables].map(([name, define]) => [foldName(name), define]));
 
 /** Schemas that hold a table for each item. */
 const schemas = new Map<string, DefineRelation>([
@@ -53,7 +55,9 @@ export async function defineRelations(context: RelationContext, references: Tabl
   const patches = own.filter(({ node }) => node.type === 'TABLE_FUNCTION');
   for (const reference of own) {
     if (patches.includes(reference)) continue;
-    const define = reference.schema ? schemas.get(reference.schema) : tables.get(foldName(reference.name));
+    const define = reference.schema
+      ? schemas.get(reference.schema)
+      : tablesByFoldedName.get(foldName(reference.name));
     if (!define) throw noSuchTable(reference);
     needed.set(define, [...(needed.get(define) ?? []), reference]);
   }
