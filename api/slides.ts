@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { describeLabels } from '../src/metadata/stored.js';
 import { encodeResult, OUTPUT_FORMATS } from '../src/query/output/index.js';
 import { tileResult } from '../src/query/tile-result.js';
 import { readIccProfile } from '../src/slides/colour.js';
@@ -64,12 +65,12 @@ export const slideRoutes = [
     summary: 'One slide, with its levels and labels.',
     responses: { 200: json(slideInfo) },
     async answer({ store, request, response, params: { id } }) {
-      const metadata = (await store.metadata.get(id)) ?? {};
+      const labels = await describeLabels(store.storage, id);
       // Labels change within a generation, and may identify a patient.
-      const variant = `-${crc32(Buffer.from(JSON.stringify(metadata)))}`;
+      const variant = `-${crc32(Buffer.from(JSON.stringify(labels)))}`;
       await sendFromSlide(store, { request, response, id, variant }, async ({ manifest }) => ({
         mediaType: 'application/json',
-        bytes: Buffer.from(JSON.stringify({ ...describeSlide(manifest), metadata })),
+        bytes: Buffer.from(JSON.stringify({ ...describeSlide(manifest), ...labels })),
         headers: NEVER_CACHED,
       }));
     },

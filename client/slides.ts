@@ -117,7 +117,7 @@ export class Slides {
   async get(
     fileID: string,
     { signal }: Abortable = {},
-  ): Promise<SlideInfo & { metadata: Record<string, LabelValue> }> {
+  ): Promise<SlideInfo & { metadata: Record<string, LabelValue>; metadataError?: string }> {
     return this.#transport.json(route`v1/slides/${fileID}`, { signal });
   }
 

@@ -53,5 +53,5 @@ export const slideSummary = z
 
 /** With the slide's labels, which the answer to an upload leaves out. */
 export const slideInfo = slideSummary
-  .extend({ metadata: z.record(z.string(), z.unknown()).optional() })
+  .extend({ metadata: z.record(z.string(), z.unknown()).optional(), metadataError: z.string().optional() })
   .meta({ id: 'LabelledSlide' });

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { LevelInfo, SlideInfo } from '../../src/index.js';
 import { formatCount } from '../../storage/errors.js';
 import { withStore } from '../command.js';
-import { alignColumns, formatBytes, print, printJson } from '../print.js';
+import { alignColumns, formatBytes, note, print, printJson } from '../print.js';
 
 export function info(program: Command): void {
   program
@@ -13,12 +13,14 @@ export function info(program: Command): void {
       withStore(command, {}, async (store, { json }) => {
         const slide = await store.slide(id);
         const identifiers = slide.info.hasIdentifiers ? await slide.readIdentifiers() : undefined;
-        const metadata = (await store.metadata.get(id)) ?? {};
+        const { describeLabels } = await import('../../src/metadata/stored.js');
+        const { metadata, metadataError } = await describeLabels(store.storage, id);
+        if (metadataError) note(`Warning: ${metadataError}`);
         const labels = Object.entries(metadata).map(([name, value]) => [
           name,
           String(value ?? '').replace(/\s+/g, ' '),
         ]);
-        if (json) return printJson({ ...slide.info, metadata, identifiers });
+        if (json) return printJson({ ...slide.info, metadata, metadataError, identifiers });
         const fields = Object.entries(identifiers ?? {}).map((field) =>
           field.map((text) => text.replace(/\s+/g, ' ')),
         );

@@ -3,7 +3,7 @@ import type { Store } from '../../src/store.js';
 import { printable } from '../../src/text/printable.js';
 import { withStore } from '../command.js';
 import { confirm } from '../confirm.js';
-import { print, printJson } from '../print.js';
+import { note, print, printJson } from '../print.js';
 
 export function rm(program: Command): void {
   program
@@ -13,7 +13,10 @@ export function rm(program: Command): void {
     .option('-y, --yes', 'remove features and annotations without asking')
     .action((id: string, { yes }: { yes?: boolean }, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
-        await store.remove(id, { withAttachments: yes ?? (await agreesToLoseAttachments(store, id)) });
+        await store.remove(id, {
+          withAttachments: yes ?? (await agreesToLoseAttachments(store, id)),
+          onWarning: (message) => note(`Warning: ${message}`),
+        });
         if (json) printJson({ removed: id });
         else print(`Removed ${id}.`);
       }),

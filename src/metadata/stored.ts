@@ -87,6 +87,19 @@ export async function labelsOf(
   return row && Object.fromEntries(table.columns.map(({ name }, at) => [name, row.values[at]!]));
 }
 
+/** The labels for a slide's description, which unreadable ones must not withhold. */
+export async function describeLabels(
+  storage: Storage,
+  fileID: string,
+): Promise<{ metadata: Record<string, LabelValue>; metadataError?: string }> {
+  try {
+    return { metadata: (await labelsOf(storage, fileID)) ?? {} };
+  } catch (error) {
+    if (!(error instanceof StoreError)) throw error;
+    return { metadata: {}, metadataError: error.message };
+  }
+}
+
 /** Removes a slide's row, and any that may be its or another's, which would else pass to the other. Says whether there was one. */
 export async function removeLabels(storage: Storage, fileID: string): Promise<boolean> {
   const near = await rowsNear(storage, fileID);

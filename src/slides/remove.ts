@@ -1,5 +1,5 @@
 import { withItem } from '../../storage/commit.js';
-import { ConflictError } from '../../storage/errors.js';
+import { ConflictError, StoreError } from '../../storage/errors.js';
 import { readLayout } from '../../storage/layout.js';
 import { itemManifestKey } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
@@ -11,6 +11,8 @@ import { findSlide, listSlides, requireSlide } from './lookup.js';
 export interface RemoveOptions {
   /** Remove the slide's features and annotations too. */
   withAttachments?: boolean | undefined;
+  /** Told if the labels can't be read, so that the slide's row stays. Without it, that fails the removal. */
+  onWarning?: ((message: string) => void) | undefined;
 }
 
 export const describeAttachments = (id: string, attachments: readonly Attachment[]): string =>
@@ -27,7 +29,11 @@ export async function removeSlide(storage: Storage, id: string, options: RemoveO
     );
   }
   // These go first, so that an interrupted removal leaves none that a later slide of this id would inherit.
-  const hadLabels = await removeLabels(storage, id);
+  const hadLabels = await removeLabels(storage, id).catch((error: unknown) => {
+    if (!(error instanceof StoreError && options.onWarning)) throw error;
+    options.onWarning(`Any labels of "${id}" stay on the disk. ${error.message}`);
+    return false;
+  });
   for (const attachment of attachments) await removeAttachment(storage, attachment);
   if ((hadLabels || attachments.length > 0) && !(await findSlide(storage, id))) return;
 

@@ -117,6 +117,23 @@ test('damaged labels are an error, which --replace mends', async () => {
   expect([await rowsOf(damaged), (await damaged.verify()).ok]).toEqual([[{ fileID: 'a', n: 2 }], true]);
 });
 
+test('with damaged labels, a slide is still described and removed, with a warning', async () => {
+  const damaged = await temporaryStore();
+  await damaged.ingest(await makeSlide(), { id: 'a' });
+  await load('slide,n\na,1\n', {}, damaged);
+  writeFileSync(labelFile(damaged), 'PAR1');
+  const run = (...args) => runCommand([...args, '--store', damaged.location]);
+  const described = { width: 700, metadata: {}, metadataError: expect.stringMatching(/is damaged/) };
+  expect(JSON.parse((await run('info', 'a', '--json')).stdout)).toMatchObject(described);
+  expect(await (await fetch(`${await serveStore(damaged)}/v1/slides/a`)).json()).toMatchObject(described);
+  await expect(damaged.remove('a')).rejects.toThrow(/is damaged/);
+  expect(await run('rm', 'a')).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/"a" stay on the disk/),
+  });
+  expect(await damaged.listSlides()).toEqual([]);
+});
+
 test('the command imports, shows and exports labels, and its export imports unchanged', async () => {
   const folder = folderOf({ 'in.csv': 'slide;note;n\n007;=1+1;-0,5\nx;"a\nb";\n' });
   const run = (...args) => runCommand([...args, '--store', store.location], { cwd: folder });
