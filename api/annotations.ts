@@ -100,9 +100,9 @@ async function sendAnnotations(call: Call<{ id: string }, z.infer<typeof readQue
   const selection = { bbox, classes: query.class?.map((name) => name || null) };
   if (format === 'arrow') {
     const { writeArrow } = await import('../src/annotations/write-arrow.js');
-    return sendResult(response, 'arrow', writeArrow(storage.backend, layers, selection), headers);
+    return sendResult(response, 'arrow', writeArrow(storage, layers, selection), headers);
   }
   const { writeGeoJson } = await import('../src/annotations/write-geojson.js');
-  const parts = writeGeoJson(storage.backend, layers, selection, { frame, origin: originOf(slide, frame) });
+  const parts = writeGeoJson(storage, layers, selection, { frame, origin: originOf(slide, frame) });
   await sendResult(response, { mediaType: 'application/geo+json', extension: 'geojson' }, parts, headers);
 }

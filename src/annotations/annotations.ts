@@ -71,7 +71,7 @@ export class Annotations {
     const onRows = (rows: number): void => void (count += rows);
     const bytes = await writeOutFile(
       path,
-      writeGeoJson(storage.backend, layers, selection, { frame, origin, onRows }),
+      writeGeoJson(storage, layers, selection, { frame, origin, onRows }),
     );
     return { count, bytes };
   }

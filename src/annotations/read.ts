@@ -2,10 +2,12 @@ import { parquetMetadataAsync, parquetReadObjects, type RowGroup } from 'hyparqu
 import { LRUCache } from 'lru-cache';
 import type { Rect } from '../../indexer/pyramid.js';
 import type { Backend } from '../../storage/backend.js';
-import { UsageError } from '../../storage/errors.js';
+import { ConflictError, MissingFileError, UsageError } from '../../storage/errors.js';
 import { filesWithRole } from '../../storage/manifest.js';
+import type { Storage } from '../../storage/storage.js';
 import { checkStoredFile } from '../../storage/verify.js';
-import { type Layer, TABLE_ROLE } from './layer.js';
+import { collectionOf, findAttachment } from '../slides/attachments.js';
+import { type Layer, type LayerDetails, TABLE_ROLE } from './layer.js';
 import type { AnnotationRow } from './table.js';
 
 export interface AnnotationSelection {
@@ -33,8 +35,35 @@ function reachOf({ columns }: RowGroup): Rect {
   return { x: x!.min, y: y!.min, width: x!.max - x!.min + width!.max, height: y!.max - y!.min + height!.max };
 }
 
-/** The selected rows of a layer, a row group at a time. */
-export async function* readRows<Column extends keyof AnnotationRow>(
+/** The selected rows, a row group at a time. Each layer's are of one version: the newer, if it is replaced before its first. */
+export async function* readLayers<Column extends keyof AnnotationRow>(
+  storage: Storage,
+  layers: readonly Layer[],
+  wanted: readonly Column[],
+  selection: AnnotationSelection,
+): AsyncGenerator<{ layer: Layer; rows: Pick<AnnotationRow, Column>[] }> {
+  for (const layer of layers) {
+    let hasBegun = false;
+    try {
+      for await (const rows of readRows(storage.backend, layer, wanted, selection)) {
+        hasBegun = true;
+        yield { layer, rows };
+      }
+    } catch (error) {
+      if (!(error instanceof MissingFileError)) throw error;
+      const current = await findAttachment<LayerDetails>(storage, collectionOf(layer), layer.id);
+      if (current?.generation === layer.generation) throw error;
+      if (hasBegun || !current) {
+        throw new ConflictError(
+          `Layer "${layer.details.collection}" of "${layer.id}" was ${current ? 'replaced' : 'removed'} while it was being read. Try again.`,
+        );
+      }
+      yield* readLayers(storage, [current], wanted, selection);
+    }
+  }
+}
+
+async function* readRows<Column extends keyof AnnotationRow>(
   backend: Backend,
   layer: Layer,
   wanted: readonly Column[],

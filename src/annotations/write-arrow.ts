@@ -10,9 +10,9 @@ import {
   Utf8,
   vectorFromArray,
 } from 'apache-arrow';
-import type { Backend } from '../../storage/backend.js';
+import type { Storage } from '../../storage/storage.js';
 import type { Layer } from './layer.js';
-import { type AnnotationSelection, readRows } from './read.js';
+import { type AnnotationSelection, readLayers } from './read.js';
 import type { AnnotationRow } from './table.js';
 import { readWkb, ringPool } from './wkb.js';
 
@@ -25,18 +25,16 @@ const PATHS = new List(new Field('paths', PATH));
 
 /** An Arrow stream for drawing: each batch's coordinates are one Float32Array, which a viewer uses as it is. */
 export async function* writeArrow(
-  backend: Backend,
+  storage: Storage,
   layers: readonly Layer[],
   selection: AnnotationSelection,
 ): AsyncGenerator<Uint8Array> {
   let isFirst = true;
-  for (const layer of layers) {
-    for await (const rows of readRows(backend, layer, COLUMNS, selection)) {
-      const stream = streamOf(layer.details.collection, rows);
-      // A stream is its schema, whose length follows a marker, then its batches, then an end marker of 8 bytes.
-      yield stream.subarray(isFirst ? 0 : 8 + stream.readUInt32LE(4), -8);
-      isFirst = false;
-    }
+  for await (const { layer, rows } of readLayers(storage, layers, COLUMNS, selection)) {
+    const stream = streamOf(layer.details.collection, rows);
+    // A stream is its schema, whose length follows a marker, then its batches, then an end marker of 8 bytes.
+    yield stream.subarray(isFirst ? 0 : 8 + stream.readUInt32LE(4), -8);
+    isFirst = false;
   }
   yield streamOf('', []).subarray(isFirst ? 0 : -8);
 }

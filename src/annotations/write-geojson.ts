@@ -1,7 +1,7 @@
-import type { Backend } from '../../storage/backend.js';
+import type { Storage } from '../../storage/storage.js';
 import { geometryOf, type JsonObject } from './formats/geojson-geometry.js';
 import type { AnnotationFrame, Layer, Offset } from './layer.js';
-import { type AnnotationSelection, readRows } from './read.js';
+import { type AnnotationSelection, readLayers } from './read.js';
 import { moveShape } from './shape.js';
 import { ANNOTATION_COLUMNS, type AnnotationRow } from './table.js';
 import { readWkb, ringPool } from './wkb.js';
@@ -14,24 +14,22 @@ const rgbOf = (colour: string | null | undefined): number[] | undefined =>
 
 /** A FeatureCollection in QuPath's dialect, a feature to a line. Its `frame` tells an import where positions count from. */
 export async function* writeGeoJson(
-  backend: Backend,
+  storage: Storage,
   layers: readonly Layer[],
   selection: AnnotationSelection,
   { frame, origin, onRows }: { frame: AnnotationFrame; origin: Offset; onRows?: (count: number) => void },
 ): AsyncGenerator<Uint8Array> {
   // The opening waits for the first rows, so that a damaged file fails before anything is sent.
   let opening = `{"type":"FeatureCollection","frame":"${frame}","features":[`;
-  for (const layer of layers) {
+  for await (const { layer, rows } of readLayers(storage, layers, COLUMNS, selection)) {
     const { collection, classes } = layer.details;
     const colours = new Map(classes.map(({ name, colour }) => [name, colour]));
-    for await (const rows of readRows(backend, layer, COLUMNS, selection)) {
-      const lines = rows.map((row) =>
-        JSON.stringify(featureOf(row, collection, colours.get(row.class), origin)),
-      );
-      yield Buffer.from(`${opening || ','}\n${lines.join(',\n')}`);
-      opening = '';
-      onRows?.(rows.length);
-    }
+    const lines = rows.map((row) =>
+      JSON.stringify(featureOf(row, collection, colours.get(row.class), origin)),
+    );
+    yield Buffer.from(`${opening || ','}\n${lines.join(',\n')}`);
+    opening = '';
+    onRows?.(rows.length);
   }
   yield Buffer.from(`${opening}\n]}\n`);
 }

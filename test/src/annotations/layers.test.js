@@ -122,3 +122,24 @@ test('the command imports, lists, exports and removes a layer', async () => {
   expect((await run(['rm', 's', 'piped'])).code).toBe(0);
   expect(await store.annotations.list()).toEqual([]);
 });
+
+test('an export that loses its layer to a replacement gives the new one', async () => {
+  const store = await storeWithSlides('s');
+  await store.annotations.import('s', tumor(10));
+  const { backend } = store.storage;
+  const readRange = backend.readRange.bind(backend);
+  backend.readRange = async (key, ...range) => {
+    if (key.startsWith('annotations/')) {
+      backend.readRange = readRange;
+      await store.annotations.import('s', fileOf(collection(feature('New', [square(0, 0, 5)]))), {
+        replace: true,
+      });
+    }
+    return readRange(key, ...range);
+  };
+  const out = join(temporaryFolder(), 'out.geojson');
+  await store.annotations.export('s', out);
+  expect(JSON.parse(readFileSync(out, 'utf8')).features).toMatchObject([
+    { properties: { classification: { name: 'New' } } },
+  ]);
+});
