@@ -54,7 +54,9 @@ function fail(error: unknown): void {
   const interrupted = (error as Error).name === 'AbortError';
   const message = interrupted
     ? 'Interrupted. What was finished is stored; run the command again for the rest.'
-    : (error as Error).message;
+    : error instanceof CommanderError && error.code === 'commander.help'
+      ? 'A command is missing. Add --help to list them.'
+      : (error as Error).message;
   if (error instanceof CommanderError) process.exitCode = 2;
   else {
     process.exitCode = error instanceof TilehouseError ? error.exitCode : 1;

@@ -97,5 +97,6 @@ test('wrong usage exits with 2, and help with 0', async () => {
   ]) {
     expect(await json(store, ...args), args.join(' ')).toEqual([2, { error: expect.any(String) }]);
   }
+  expect(await json(store, 'features')).toEqual([2, { error: expect.stringMatching(/command is missing/) }]);
   expect((await runCommand(['--help'])).code).toBe(0);
 });
