@@ -1,5 +1,6 @@
 import { ConflictError, formatCount, InputError, TilehouseError, UsageError } from '../../storage/errors.js';
 import { checkWhole } from '../arguments.js';
+import { type IdMatcher, idMatcher, resolveId } from '../metadata/match-ids.js';
 import { findSlide, listSlides } from '../slides/lookup.js';
 import type { Store } from '../store.js';
 import type { FeatureSetDetails } from './details.js';
@@ -39,7 +40,8 @@ export async function importFeatures(
     throw new UsageError(
       'Several files for one --slide would replace each other. Add --append, or leave --slide out.',
     );
-  const match = slideMatcher((await listSlides(store.storage)).map(({ id }) => id));
+  const slideIDs = (await listSlides(store.storage)).map(({ id }) => id);
+  const [match, matchId] = [slideMatcher(slideIDs), idMatcher(slideIDs)];
   const origins = new Map<string, string>();
   const results: ImportFeaturesResult[] = [];
   const attempt = async (path: string, act: () => Promise<ImportedFeatures | undefined>): Promise<void> => {
@@ -58,9 +60,11 @@ export async function importFeatures(
       const dimension = (await findSet(store.storage, name))?.details.dimension;
       const file = await openFeatureFile(path, { coords: options.coords, dimension });
       try {
-        for (const chosen of chosenSlides(path, file, options.slide)) {
+        for (const chosen of chosenSlides(path, file, options.slide, matchId)) {
           await attempt(path, async () => {
-            const fileID = options.slide ?? chosen ?? match(path, file.stated.slideName);
+            const fileID =
+              options.slide ??
+              (chosen === undefined ? match(path, file.stated.slideName) : slideOf(chosen, file, matchId));
             if (origins.has(fileID) && !options.append)
               throw new ConflictError(
                 `${path} and ${origins.get(fileID)} are both of "${fileID}". Import them into different sets, or add --append.`,
@@ -111,15 +115,24 @@ async function checkOptions(
   await checkSet(storage, name, { dimension: (await findSet(storage, name))?.details.dimension ?? 0, model });
 }
 
+/** The stored slide that an id in a file's rows stands for, unless other rows name that slide outright. */
+function slideOf(id: string, { fileIDs = [] }: FeatureFile, match: IdMatcher): string {
+  const resolved = resolveId(id, match);
+  return resolved === id || fileIDs.includes(resolved) ? id : resolved;
+}
+
 /** Which of the slides that a file names to take; undefined for all its rows. */
 function chosenSlides(
   path: string,
-  { fileIDs = [] }: FeatureFile,
+  file: FeatureFile,
   slide: string | undefined,
+  match: IdMatcher,
 ): (string | undefined)[] {
+  const { fileIDs = [] } = file;
   if (fileIDs.length === 0) return [undefined];
   if (slide === undefined || fileIDs.length === 1) return fileIDs;
-  if (fileIDs.includes(slide)) return [slide];
+  const named = fileIDs.filter((id) => id === slide || slideOf(id, file, match) === slide);
+  if (named.length > 0) return named;
   throw new InputError(
     `${path} has rows of ${formatCount(fileIDs.length)} slides, and none of "${slide}". Leave --slide out.`,
   );

@@ -45,6 +45,19 @@ export const VECTOR_NAMES = [
   'score',
 ];
 
+/** What the column of slides' ids goes by. Missing it would merge a cohort's rows into one slide. */
+const SLIDE_NAMES = [
+  'fileID',
+  'file_id',
+  'slide_id',
+  'slideID',
+  'slide',
+  'slide_name',
+  'wsi_id',
+  'wsi',
+  'wsi_name',
+];
+
 export const findName = (names: readonly string[], wanted: readonly string[]): string | undefined =>
   wanted.map((one) => names.find((name) => name.toLowerCase() === one.toLowerCase())).find(Boolean);
 
@@ -54,8 +67,9 @@ export function featureColumns(
   names: readonly string[],
   lists: readonly string[],
 ): Record<'x' | 'y' | 'width' | 'height' | 'fileID' | 'vector' | 'coords', string | undefined> {
-  const [x, y, width, height, fileID, coords] = ['x', 'y', 'width', 'height', 'fileID', 'coords'].map(
-    (name) => findName(names, [name]),
+  const fileID = findName(names, SLIDE_NAMES);
+  const [x, y, width, height, coords] = ['x', 'y', 'width', 'height', 'coords'].map((name) =>
+    findName(names, [name]),
   );
   if (!(x && y) && !(coords && lists.includes(coords)))
     throw new InputError(

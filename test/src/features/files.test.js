@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect } from 'vitest';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { expect, test } from 'vitest';
 import { makeSlide } from '../../support/make-slide.js';
 import { python, sharedData, testWith } from '../../support/outside.js';
 import { runCommand, temporaryFolder, temporaryStore } from '../../support/workspace.js';
@@ -167,3 +168,22 @@ testWith('python')(
     expect(existsSync(join(store.location, 'features/featureSet=table/fileID=a.tif'))).toBe(false);
   },
 );
+
+test("a table's slide_id column keeps its slides apart, and finds them without their extension", async () => {
+  const store = await temporaryStore();
+  await store.ingest(await makeSlide({ name: 'a.tif' }));
+  const path = join(temporaryFolder(), 'cohort.parquet');
+  const duckdb = await (await DuckDBInstance.create()).connect();
+  await duckdb.run(
+    `COPY (FROM (VALUES ('a', 0, 0, 1), ('b', 0, 0, 2)) t(slide_id, x, y, score)) TO '${path}'`,
+  );
+  await store.features.import('all', [path]);
+  await store.features.import('one', [path], { slide: 'a.tif' });
+  const rowsOf = async (set) =>
+    (await store.sql(`SELECT fileID, vector[1] AS score FROM features."${set}" ORDER BY 1`)).rows;
+  expect(await rowsOf('all')).toEqual([
+    { fileID: 'a.tif', score: 1 },
+    { fileID: 'b', score: 2 },
+  ]);
+  expect(await rowsOf('one')).toEqual([{ fileID: 'a.tif', score: 1 }]);
+});
