@@ -1,5 +1,7 @@
 import { printable } from '../src/text/printable.js';
 
+export { counted, formatCount } from '../storage/errors.js';
+
 const safeLines = (text: string): string => `${text.split('\n').map(printable).join('\n')}\n`;
 
 /** A command's result, for people. */
@@ -26,9 +28,6 @@ export function formatDuration(seconds: number): string {
   if (seconds < 90) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
-
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 
 export function alignColumns(rows: string[][]): string {
   const widths = rows[0]!.map((_, column) =>

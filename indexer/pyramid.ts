@@ -145,3 +145,5 @@ export function fitInside(size: Size, box: Size): Size {
 export function scaleRect({ x, y, width, height }: Rect, scaleX: number, scaleY = scaleX): Rect {
   return { x: x * scaleX, y: y * scaleY, width: width * scaleX, height: height * scaleY };
 }
+
+export const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;

@@ -87,3 +87,6 @@ export const codeOf = (error: unknown): string | undefined => (error as { code?:
 
 /** A count as messages write it: 1,938,955. */
 export const formatCount = (count: number): string => count.toLocaleString('en-US');
+
+export const counted = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;

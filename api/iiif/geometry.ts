@@ -1,6 +1,6 @@
-import { intersect, type Rect, type Size, wholeOf } from '../../indexer/pyramid.js';
+import { intersect, type Rect, sameSize, type Size, wholeOf } from '../../indexer/pyramid.js';
 import { LIMITS } from '../../src/limits.js';
-import { sameSize, type ScaledArea } from '../../src/slides/scaled-area.js';
+import type { ScaledArea } from '../../src/slides/scaled-area.js';
 import { formatCount, UsageError } from '../../storage/errors.js';
 
 type Four = [number, number, number, number];

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { AnnotationFrame, ImportAnnotationsOptions, LayerInfo } from '../../src/index.js';
 import { whenInterrupted, withStore } from '../command.js';
-import { alignColumns, counted, formatBytes, note, print, printJson } from '../print.js';
+import { alignColumns, counted, formatBytes, formatCount, note, print, printJson } from '../print.js';
 
 const CLASSES_SHOWN = 5;
 
@@ -78,7 +78,7 @@ function ls(group: Command): void {
         const rows = layers.map((each) => [
           each.fileID,
           each.stale ? `${each.layer} (stale)` : each.layer,
-          each.count.toLocaleString('en-US'),
+          formatCount(each.count),
           describeClasses(each),
         ]);
         print(alignColumns([['SLIDE', 'LAYER', 'COUNT', 'CLASSES'], ...rows]));
@@ -106,7 +106,7 @@ function rm(group: Command): void {
 function describeClasses({ classes }: LayerInfo): string {
   const shown = classes
     .slice(0, CLASSES_SHOWN)
-    .map(({ name, count }) => `${name ?? 'no class'} (${count.toLocaleString('en-US')})`);
+    .map(({ name, count }) => `${name ?? 'no class'} (${formatCount(count)})`);
   const more = classes.length - shown.length;
   return shown.join(', ') + (more > 0 ? ` and ${more} more` : '');
 }

@@ -1,4 +1,12 @@
-import { gridOf, pixelsOfTile, type Rect, scaleRect, type Size, toLevelZero } from '../../indexer/pyramid.js';
+import {
+  gridOf,
+  pixelsOfTile,
+  type Rect,
+  sameSize,
+  scaleRect,
+  type Size,
+  toLevelZero,
+} from '../../indexer/pyramid.js';
 import { tileIndexOf } from '../../indexer/z-order.js';
 import type { Allocate } from '../../storage/backend.js';
 import { readTile } from '../../storage/tiles/read-tiles.js';
@@ -15,8 +23,6 @@ export interface ScaledArea {
   area: Rect;
   size: Size;
 }
-
-export const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;
 
 const sameRect = (a: Rect, b: Rect): boolean => a.x === b.x && a.y === b.y && sameSize(a, b);
 

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ExtractOptions, ExtractReport, ExtractResult, Store } from '../../../src/index.js';
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../../command.js';
-import { counted, formatDuration, note, print, printJson } from '../../print.js';
+import { counted, formatCount, formatDuration, note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
 
 type Flags = Omit<ExtractOptions, 'mpp'> & { set: string; slide?: string[]; mpp?: number | 'native' };
@@ -83,10 +83,7 @@ async function extractWithProgress(
         bar = new ProgressBar();
       },
       onProgress: (done, total) =>
-        bar?.update(
-          done / total,
-          `${done.toLocaleString('en-US')} of ${total.toLocaleString('en-US')} patches`,
-        ),
+        bar?.update(done / total, `${formatCount(done)} of ${formatCount(total)} patches`),
       onResult(result) {
         bar?.clear();
         note(`${result.status.padEnd(9)}  ${outcome(result)}`);
@@ -103,7 +100,7 @@ function outcome(result: ExtractResult): string {
   const { fileID, added, rows } = result;
   if (rows === 0) return `${fileID}  no whole patch has enough tissue; see --min-tissue and --size`;
   if (added === 0) return `${fileID}  already has its ${counted(rows, 'vector')}`;
-  return `${fileID}  ${counted(added, 'vector')}${rows > added ? `, making ${rows.toLocaleString('en-US')}` : ''}`;
+  return `${fileID}  ${counted(added, 'vector')}${rows > added ? `, making ${formatCount(rows)}` : ''}`;
 }
 
 function summary({ set, added, extracted, skipped, failed }: ExtractReport, seconds: number): string {

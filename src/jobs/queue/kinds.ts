@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { formatCount, InputError, messageOf, NotFoundError, StoreError } from '../../../storage/errors.js';
+import { counted, InputError, messageOf, NotFoundError, StoreError } from '../../../storage/errors.js';
 import { fileNameOf } from '../../../storage/names.js';
 import { FORMATS } from '../../../storage/table-formats.js';
 import { SCHEMES } from '../../../storage/tiles/schemes.js';
@@ -89,13 +89,12 @@ const verifyJob = jobKind({
       signal,
       onProgress: (done, total) => progress(done / total),
     });
-    const { length } = report.problems;
     return {
       result: { ...report, problems: report.problems.slice(0, MAX_LISTED) },
       error: report.ok
         ? undefined
         : new StoreError(
-            `The store has ${formatCount(length)} ${length === 1 ? 'problem' : 'problems'}. ` +
+            `The store has ${counted(report.problems.length, 'problem')}. ` +
               'Restore the files from a backup, or replace the slides concerned.',
           ),
     };
@@ -128,7 +127,7 @@ function withFailures(report: object, all: readonly { fileID: string | null; err
   const failures = all
     .slice(0, MAX_LISTED)
     .map(({ fileID, error }) => ({ fileID, message: messageOf(error) }));
-  const count = `${formatCount(all.length)} ${all.length === 1 ? 'slide' : 'slides'}`;
+  const count = counted(all.length, 'slide');
   return {
     result: { ...report, failures },
     error: all.length > 0 ? new InputError(`${count} failed; any others are done.`) : undefined,

@@ -1,4 +1,4 @@
-import { gridOf, pixelsOfTile, type Size, wholeOf } from '../../../indexer/pyramid.js';
+import { gridOf, pixelsOfTile, sameSize, type Size, wholeOf } from '../../../indexer/pyramid.js';
 import { blocksOf, rangesCovering, type TileRect } from '../../../indexer/ranges.js';
 import { cellOf } from '../../../indexer/z-order.js';
 import { readTile } from '../../../storage/tiles/read-tiles.js';
@@ -66,8 +66,6 @@ export async function copiedLevel(slide: StoredSlide, imageLevel: number): Promi
   const blocks = blocksOf(gridOf(geometry), blockSide(geometry, BLOCK_PIXELS));
   return { geometry, fields: jpegFields(coding), batches: workAhead(blocks, 1, read) };
 }
-
-const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;
 
 const codingOf = ({ colour, sampling, progressive }: JpegHeader): string =>
   [colour, progressive, sampling].join();
