@@ -32,7 +32,7 @@ export function coordinateOf(value: unknown): number {
   throw new MalformedError(`has ${JSON.stringify(value ?? null).slice(0, 40)} for a coordinate`);
 }
 
-export const isClosed = (path: Ring): boolean => path[0] === path.at(-2) && path[1] === path.at(-1);
+const isClosed = (path: Ring): boolean => path[0] === path.at(-2) && path[1] === path.at(-1);
 
 export function closed(path: Ring): Ring {
   if (isClosed(path)) return path;
@@ -54,7 +54,7 @@ export function cornersOf(path: Ring): number {
   return second ? 2 : Math.min(1, path.length);
 }
 
-export const pointsAt = (path: Ring): Shape => ({
+const pointsAt = (path: Ring): Shape => ({
   kind: 'point',
   parts: Array.from({ length: path.length / 2 }, (_, point) => [path.slice(2 * point, 2 * point + 2)]),
 });

@@ -123,9 +123,6 @@ export class Share {
 
 export const toPatch = ({ x, y, width, height }: Rect): Rect => ({ x, y, width, height });
 
-export const openShare = async (storage: Storage, name: string, fileID: string): Promise<Share> =>
-  Share.open(storage, await requireShare(storage, name, fileID));
-
 export async function selectShares(
   storage: Storage,
   name: string,

@@ -21,7 +21,7 @@ import {
 const SETS_FOLDER = `${MANIFESTS_FOLDER}/feature-sets`;
 const MAX_DIMENSION = 2 ** 20;
 
-export const setKey = (name: string): string => `${SETS_FOLDER}/${fileNameOf(name)}.json`;
+const setKey = (name: string): string => `${SETS_FOLDER}/${fileNameOf(name)}.json`;
 
 /** The set that has this name, or one that differs from it only in letter case. */
 export async function findSet(storage: Storage, name: string): Promise<FeatureSetManifest | undefined> {

@@ -31,11 +31,11 @@ export const attachmentKey = ({ kind, name }: Collection, fileID: string): strin
   `${manifestFolder(kind, name)}/${fileNameOf(fileID)}.json`;
 
 /** Where its table lies. Other tools read these folders, so nothing else goes there. */
-export const attachmentFolder = ({ kind, name }: Collection, fileID: string): string =>
+const attachmentFolder = ({ kind, name }: Collection, fileID: string): string =>
   `${kind}/${partitionFolder(ATTACHMENT_TREES[kind], name)}/${partitionFolder('fileID', fileID)}`;
 
 /** Where its other files lie. */
-export const attachmentIndexFolder = (collection: Collection, fileID: string): string =>
+const attachmentIndexFolder = (collection: Collection, fileID: string): string =>
   `index/${attachmentFolder(collection, fileID)}`;
 
 export const attachmentFolders = (collection: Collection, fileID: string): string[] => [

@@ -33,7 +33,7 @@ export async function requireSlide(storage: Storage, id: string): Promise<SlideM
   throw noSuchSlide(id, manifest?.id);
 }
 
-export function noSuchSlide(id: string, similarId?: string): NotFoundError {
+function noSuchSlide(id: string, similarId?: string): NotFoundError {
   const advice = similarId ? `Did you mean "${similarId}"?` : '`tilehouse ls` and /v1/slides list the ids.';
   return new NotFoundError(`There is no slide "${id}". ${advice}`);
 }

@@ -9,7 +9,7 @@ import { type FeatureFile, fromArrays } from './feature-file.js';
 export const coordsPathsOf = (path: string): string[] =>
   ['.', '_'].map((mark) => `${path.replace(/\.npy$/i, '')}${mark}coords.npy`);
 
-export const isCoordsPath = (path: string): boolean => /[._]coords\.npy$/i.test(path);
+const isCoordsPath = (path: string): boolean => /[._]coords\.npy$/i.test(path);
 
 export async function openNpyFeatures(
   path: string,

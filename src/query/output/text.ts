@@ -61,7 +61,7 @@ export function valueText(value: Value, type: ValueType): string {
 }
 
 /** Integers and decimals keep every digit. JSON has no NaN or infinity, so those become text. */
-export function valueJson(value: Value, type: ValueType): string {
+function valueJson(value: Value, type: ValueType): string {
   if (value === null) return 'null';
   switch (type.kind) {
     case 'text':
