@@ -63,6 +63,15 @@ def test_a_writer_resumes_where_an_interrupted_one_stopped(locations, way):
         connection.create_features(features.name, 13)
 
 
+def test_an_unknown_patch_size_is_0_by_folder_and_by_url(locations, tmp_path):
+    np.save(tmp_path / "a.npy", VECTORS[:2])
+    np.save(tmp_path / "a.coords.npy", GRID[:2, :2])
+    command(locations["folder"], "features", "import", tmp_path, "--set=unsized")
+    for at in locations.values():
+        positions, _ = tilehouse.connect(at).features("unsized").read("a")
+        assert positions.tolist() == [[0, 0, 0, 0], [100, 0, 0, 0]]
+
+
 def test_a_folder_and_a_url_give_the_same_rows_in_the_same_order(filled):
     for bbox, rows in [
         (None, slice(None)),

@@ -19,9 +19,9 @@ class Features(NamedTuple):
 
 
 def positions_of(table: pa.Table) -> NDArray[np.int64]:
-    return np.stack([table[name].to_numpy() for name in RECT_COLUMNS], axis=1).astype(
-        np.int64
-    )
+    """A server gives an unknown size as null, and the stored files give it as 0."""
+    columns = [table[name].fill_null(0).to_numpy() for name in RECT_COLUMNS]
+    return np.stack(columns, axis=1).astype(np.int64)
 
 
 def from_table(table: pa.Table, dimension: int) -> Features:
