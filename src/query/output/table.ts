@@ -11,7 +11,9 @@ function cell(value: Value, type: ValueType): string {
   return printable(valueText(value, type));
 }
 
-/** Aligned columns, for people. The first batch sets the widths. */
+const MEASURED_ROWS = 1000;
+
+/** Aligned columns, for people. The first rows set the widths, over several batches: a UNION gives one for each part. */
 export const encodeTable: Encoder = async function* ({ columns, batches }) {
   const names = columns.map(({ name }) => printable(name));
   const numeric = columns.map(({ type }) => /int|float|decimal/.test(type.kind));
@@ -28,9 +30,12 @@ export const encodeTable: Encoder = async function* ({ columns, batches }) {
     );
     return line(names) + line(widths.map((width) => '-'.repeat(width)));
   };
+  let rows: string[][] = [];
   for await (const batch of batches) {
-    const rows = batch.map((row) => row.map((value, at) => cell(value, columns[at]!.type)));
+    rows = rows.concat(batch.map((row) => row.map((value, at) => cell(value, columns[at]!.type))));
+    if (!widths && rows.length < MEASURED_ROWS) continue;
     yield Buffer.from(heading(rows) + rows.map(line).join(''));
+    rows = [];
   }
-  if (!widths) yield Buffer.from(`${heading([])}(no rows)\n`);
+  if (!widths) yield Buffer.from(heading(rows) + (rows.map(line).join('') || '(no rows)\n'));
 };

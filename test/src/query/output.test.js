@@ -129,5 +129,10 @@ test('a table aligns its columns and escapes control characters', async () => {
   expect(table).toBe('t     num  b\n----  ---  ---------------\n\\x1b    7  <blob, 2 bytes>\n');
 });
 
+test('a table is aligned over all parts of a UNION', async () => {
+  const sql = "SELECT 'a' AS t, 1 AS n UNION ALL SELECT 'long', 2";
+  expect(await text(store.sqlBytes(sql, 'table'))).toBe('t     n\n----  -\na     1\nlong  2\n');
+});
+
 test('a zip of a result without blobs is refused', () =>
   expect(text(store.sqlBytes('SELECT 1', 'zip'))).rejects.toThrow(/Select tileBytes/));
