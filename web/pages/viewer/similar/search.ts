@@ -2,7 +2,7 @@ import { type Match, NotFoundError, type SlideInfo } from '../../../../client/in
 import { client } from '../../../client.js';
 import type { Place } from '../../../queries/positions.js';
 
-export const MATCHES = 24;
+const MATCHES = 24;
 const PICTURE_SIDE = 192;
 
 export interface Similar {
