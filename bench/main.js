@@ -2,34 +2,26 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
-import { annotations } from './annotations.js';
-import { decode } from './decode.js';
-import { gallery } from './gallery.js';
-import { ingest } from './ingest.js';
-import { loader } from './loader.js';
 import { makeSlide } from './make-slide.js';
 import { run, tilehouse } from './measure.js';
-import { orc } from './orc.js';
-import { exportTiff, region } from './region.js';
-import { search } from './search.js';
-import { sql } from './sql.js';
-import { tiles } from './tiles.js';
-import { viewer } from './viewer.js';
 
-/** Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. */
+/**
+ * Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. They load late,
+ * since one's libraries would slow the garbage collection in another's client.
+ */
 const benchmarks = {
-  ingest,
-  decode,
-  tiles,
-  sql,
-  region,
-  loader,
-  export: exportTiff,
-  orc,
-  search,
-  annotations,
-  viewer,
-  gallery,
+  ingest: async () => (await import('./ingest.js')).ingest,
+  decode: async () => (await import('./decode.js')).decode,
+  tiles: async () => (await import('./tiles.js')).tiles,
+  sql: async () => (await import('./sql.js')).sql,
+  region: async () => (await import('./region.js')).region,
+  loader: async () => (await import('./loader.js')).loader,
+  export: async () => (await import('./region.js')).exportTiff,
+  orc: async () => (await import('./orc.js')).orc,
+  search: async () => (await import('./search.js')).search,
+  annotations: async () => (await import('./annotations.js')).annotations,
+  viewer: async () => (await import('./viewer.js')).viewer,
+  gallery: async () => (await import('./gallery.js')).gallery,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
@@ -48,7 +40,7 @@ try {
   console.log(`${machine}, Node ${process.versions.node}. The slide has ${width} × ${height} pixels.\n`);
   console.log('| Work | Tilehouse | Peer | Ratio |\n| --- | --- | --- | --- |');
   for (const name of names) {
-    for (const row of await benchmarks[name](setting)) console.log(`| ${row.join(' | ')} |`);
+    for (const row of await (await benchmarks[name]())(setting)) console.log(`| ${row.join(' | ')} |`);
   }
 } finally {
   rmSync(folder, { recursive: true, force: true });
