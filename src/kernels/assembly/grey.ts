@@ -1,0 +1,106 @@
+// Inner loops over 8-bit grey pictures. Arrays are read up to 16 bytes past their ends.
+
+/** ITU-R BT.601 luma, in the 16-bit fixed point that Pillow uses. `grey` may be `rgb`. */
+export function luma(rgb: i32, pixels: i32, grey: i32): void {
+  for (let at = 0; at < pixels; at++, rgb += 3) {
+    const sum = 19595 * <i32>load<u8>(rgb) + 38470 * <i32>load<u8>(rgb, 1) + 7471 * <i32>load<u8>(rgb, 2);
+    store<u8>(grey + at, (sum + 0x8000) >> 16);
+  }
+}
+
+/** Counts levels into eight tables of 256 words, so that a run of one level doesn't wait on one counter. */
+export function countLevels(at: i32, pixels: i32, tables: i32): void {
+  memory.fill(tables, 0, 8192);
+  const end = at + pixels;
+  for (; at + 8 <= end; at += 8) {
+    const a = tables + ((<i32>load<u8>(at, 0)) << 2);
+    store<i32>(a, load<i32>(a, 0) + 1, 0);
+    const b = tables + ((<i32>load<u8>(at, 1)) << 2);
+    store<i32>(b, load<i32>(b, 1024) + 1, 1024);
+    const c = tables + ((<i32>load<u8>(at, 2)) << 2);
+    store<i32>(c, load<i32>(c, 2048) + 1, 2048);
+    const d = tables + ((<i32>load<u8>(at, 3)) << 2);
+    store<i32>(d, load<i32>(d, 3072) + 1, 3072);
+    const e = tables + ((<i32>load<u8>(at, 4)) << 2);
+    store<i32>(e, load<i32>(e, 4096) + 1, 4096);
+    const f = tables + ((<i32>load<u8>(at, 5)) << 2);
+    store<i32>(f, load<i32>(f, 5120) + 1, 5120);
+    const g = tables + ((<i32>load<u8>(at, 6)) << 2);
+    store<i32>(g, load<i32>(g, 6144) + 1, 6144);
+    const h = tables + ((<i32>load<u8>(at, 7)) << 2);
+    store<i32>(h, load<i32>(h, 7168) + 1, 7168);
+  }
+  for (; at < end; at++) {
+    const counter = tables + ((<i32>load<u8>(at)) << 2);
+    store<i32>(counter, load<i32>(counter) + 1);
+  }
+}
+
+function pairSums(a: v128, b: v128): v128 {
+  return i32x4.add(v128.shuffle<i32>(a, b, 0, 2, 4, 6), v128.shuffle<i32>(a, b, 1, 3, 5, 7));
+}
+
+/** The sum of each vector's lanes. */
+function laneSums(a: v128, b: v128, c: v128, d: v128): v128 {
+  return inline.always(pairSums(inline.always(pairSums(a, b)), inline.always(pairSums(c, d))));
+}
+
+/**
+ * Filters each row down to `outputs` values, and writes the result turned on its side, so that a second call
+ * completes a separable filter. Weights have 22 fractional bits, split into two 11-bit halves to suit the 16-bit
+ * dot product. Each output has `groups` of 32 bytes in `weights`: eight high halves, then eight low ones.
+ * Rows go four at a time: three more than `rows` are read, and `outputStride` must leave room for them.
+ */
+export function filterRows(
+  source: i32,
+  stride: i32,
+  rows: i32,
+  firsts: i32,
+  weights: i32,
+  groups: i32,
+  outputs: i32,
+  output: i32,
+  outputStride: i32,
+): void {
+  for (let row = 0; row < rows; row += 4, source += 4 * stride) {
+    let weight = weights;
+    for (let x = 0; x < outputs; x++) {
+      let at = source + load<i32>(firsts + 4 * x);
+      let highA = i32x4.splat(0);
+      let highB = highA;
+      let highC = highA;
+      let highD = highA;
+      let lowA = highA;
+      let lowB = highA;
+      let lowC = highA;
+      let lowD = highA;
+      for (const end = weight + 32 * groups; weight < end; weight += 32, at += 8) {
+        const high = v128.load(weight);
+        const low = v128.load(weight, 16);
+        const a = v128.load8x8_u(at);
+        highA = i32x4.add(highA, i32x4.dot_i16x8_s(a, high));
+        lowA = i32x4.add(lowA, i32x4.dot_i16x8_s(a, low));
+        const b = v128.load8x8_u(at + stride);
+        highB = i32x4.add(highB, i32x4.dot_i16x8_s(b, high));
+        lowB = i32x4.add(lowB, i32x4.dot_i16x8_s(b, low));
+        const c = v128.load8x8_u(at + 2 * stride);
+        highC = i32x4.add(highC, i32x4.dot_i16x8_s(c, high));
+        lowC = i32x4.add(lowC, i32x4.dot_i16x8_s(c, low));
+        const d = v128.load8x8_u(at + 3 * stride);
+        highD = i32x4.add(highD, i32x4.dot_i16x8_s(d, high));
+        lowD = i32x4.add(lowD, i32x4.dot_i16x8_s(d, low));
+      }
+      const sums = inline.always(
+        laneSums(
+          i32x4.add(i32x4.shl(highA, 11), lowA),
+          i32x4.add(i32x4.shl(highB, 11), lowB),
+          i32x4.add(i32x4.shl(highC, 11), lowC),
+          i32x4.add(i32x4.shl(highD, 11), lowD),
+        ),
+      );
+      const whole = i32x4.shr_s(i32x4.add(sums, i32x4.splat(1 << 21)), 22);
+      const shorts = i16x8.narrow_i32x4_s(whole, whole);
+      v128.store32_lane(output + x * outputStride + row, i8x16.narrow_i16x8_u(shorts, shorts), 0);
+    }
+  }
+}
