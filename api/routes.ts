@@ -6,6 +6,7 @@ import { dicomWebRoutes } from './dicomweb/index.js';
 import { directRoutes } from './direct-routes.js';
 import { featureRoutes } from './features.js';
 import { iiifInfoRoutes } from './iiif/info.js';
+import { imageSetRoutes } from './image-sets.js';
 import { metadataRoutes } from './metadata.js';
 import { describeRoutes } from './openapi.js';
 import { jobRoutes } from './jobs.js';
@@ -37,6 +38,7 @@ export const routes: Route[] = [
   ...slideRoutes,
   ...annotationRoutes,
   ...featureRoutes,
+  ...imageSetRoutes,
   ...metadataRoutes,
   ...iiifInfoRoutes,
   ...jobRoutes,

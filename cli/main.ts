@@ -7,6 +7,7 @@ import { convert } from './commands/convert.js';
 import { demo } from './commands/demo.js';
 import { exportCommand } from './commands/export.js';
 import { features } from './commands/features/index.js';
+import { images } from './commands/images/index.js';
 import { info } from './commands/info.js';
 import { ingest } from './commands/ingest.js';
 import { ls } from './commands/ls.js';
@@ -27,6 +28,7 @@ const commands = [
   info,
   exportCommand,
   features,
+  images,
   annotations,
   metadata,
   rm,

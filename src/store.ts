@@ -9,6 +9,7 @@ import { type VerifyReport, verifyStorage } from '../storage/verify.js';
 import { Annotations } from './annotations/annotations.js';
 import { checkChoice, checkWhole } from './arguments.js';
 import { Features } from './features/features.js';
+import { Images } from './images/images.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
 import { Metadata } from './metadata/index.js';
 import { QueryEngine } from './query/engine.js';
@@ -75,6 +76,8 @@ export class Store {
   readonly queries: QueryEngine;
   /** Feature sets: vectors for the patches of slides. */
   readonly features: Features = new Features(this);
+  /** Image sets: folders of labelled images. */
+  readonly images: Images = new Images(this);
   /** The slides' labels. */
   readonly metadata: Metadata = new Metadata(this);
   /** Shapes drawn on slides, in layers. */

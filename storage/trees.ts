@@ -7,4 +7,8 @@ export const ATTACHMENT_TREES = { features: 'featureSet', annotations: 'layer' }
 export const QUERIED_TREES = ['index', 'metadata', ...Object.keys(ATTACHMENT_TREES)];
 
 /** The top folders in which every file belongs to a manifest. */
-export const DATA_TREES = [...Object.values(schemes).map((scheme) => scheme.tree), ...QUERIED_TREES];
+export const DATA_TREES = [
+  ...Object.values(schemes).map((scheme) => scheme.tree),
+  'images',
+  ...QUERIED_TREES,
+];

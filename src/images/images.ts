@@ -1,0 +1,74 @@
+import { UsageError } from '../../storage/errors.js';
+import { checkChoice, checkWhole } from '../arguments.js';
+import { LIMITS } from '../limits.js';
+import type { Store } from '../store.js';
+import {
+  describeImageSet,
+  type ImageRow,
+  type ImageSetInfo,
+  type Split,
+  SPLITS,
+  toImageRow,
+} from './details.js';
+import { readHistograms } from './index-file.js';
+import { listImageSets, requireImageSet } from './lookup.js';
+import type { ImageSetStats } from './stats.js';
+import { StoredImageSet } from './stored-set.js';
+
+export interface ImageSelection {
+  /** `none` chooses the images that are on no side. */
+  split?: Split | 'none' | undefined;
+  label?: string | undefined;
+}
+
+/** A store's image sets. What is heavy loads when it is first used. */
+export class Images {
+  /** @internal */
+  constructor(private readonly store: Store) {}
+
+  /** Every set, ordered by id. */
+  async list(): Promise<ImageSetInfo[]> {
+    return (await listImageSets(this.store.storage)).map(describeImageSet);
+  }
+
+  /** Throws NotFoundError if there is no such set. */
+  async info(id: string): Promise<ImageSetInfo> {
+    return describeImageSet(await requireImageSet(this.store.storage, id));
+  }
+
+  /** Everything about the images but their bytes, by imageIndex. */
+  async rows(id: string, { split, label }: ImageSelection = {}): Promise<ImageRow[]> {
+    checkChoice('split', split, [...SPLITS, 'none']);
+    return (await this.open(id)).rows
+      .filter((row) => split === undefined || (row.split ?? 'none') === split)
+      .filter((row) => label === undefined || row.label === label)
+      .map(toImageRow);
+  }
+
+  /** An image's file, byte for byte as it was imported. */
+  async read(id: string, imageIndex: number): Promise<Uint8Array> {
+    const set = await this.open(id);
+    return (await set.readBytes([set.row(imageIndex)]))[0]!;
+  }
+
+  /** A JPEG of an image, upright and at most `size` pixels a side. */
+  async thumbnail(id: string, imageIndex: number, size = 256): Promise<Uint8Array> {
+    checkWhole({ size }, 1);
+    if (size > LIMITS.thumbnailSide) throw new UsageError(`size must be at most ${LIMITS.thumbnailSide}.`);
+    const set = await this.open(id);
+    const [file] = await set.readBytes([set.row(imageIndex)]);
+    return (await import('./thumbnail.js')).thumbnailOf(file!, size);
+  }
+
+  /** Counts, sizes and intensities, of the whole set and by split and label. */
+  async stats(id: string): Promise<ImageSetStats> {
+    const { manifest, rows } = await this.open(id);
+    const histograms = await readHistograms(this.store.storage.backend, manifest);
+    return { id, generation: manifest.generation, ...(await import('./stats.js')).statsOf(rows, histograms) };
+  }
+
+  /** @internal */
+  open(id: string): Promise<StoredImageSet> {
+    return StoredImageSet.open(this.store.storage, id);
+  }
+}
