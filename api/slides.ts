@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { removeItem } from '../src/items/remove.js';
 import { describeLabels } from '../src/metadata/stored.js';
 import { encodeResult, OUTPUT_FORMATS } from '../src/query/output/index.js';
 import { tileResult } from '../src/query/tile-result.js';
@@ -84,7 +85,7 @@ export const slideRoutes = [
     query: z.object({ withAttachments: flag.optional() }),
     responses: { 204: {} },
     async answer({ store, response, params: { id }, query }) {
-      await store.remove(id, query);
+      await removeItem(store.storage, id, query, 'slide');
       response.writeHead(204).end();
     },
   }),

@@ -45,7 +45,7 @@ export type { AssociatedImage, IngestSettings, LevelInfo, SlideInfo } from './sl
 export type { ExportOptions, ExportResult } from './slides/export/index.js';
 export type { IngestOptions, IngestProgress, IngestReport, IngestResult } from './slides/ingest/ingest.js';
 export type { Region, ThumbnailBox } from './slides/region.js';
-export type { RemoveOptions } from './slides/remove.js';
+export type { RemoveOptions } from './items/remove.js';
 export type { Tile, TileSelection } from './slides/select-tiles.js';
 export type { Slide } from './slides/slide.js';
 export type { SqlOptions, SqlResult, Store, StoreOptions, VerifyOptions } from './store.js';

@@ -10,6 +10,7 @@ import { Annotations } from './annotations/annotations.js';
 import { checkChoice, checkWhole } from './arguments.js';
 import { Features } from './features/features.js';
 import { Images } from './images/images.js';
+import { removeItem, type RemoveOptions } from './items/remove.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
 import { Metadata } from './metadata/index.js';
 import { QueryEngine } from './query/engine.js';
@@ -20,7 +21,6 @@ import { convert, type ConvertOptions, type ConvertReport } from './slides/conve
 import { describeSlide, type SlideInfo } from './slides/details.js';
 import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
 import { listSlides, requireSlide } from './slides/lookup.js';
-import { type RemoveOptions, removeSlide } from './slides/remove.js';
 import { Slide } from './slides/slide.js';
 
 export interface StoreOptions {
@@ -118,9 +118,9 @@ export class Store {
     return new Slide({ storage: this.storage, manifest: await requireSlide(this.storage, fileID) });
   }
 
-  /** Throws ConflictError if the slide has features or annotations, unless those are to go too. */
+  /** Removes an item of any kind. Throws ConflictError if it has features or annotations, unless those are to go too. */
   remove(id: string, options: RemoveOptions = {}): Promise<void> {
-    return removeSlide(this.storage, id, options);
+    return removeItem(this.storage, id, options);
   }
 
   /** Changes the scheme or format, slide by slide, while the store stays in use. Tile bytes don't change. */

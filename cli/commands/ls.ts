@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { formatCount } from '../../storage/errors.js';
 import { withStore } from '../command.js';
-import { alignColumns, formatBytes, note, print, printJson } from '../print.js';
+import { itemViews } from '../items/index.js';
+import { alignColumns, note, print, printJson } from '../print.js';
 
 export function ls(program: Command): void {
   program
@@ -9,22 +9,18 @@ export function ls(program: Command): void {
     .description('list what the store holds')
     .action((_flags: unknown, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
-        const slides = await store.listSlides();
-        if (json) return printJson(slides);
-        if (slides.length === 0) {
-          return note(
-            `${store.location} holds nothing yet. Run \`tilehouse ingest FILE\` or \`tilehouse demo\`.`,
-          );
+        const all: object[] = [];
+        const tables: string[] = [];
+        for (const [kind, load] of Object.entries(itemViews)) {
+          const { view } = await load();
+          const items = await view.list(store);
+          for (const { id, facts } of items) all.push({ kind, id, ...facts });
+          if (items.length > 0) tables.push(alignColumns([view.headings, ...items.map(({ row }) => row)]));
         }
-        const rows = slides.map((slide) => [
-          slide.fileID,
-          `${slide.width} × ${slide.height}`,
-          slide.micronsPerPixel?.toPrecision(4) ?? '-',
-          String(slide.levelCount),
-          formatCount(slide.tileCount),
-          formatBytes(slide.storedBytes),
-        ]);
-        print(alignColumns([['ID', 'PIXELS', 'µm/px', 'LEVELS', 'TILES', 'SIZE'], ...rows]));
+        if (json) printJson(all);
+        else if (tables.length > 0) print(tables.join('\n\n'));
+        else
+          note(`${store.location} holds nothing yet. Run \`tilehouse ingest FILE\` or \`tilehouse demo\`.`);
       }),
     );
 }

@@ -1,18 +1,13 @@
 import { type ItemWriter, withItem } from '../../../storage/commit.js';
 import { ConflictError, InputError } from '../../../storage/errors.js';
-import { itemManifestKey, type Manifest } from '../../../storage/manifest.js';
+import { itemManifestKey } from '../../../storage/manifest.js';
 import type { Storage } from '../../../storage/storage.js';
 import { slideFolders } from '../../../storage/tiles/schemes.js';
+import { checkSameItem } from '../../items/lookup.js';
 import { runAll } from '../../jobs/slots.js';
 import type { TaskRunner } from '../../jobs/task-runner.js';
 import { levelsToFill } from '../deep-zoom.js';
-import {
-  type IngestSettings,
-  isSlide,
-  SLIDE_KIND,
-  type SlideDetails,
-  type SlideManifest,
-} from '../details.js';
+import { type IngestSettings, SLIDE_KIND, type SlideDetails, type SlideManifest } from '../details.js';
 import type { SourceFile } from '../readers/index.js';
 import type { SourceDescription } from '../source.js';
 import { withFilledLevels } from './fill.js';
@@ -53,7 +48,9 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
     { manifestKey: itemManifestKey(fileID), id: fileID, signal },
     async (writer) => {
       const { bytes, stamp } = await stampOf(source);
-      const previous = writer.previous && checkSameItem(writer.previous, job);
+      const previous =
+        writer.previous &&
+        checkSameItem<SlideManifest>(writer.previous, { id: fileID, kind: 'slide', name: source.name });
       if (writer.damage && !job.replace) throw writer.damage;
       if (previous && !job.replace) {
         const stored = previous.details.source;
@@ -173,18 +170,4 @@ function runBoth<A, B>(
   signal: AbortSignal | undefined,
 ): Promise<[A, B]> {
   return runAll<A | B>([first, second], 2, signal) as Promise<[A, B]>;
-}
-
-export function checkSameItem(
-  previous: Manifest,
-  { fileID, source }: { fileID: string; source: { name: string } },
-): SlideManifest {
-  if (previous.id === fileID && isSlide(previous)) return previous;
-  const clash =
-    previous.id === fileID
-      ? `a stored ${previous.kind} has that id`
-      : `it differs from the stored "${previous.id}" only in letter case or the coding of accents, which SQL or some disks ignore`;
-  throw new ConflictError(
-    `${source.name} can't be stored as "${fileID}": ${clash}. Give another id with --id.`,
-  );
 }

@@ -2,9 +2,9 @@ import { ConflictError, formatCount, LimitError, StoreError } from '../../../sto
 import { itemManifestKey } from '../../../storage/manifest.js';
 import { checkId } from '../../../storage/names.js';
 import type { Storage } from '../../../storage/storage.js';
+import { checkSameItem } from '../../items/lookup.js';
 import { LIMITS } from '../../limits.js';
-import type { IngestSettings } from '../details.js';
-import { checkSameItem } from './ingest-slide.js';
+import type { IngestSettings, SlideManifest } from '../details.js';
 import { describeSettings, settingsOf } from './settings.js';
 
 export interface Upload extends IngestSettings {
@@ -24,7 +24,11 @@ export async function checkUpload(storage: Storage, upload: Upload): Promise<voi
     if (!(replace && error instanceof StoreError)) throw error;
   });
   if (!previous) return;
-  const { details } = checkSameItem(previous, { fileID, source: { name: 'The upload' } });
+  const { details } = checkSameItem<SlideManifest>(previous, {
+    id: fileID,
+    kind: 'slide',
+    name: 'The upload',
+  });
   // Only its content can tell whether a file of the same length is the one that is stored.
   const mayBeSame =
     (bytes ?? details.source.bytes) === details.source.bytes &&
