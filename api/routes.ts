@@ -8,6 +8,7 @@ import { featureRoutes } from './features.js';
 import { iiifInfoRoutes } from './iiif/info.js';
 import { imageSetRoutes } from './image-sets.js';
 import { metadataRoutes } from './metadata.js';
+import { modelRoutes } from './models.js';
 import { describeRoutes } from './openapi.js';
 import { jobRoutes } from './jobs.js';
 import { json, route, type Route } from './route.js';
@@ -40,6 +41,7 @@ export const routes: Route[] = [
   ...featureRoutes,
   ...imageSetRoutes,
   ...metadataRoutes,
+  ...modelRoutes,
   ...iiifInfoRoutes,
   ...jobRoutes,
   ...catalogRoutes,

@@ -37,6 +37,8 @@ export type { Raster } from './imaging/raster.js';
 export type { MetadataImportOptions, MetadataReport, MetadataSource } from './metadata/import.js';
 export type { Metadata, MetadataFormat, MetadataTable } from './metadata/index.js';
 export type { LabelColumn, LabelValue } from './metadata/labels.js';
+export type { Metrics, ModelInfo, Prediction, RocCurve, Trial, Verdict } from './models/details.js';
+export type { Models, PredictionSelection } from './models/models.js';
 export type { OutputFormat } from './query/output/index.js';
 export type { SqlParameter, SqlParameters } from './query/result.js';
 export type { SqlRow, SqlValue } from './query/rows.js';

@@ -13,6 +13,7 @@ import { Images } from './images/images.js';
 import { removeItem, type RemoveOptions } from './items/remove.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
 import { Metadata } from './metadata/index.js';
+import { Models } from './models/models.js';
 import { QueryEngine } from './query/engine.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './query/output/index.js';
 import type { SqlParameters } from './query/result.js';
@@ -80,6 +81,8 @@ export class Store {
   readonly images: Images = new Images(this);
   /** The slides' labels. */
   readonly metadata: Metadata = new Metadata(this);
+  /** Ridge and logistic models, with their predictions. */
+  readonly models: Models = new Models(this);
   /** Shapes drawn on slides, in layers. */
   readonly annotations: Annotations = new Annotations(this);
 

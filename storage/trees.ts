@@ -4,7 +4,7 @@ import { schemes } from './tiles/schemes.js';
 export const ATTACHMENT_TREES = { features: 'featureSet', annotations: 'layer' } as const;
 
 /** The top folders whose files DuckDB reads for a query. */
-export const QUERIED_TREES = ['index', 'metadata', ...Object.keys(ATTACHMENT_TREES)];
+export const QUERIED_TREES = ['index', 'metadata', 'models', 'predictions', ...Object.keys(ATTACHMENT_TREES)];
 
 /** The top folders in which every file belongs to a manifest. */
 export const DATA_TREES = [

@@ -7,6 +7,7 @@ import { ANNOTATION_COLUMN_NAMES, defineAnnotations } from './annotations.js';
 import { defineFeatureSets, defineFeatureSlides, FEATURE_COLUMNS } from './feature-sets.js';
 import { defineFeatureTables } from './features.js';
 import { defineMetadata } from './metadata.js';
+import { defineModels, definePredictions, MODEL_COLUMNS } from './models.js';
 import { definePatches, PATCH_COLUMNS } from './patches.js';
 import type { DefineRelation, RelationContext } from './relation.js';
 import { defineLevels, defineSlides, SLIDE_AND_LEVEL_COLUMNS } from './slides.js';
@@ -18,6 +19,8 @@ const tables = new Map<string, DefineRelation>([
   ['tiles', defineTiles],
   ['annotations', defineAnnotations],
   ['metadata', defineMetadata],
+  ['models', defineModels],
+  ['predictions', definePredictions],
   ['featureSets', defineFeatureSets],
   ['featureSlides', defineFeatureSlides],
 ]);
@@ -35,6 +38,7 @@ export const KNOWN_COLUMNS = [
   ...TILE_COLUMN_TYPES.keys(),
   ...SLIDE_AND_LEVEL_COLUMNS,
   ...PATCH_COLUMNS,
+  ...MODEL_COLUMNS,
   ...FEATURE_COLUMNS,
   ...ANNOTATION_COLUMN_NAMES,
 ];
