@@ -86,6 +86,8 @@ export interface Match extends Rect {
   distance: number;
   /** There if the slide has been replaced since the vector was made. */
   stale?: true;
+  /** There if the row is an image of an image set, which hasn't been replaced since. */
+  path?: string;
 }
 
 export interface SearchResult {

@@ -51,4 +51,4 @@ export type { RemoveOptions } from './items/remove.js';
 export type { Tile, TileSelection } from './slides/select-tiles.js';
 export type { Slide } from './slides/slide.js';
 export type { SqlOptions, SqlResult, Store, StoreOptions, VerifyOptions } from './store.js';
-export type { ExtractOptions, ExtractReport, ExtractResult } from './features/extract/extract.js';
+export type { ExtractOptions, ExtractReport, ExtractResult } from './features/extract/report.js';

@@ -1,5 +1,5 @@
 import type { Rect } from '../../indexer/pyramid.js';
-import { formatCount, InputError } from '../../storage/errors.js';
+import { counted, InputError } from '../../storage/errors.js';
 import type { FeatureBatch } from './read.js';
 
 const isPosition = (value: number): boolean => Number.isInteger(value) && Math.abs(value) < 2 ** 32;
@@ -22,7 +22,7 @@ export function checkBatch(
   if (vectors.length !== patches.length * dimension) {
     const found = vectors.length / patches.length;
     if (Number.isInteger(found)) throw wrongDimension(source, firstRow, found, dimension);
-    const counts = `${formatCount(patches.length)} patches of dimension ${dimension} with ${formatCount(vectors.length)} values`;
+    const counts = `${counted(patches.length, 'row')} of dimension ${dimension} with ${counted(vectors.length, 'value')}`;
     throw refuseRow(source, firstRow, `begins a batch of ${counts}`);
   }
   patches.forEach((patch, row) => {

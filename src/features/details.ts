@@ -21,6 +21,10 @@ export type FeatureSetDetails = {
   [Name in keyof FeatureSetSettings]-?: Exclude<FeatureSetSettings[Name], undefined>;
 };
 
+/** Whether its rows were extracted from whole images of image sets, rather than from patches of slides. */
+export const isOfImages = ({ preprocessing }: Pick<FeatureSetDetails, 'preprocessing'>): boolean =>
+  preprocessing?.['patches'] === 'images';
+
 export type FeatureSetManifest = Manifest<FeatureSetDetails>;
 
 export interface ShareDetails {

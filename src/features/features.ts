@@ -9,7 +9,7 @@ import {
 } from './details.js';
 import type { ExportFeaturesOptions, ExportFeaturesResult } from './export.js';
 import type { ImportFeaturesOptions, ImportFeaturesResult } from './import.js';
-import type { ExtractOptions, ExtractReport } from './extract/extract.js';
+import type { ExtractOptions, ExtractReport } from './extract/report.js';
 import { type FeatureBatch, type FeatureSelection, readFeatures, Share, toPatch } from './read.js';
 import { type IndexOptions, SearchEngine } from './search/engine.js';
 import type { SearchOptions, SearchResult } from './search/request.js';

@@ -1,5 +1,13 @@
-import { ConflictError, formatCount, InputError, TilehouseError, UsageError } from '../../storage/errors.js';
+import {
+  ConflictError,
+  counted,
+  formatCount,
+  InputError,
+  TilehouseError,
+  UsageError,
+} from '../../storage/errors.js';
 import { checkWhole } from '../arguments.js';
+import { findImageSet } from '../images/lookup.js';
 import { type IdMatcher, idMatcher, resolveId } from '../metadata/match-ids.js';
 import { findSlide, listSlides } from '../slides/lookup.js';
 import type { Store } from '../store.js';
@@ -9,7 +17,7 @@ import type { FeatureFile } from './formats/feature-file.js';
 import { openFeatureFile } from './formats/index.js';
 import { type GivenGeometry, type Placing, placingOf } from './placing.js';
 import type { FeatureBatch } from './read.js';
-import { checkSet, findSet } from './sets.js';
+import { checkSet, findSet, listShares } from './sets.js';
 import { writeFeatures, type WriteFeaturesOptions, type WriteFeaturesResult } from './write.js';
 
 export interface ImportFeaturesOptions extends GivenGeometry, Omit<WriteFeaturesOptions, 'source'> {
@@ -170,7 +178,15 @@ async function importRows(
   }
   // Cohorts mix scanners, so files may differ in patch size and scale: the set keeps the first.
   const geometry = set?.patchSize ? {} : { patchSize: placing.patchSize, mpp: set?.mpp ?? placing.mpp };
-  const settings = { dimension, model: options.model ?? file.stated.model, ...geometry };
+  // One file can't speak for rows that came before it.
+  const unvouched =
+    set?.model === null &&
+    options.model === undefined &&
+    file.stated.model !== undefined &&
+    (await listShares(storage, name)).some(
+      ({ id, details }) => details.rows > 0 && (options.append || id !== fileID),
+    );
+  const settings = { dimension, model: unvouched ? null : (options.model ?? file.stated.model), ...geometry };
   const source = (file.fileIDs?.length ?? 0) > 1 ? `"${fileID}" in ${path}` : path;
   const result = await writeFeatures(storage, name, fileID, batches(), {
     ...options,
@@ -183,14 +199,17 @@ async function importRows(
       `The positions of ${path} were stored as they are, and are not level-0 pixels: ${placing.unplaced}, and import it again.`,
     unsized > 0 &&
       `${path} gives no patch size, so width and height are unknown. Import it again with --patch-size.`,
+    unvouched &&
+      `${path} was made by "${file.stated.model}", and the rows already in "${name}" by an unknown model, so the set still names none. If that model made them all, import it again with --model; if not, keep them in separate sets.`,
     !slide &&
+      !(await findImageSet(storage, fileID)) &&
       options.slide === undefined &&
       `No slide "${fileID}" is stored. The rows will belong to a slide of exactly that id; --slide gives another.`,
     outside > 0 &&
-      `${formatCount(outside)} patches of ${path} lie outside "${fileID}". Check --slide and --coords-mpp.`,
+      `${path} has ${formatCount(outside)} ${outside === 1 ? 'patch' : 'patches'} outside "${fileID}". Check --slide and --coords-mpp.`,
     result.skipped > 0 &&
       !options.append &&
-      `${formatCount(result.skipped)} rows of ${path} repeat a position, and were left out.`,
+      `Left out ${counted(result.skipped, 'row')} of ${path} whose position an earlier row has.`,
     set && otherScale(path, placing, set),
   ].filter((warning) => typeof warning === 'string');
   return { path, ...result, warnings };

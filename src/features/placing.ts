@@ -37,6 +37,8 @@ export function placingOf(
   const patchSize = stated.patchSize ?? given.patchSize;
   const length = (own: number): number => Math.round((own || (side ?? sideBySet)) * scale);
 
+  const statedMpp = (given.patchSize ?? given.coordsMpp) === undefined ? stated.mpp : undefined;
+
   let unplaced: string | undefined;
   if (coordsMpp === null) {
     unplaced =
@@ -53,6 +55,6 @@ export function placingOf(
     }),
     unplaced,
     patchSize: patchSize && Math.round(patchSize),
-    mpp: side && patchSize && unitMpp ? (side * unitMpp) / patchSize : undefined,
+    mpp: statedMpp ?? (side && patchSize && unitMpp ? (side * unitMpp) / patchSize : undefined),
   };
 }

@@ -7,6 +7,7 @@ import { problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
 import { loadPart, type Part, partsOf } from '../../storage/vectors/part.js';
 import { type NewPart, writePart } from '../../storage/vectors/write-part.js';
+import { findImageSetIgnoringCase } from '../images/lookup.js';
 import { attachmentFolders, attachmentKey, isStale } from '../slides/attachments.js';
 import { findSlideIgnoringCase } from '../slides/lookup.js';
 import { featureCollection, type FeatureSetSettings, type ShareManifest } from './details.js';
@@ -63,7 +64,8 @@ export async function writeFeatures(
 
   async function change(writer: ItemWriter): Promise<WriteFeaturesResult> {
     const slide = await findSlideIgnoringCase(storage, fileID);
-    for (const other of [slide, writer.previous]) checkSameCase(fileID, other?.id);
+    const owner = slide ?? (await findImageSetIgnoringCase(storage, fileID));
+    for (const other of [owner, writer.previous]) checkSameCase(fileID, other?.id);
     const base = append ? await shareToExtend(storage, writer) : undefined;
     const { cell, tileIndexOf } = await patchGrid(storage, slide);
     const parts = await Promise.all(
@@ -101,7 +103,10 @@ export async function writeFeatures(
       result.rows += result.added;
 
       const mergeAll = options.complete === true || !isDeepStrictEqual(base?.details.cell, cell);
-      const merged = parts.splice(partsToKeep(parts, result.added, mergeAll));
+      // With no tile keys to fill in, a lone part in the right order is already what a merge would make.
+      const settled =
+        !slide && result.added === 0 && parts.length === 1 && isDeepStrictEqual(base?.details.cell, cell);
+      const merged = parts.splice(settled ? 1 : partsToKeep(parts, result.added, mergeAll));
       const rows = [...merged.flatMap((part) => part.rows), ...added.rows];
       const keys = folders.map((folder) => `${folder}/${generation}.parquet`);
       if (rows.length > 0) parts.push(await write(rows, keys));
@@ -112,7 +117,7 @@ export async function writeFeatures(
       const details: ShareManifest['details'] = {
         collection: name,
         slideRevision:
-          slide?.details.revision ?? (options.unplaced ? 'unplaced' : (base?.details.slideRevision ?? null)),
+          owner?.details.revision ?? (options.unplaced ? 'unplaced' : (base?.details.slideRevision ?? null)),
         revision: base?.details.revision ?? generation,
         rows: result.rows,
         dimension,
@@ -133,7 +138,7 @@ async function shareToExtend(storage: Storage, writer: ItemWriter): Promise<Shar
   const share = writer.previous as ShareManifest | undefined;
   if (!share || !(await isStale(storage, share))) return share;
   throw new ConflictError(
-    `The rows of "${share.id}" in "${share.details.collection}" are stale: the slide has changed since. ` +
+    `The rows of "${share.id}" in "${share.details.collection}" are stale: it has been replaced since. ` +
       'Replace them, instead of appending.',
   );
 }
@@ -149,5 +154,5 @@ function partsToKeep(parts: readonly Part[], added: number, mergeAll: boolean): 
 
 function checkSameCase(fileID: string, otherID = fileID): void {
   if (otherID === fileID) return;
-  throw new ConflictError(`"${fileID}" differs only in letter case from slide "${otherID}". Use that id.`);
+  throw new ConflictError(`"${fileID}" differs only in letter case from "${otherID}". Use that id.`);
 }

@@ -3,7 +3,7 @@ import type { Size } from '../../indexer/pyramid.js';
 const range = (length: number): number[] => Array.from({ length }, (_, at) => at);
 
 /** The place in a transposed block of each coefficient, in the order that they are coded. */
-const ZIGZAG = range(64).sort((a, b) => {
+export const ZIGZAG = range(64).sort((a, b) => {
   const diagonal = (at: number): number => (at >> 3) + (at & 7);
   return diagonal(a) - diagonal(b) || (diagonal(a) % 2 ? b - a : a - b);
 });

@@ -16,6 +16,7 @@ export const tasks = {
   convertSlide: task(() => import('../slides/convert-task.js')),
   describeEncoder: task(() => import('../features/extract/encoder-task.js')),
   extractFeatures: task(() => import('../features/extract/extract-task.js')),
+  encodeImages: task(() => import('../images/features/encode-task.js')),
   importAnnotations: task(() => import('../annotations/import-task.js')),
 };
 

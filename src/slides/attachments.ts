@@ -4,6 +4,7 @@ import { fileNameOf, partitionFolder, problemWithId } from '../../storage/names.
 import type { Storage } from '../../storage/storage.js';
 import { ATTACHMENT_TREES } from '../../storage/trees.js';
 import { discardSegmentsOf } from '../features/search/segment-file.js';
+import { findImageSet } from '../images/lookup.js';
 import { findSlide } from './lookup.js';
 
 export type AttachmentKind = keyof typeof ATTACHMENT_TREES;
@@ -84,9 +85,9 @@ export async function attachmentsOf(
   return found.filter((each): each is Attachment => each?.id === fileID);
 }
 
-/** Whether the slide has been replaced since the attachment was made. */
+/** Whether the slide, or the image set, has been replaced since the attachment was made. */
 export async function isStale(storage: Storage, { id, details }: Attachment): Promise<boolean> {
-  const slide = (await findSlide(storage, id))?.details;
+  const slide = ((await findSlide(storage, id)) ?? (await findImageSet(storage, id)))?.details;
   // What came before its slide is taken to be meant for the first one of that id.
   return slide !== undefined && slide.revision !== (details.slideRevision ?? slide.firstRevision);
 }

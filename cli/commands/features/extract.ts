@@ -1,18 +1,31 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { isOfImages } from '../../../src/features/details.js';
 import type { ExtractOptions, ExtractReport, ExtractResult, Store } from '../../../src/index.js';
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../../command.js';
 import { counted, formatCount, formatDuration, note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
 
-type Flags = Omit<ExtractOptions, 'mpp'> & { set: string; slide?: string[]; mpp?: number | 'native' };
+type Flags = Omit<ExtractOptions, 'mpp'> & {
+  set: string;
+  slide?: string[];
+  imageSet?: string[];
+  mpp?: number | 'native';
+};
 
 export function extract(group: Command): void {
   group
     .command('extract')
-    .description('compute a vector for each patch of tissue; run it again to resume')
+    .description(
+      'compute a vector for each patch of tissue, or each image of an image set; run it again to resume',
+    )
     .requiredOption('--set <name>', 'the feature set to fill')
     .option('--slide <ids...>', 'only these slides (default: all)')
-    .option('--size <pixels>', "a patch's side (default: the model's own, else 224)", wholeNumber(1))
+    .option('--image-set <ids...>', 'these image sets instead (default: all, where there is no slide)')
+    .option(
+      '--size <pixels>',
+      "a patch's side (default: the model's own, else 224, or 150 for image sets)",
+      wholeNumber(1),
+    )
     .option('--mpp <microns>', 'microns per pixel, or "native" for level-0 pixels (default: 0.5)', (text) =>
       text === 'native' ? text : positiveNumber(text),
     )
@@ -21,7 +34,7 @@ export function extract(group: Command): void {
     .option('--query <sql>', 'instead of the grid, a SELECT that gives fileID, x, y, width and height')
     .option(
       '--model <file.onnx>',
-      'an image encoder (default: the built-in colour, stain and texture descriptor)',
+      'an image encoder (default: the built-in colour, stain and texture descriptor, or for image sets their grey pixels)',
     )
     .option(
       '--mean <r,g,b>',
@@ -33,12 +46,13 @@ export function extract(group: Command): void {
     .addOption(
       new Option('--pool <pool>', 'how tokens become one vector (default: first)').choices(['first', 'mean']),
     )
-    .action(({ set, slide, mpp, ...options }: Flags, command: Command) =>
+    .action(({ set, slide, imageSet, mpp, ...options }: Flags, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
         const startMs = performance.now();
         const report = await extractWithProgress(store, set, {
           ...options,
           slides: slide,
+          imageSets: imageSet,
           mpp: mpp === 'native' ? null : mpp,
         });
         if (json) printJson({ ...report, results: report.results.map(toJson) });
@@ -68,6 +82,7 @@ async function extractWithProgress(
   options: ExtractOptions,
 ): Promise<ExtractReport> {
   let bar: ProgressBar | undefined;
+  let units = 'patches';
   const signal = whenInterrupted();
   try {
     return await store.features.extract(set, {
@@ -75,15 +90,18 @@ async function extractWithProgress(
       signal,
       onStart({ model, dimension, patchSize, mpp, preprocessing }, warnings) {
         const steps = Object.entries(preprocessing ?? {}).filter(([, value]) => value !== undefined);
-        note(
-          `${model}: ${counted(dimension, 'number')} for each ${patchSize} px patch${mpp ? ` at ${mpp} µm/px` : ''}`,
-        );
+        const ofImages = isOfImages({ preprocessing });
+        if (ofImages) units = 'images';
+        const each = ofImages
+          ? `image, scaled to ${patchSize} px`
+          : `${patchSize} px patch${mpp ? ` at ${mpp} µm/px` : ''}`;
+        note(`${model}: ${counted(dimension, 'number')} for each ${each}`);
         note(steps.map(([name, value]) => `${name} ${String(value)}`).join('; '));
         warnings.forEach(note);
         bar = new ProgressBar();
       },
       onProgress: (done, total) =>
-        bar?.update(done / total, `${formatCount(done)} of ${formatCount(total)} patches`),
+        bar?.update(done / total, `${formatCount(done)} of ${formatCount(total)} ${units}`),
       onResult(result) {
         bar?.clear();
         note(`${result.status.padEnd(9)}  ${outcome(result)}`);
@@ -103,8 +121,9 @@ function outcome(result: ExtractResult): string {
   return `${fileID}  ${counted(added, 'vector')}${rows > added ? `, making ${formatCount(rows)}` : ''}`;
 }
 
-function summary({ set, added, extracted, skipped, failed }: ExtractReport, seconds: number): string {
-  const slides = `${counted(extracted, 'slide')} extracted, ${skipped} skipped, ${failed} failed`;
+function summary(report: ExtractReport, seconds: number): string {
+  const { set, added, extracted, skipped, failed } = report;
+  const slides = `${counted(extracted, isOfImages(report) ? 'image set' : 'slide')} extracted, ${skipped} skipped, ${failed} failed`;
   return `Added ${counted(added, 'vector')} to "${set}" in ${formatDuration(seconds)}: ${slides}.`;
 }
 

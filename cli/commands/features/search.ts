@@ -33,7 +33,11 @@ export function search(features: Command): void {
     .command('search')
     .description('find the patches whose vectors are nearest to a patch or a vector')
     .requiredOption('--set <name>', 'the feature set')
-    .option('--like <id,x,y>', 'search for the stored patch at this level-0 point of a slide', slidePoint)
+    .option(
+      '--like <id,x,y>',
+      'search for the stored patch at this level-0 point of a slide, or the image SET,INDEX,0',
+      slidePoint,
+    )
     .option('--vector <numbers|file>', 'search for this vector: numbers, a file of them, or - for stdin')
     .option('-k, --k <count>', 'how many matches (default: 10)', wholeNumber(1))
     .addOption(metricOption())
@@ -90,6 +94,14 @@ async function readVector(source: string): Promise<ArrayLike<number>> {
 
 function table(matches: Match[]): string {
   if (matches.length === 0) return 'No patch matches.';
+  if (matches.every(({ path }) => path !== undefined)) {
+    return alignColumns([
+      ['imageSet', 'imageIndex', 'distance', 'path'],
+      ...matches.map(({ fileID, x, distance, path }) =>
+        [fileID, x, Number(distance.toPrecision(6)), path].map(String),
+      ),
+    ]);
+  }
   return alignColumns([
     ['fileID', 'x', 'y', 'width', 'height', 'distance', ''],
     ...matches.map(({ fileID, x, y, width, height, distance, stale }) =>

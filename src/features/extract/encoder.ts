@@ -1,3 +1,4 @@
+import { InputError } from '../../../storage/errors.js';
 import type { Raster } from '../../imaging/raster.js';
 import { describeImage, DESCRIPTOR_DIMENSION, DESCRIPTOR_NAME } from './descriptor.js';
 
@@ -65,11 +66,17 @@ export async function openEncoder({ model, ...spec }: EncoderSpec): Promise<Imag
 
 let kept: { key: string; encoder: ImageEncoder } | undefined;
 
-/** The encoder of this worker's last task, if `key` is the same: a large model takes seconds to load. */
-export async function keptEncoder(key: string, spec: EncoderSpec): Promise<ImageEncoder> {
-  if (kept?.key === key) return kept.encoder;
-  await kept?.encoder.close();
-  kept = undefined;
-  kept = { key, encoder: await openEncoder(spec) };
-  return kept.encoder;
+/**
+ * The encoder, which must turn out to be named `model`. That of this worker's last task is kept, since a large model
+ * takes seconds to load.
+ */
+export async function keptEncoder(model: string, spec: EncoderSpec): Promise<ImageEncoder> {
+  const key = JSON.stringify([model, spec]);
+  if (kept?.key !== key) {
+    await kept?.encoder.close();
+    kept = undefined;
+    kept = { key, encoder: await openEncoder(spec) };
+  }
+  if (kept.encoder.info.model === model) return kept.encoder;
+  throw new InputError(`${spec.model} changed during the extraction. Put it back, and run this again.`);
 }

@@ -1,5 +1,4 @@
 import type { Rect } from '../../../indexer/pyramid.js';
-import { InputError } from '../../../storage/errors.js';
 import { openBackend } from '../../../storage/open-backend.js';
 import { Storage } from '../../../storage/storage.js';
 import type { Raster } from '../../imaging/raster.js';
@@ -7,6 +6,7 @@ import type { CallContext } from '../../jobs/protocol.js';
 import type { SlideManifest } from '../../slides/details.js';
 import { type PatchScale, readPatches } from '../../slides/patches.js';
 import { type EncoderSpec, keptEncoder } from './encoder.js';
+import { leaveVectors } from './scratch.js';
 
 export interface ExtractionTask {
   store: string;
@@ -25,11 +25,7 @@ let kept: { key: string; storage: Storage } | undefined;
 
 export async function run(task: ExtractionTask, context: CallContext): Promise<void> {
   const { manifest, patches } = task;
-  const encoder = await keptEncoder(JSON.stringify([task.model, task.encoder]), task.encoder);
-  if (encoder.info.model !== task.model)
-    throw new InputError(
-      `${task.encoder.model} changed during the extraction. Put it back, and run this again.`,
-    );
+  const encoder = await keptEncoder(task.model, task.encoder);
   const key = `${task.store} ${manifest.generation}`;
   if (kept?.key !== key) {
     await kept?.storage.close();
@@ -37,20 +33,15 @@ export async function run(task: ExtractionTask, context: CallContext): Promise<v
   }
   const { storage } = kept;
 
-  const pieces: Uint8Array[] = [];
+  const pieces: Float32Array[] = [];
   let images: Raster[] = [];
   let done = 0;
   for await (const image of readPatches({ storage, manifest }, patches, task.scale)) {
     if (images.push(image) < encoder.batchSize && done + images.length < patches.length) continue;
     context.signal.throwIfAborted();
-    pieces.push(new Uint8Array((await encoder.encode(images)).buffer));
+    pieces.push(await encoder.encode(images));
     done += images.length;
     images = [];
   }
-  const sink = await storage.backend.create(task.key, { scratch: true });
-  await sink.write(pieces).catch(async (error: unknown) => {
-    await sink.discard();
-    throw error;
-  });
-  await sink.close();
+  await leaveVectors(storage.backend, task.key, pieces);
 }

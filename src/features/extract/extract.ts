@@ -1,43 +1,17 @@
-import { totalmem } from 'node:os';
-import { resolve } from 'node:path';
 import type { Rect } from '../../../indexer/pyramid.js';
-import { InputError, missingFile, NotFoundError, TilehouseError } from '../../../storage/errors.js';
-import { runAll, Slots } from '../../jobs/slots.js';
-import { WorkerCrash } from '../../jobs/worker.js';
+import { NotFoundError, TilehouseError } from '../../../storage/errors.js';
+import { chosenImageSets, extractImageSets } from '../../images/features/extract.js';
+import { runAll } from '../../jobs/slots.js';
 import { isStale } from '../../slides/attachments.js';
 import type { SlideManifest } from '../../slides/details.js';
 import type { Store } from '../../store.js';
-import type { FeatureSetDetails } from '../details.js';
 import { findShare } from '../sets.js';
-import type { ModelOptions } from './encoder.js';
 import { extractSlide } from './extract-slide.js';
-import { withScratch } from './scratch.js';
-import { selectByQuery, selectGrid, type SelectionOptions, type SlideSelection } from './selection.js';
+import { prepareModel } from './prepare-model.js';
+import { type ExtractOptions, type ExtractReport, type ExtractResult, reportOf } from './report.js';
+import { takeVectors, withScratch } from './scratch.js';
+import { selectByQuery, selectGrid, type SlideSelection } from './selection.js';
 import { checkOptions, claimSet } from './settings.js';
-
-export interface ExtractOptions extends SelectionOptions, ModelOptions {
-  /** Called once the set is made, with what is recorded in it. */
-  onStart?: ((settings: FeatureSetDetails, warnings: string[]) => void) | undefined;
-  /** Counts only the patches that this call has to encode. */
-  onProgress?: ((donePatches: number, totalPatches: number) => void) | undefined;
-  onResult?: ((result: ExtractResult) => void) | undefined;
-}
-
-export type ExtractResult = { fileID: string } & (
-  { status: 'extracted' | 'skipped'; added: number; rows: number } | { status: 'failed'; error: Error }
-);
-
-export interface ExtractReport extends FeatureSetDetails {
-  set: string;
-  /** Slides. */
-  extracted: number;
-  skipped: number;
-  failed: number;
-  /** Rows. */
-  added: number;
-  warnings: string[];
-  results: ExtractResult[];
-}
 
 /** Enough to keep the cores busy while one slide is planned or committed. */
 const SLIDES_AT_ONCE = 3;
@@ -48,21 +22,14 @@ export async function extractFeatures(
   options: ExtractOptions,
 ): Promise<ExtractReport> {
   checkOptions(options);
-  const { storage, runner } = store;
-  const { signal, mean, std, output, pool } = options;
+  const imageSets = await chosenImageSets(store.storage, set, options);
+  if (imageSets) return extractImageSets(store, set, imageSets, options);
+  const { storage } = store;
+  const { signal } = options;
   const queried = options.query === undefined ? undefined : await selectByQuery(store, options);
   if (queried) checkOptions({ size: queried.size, mpp: queried.mpp });
 
-  const model = options.model === undefined ? undefined : resolve(options.model);
-  const isolation = model === undefined ? 'thread' : 'process';
-  const explainCrash = (error: unknown): never => {
-    if (!(error instanceof WorkerCrash && model)) throw error;
-    throw new InputError(
-      `${model} ended its process (${error.message}). It is damaged, or needs more memory.`,
-    );
-  };
-  const spec = { model, mean, std, output, pool, size: (queried ?? options).size };
-  const info = await runner.run('describeEncoder', spec, { isolation, signal }).catch(explainCrash);
+  const { info, workers, encoder, runTask } = await prepareModel(store, options, (queried ?? options).size);
 
   const { size, dimension, warnings } = info;
   const { mpp = queried ? null : 0.5 } = queried ?? options;
@@ -72,7 +39,7 @@ export async function extractFeatures(
     throw new NotFoundError(
       queried
         ? 'The query gives no patches. Try it with `tilehouse sql`.'
-        : 'There are no slides. Ingest some first.',
+        : 'There are no slides. Ingest some first, or import an image set.',
     );
   }
   const settings = await claimSet(store, set, {
@@ -113,14 +80,9 @@ export async function extractFeatures(
   let done = 0;
   let total = plan.reduce((sum, { left }) => sum + left, 0);
 
-  // Each worker holds a copy of the model. Where few copies fit, each gets more threads.
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  const workers = Math.max(1, Math.min(runner.concurrency, Math.floor(memory / 2 / info.memoryBytes)));
-  const slots = new Slots(workers);
   const scale = { size, mpp };
-  const encoder = { ...spec, threads: Math.floor(runner.concurrency / workers) };
   const shared = { store: store.location, scale, encoder, model: info.model };
-  const patchesPerTask = Math.min(model ? 32 : 256, Math.max(8, Math.ceil(total / workers)));
+  const patchesPerTask = Math.min(encoder.model ? 32 : 256, Math.max(8, Math.ceil(total / workers)));
 
   await withScratch(storage.backend, (folder) => {
     let tasks = 0;
@@ -128,16 +90,12 @@ export async function extractFeatures(
       const encode = async (manifest: SlideManifest, patches: Rect[]): Promise<Float32Array> => {
         const key = `${folder}/${tasks++}`;
         const task = { ...shared, manifest, patches, key };
-        await slots
-          .run(() => runner.run('extractFeatures', task, { isolation, signal }), signal)
-          .catch(explainCrash);
-        const bytes = await storage.backend.read(key);
-        if (!bytes) throw missingFile(key);
-        await storage.backend.remove([key]);
+        await runTask('extractFeatures', task, signal);
+        const vectors = await takeVectors(storage.backend, key);
         left -= patches.length;
         done += patches.length;
         options.onProgress?.(done, total);
-        return new Float32Array(new Uint8Array(bytes).buffer);
+        return vectors;
       };
       const onPlanned = (patches: number): void => {
         total += patches - left;
@@ -166,16 +124,10 @@ export async function extractFeatures(
     return runAll(jobs, SLIDES_AT_ONCE, signal);
   });
 
-  const ordered = slides.map(({ slide }) => results.get(slide.id)!);
-  const countOf = (status: string): number => ordered.filter((result) => result.status === status).length;
-  return {
+  return reportOf(
     set,
-    ...settings,
-    extracted: countOf('extracted'),
-    skipped: countOf('skipped'),
-    failed: countOf('failed'),
-    added: ordered.reduce((sum, result) => sum + (result.status === 'failed' ? 0 : result.added), 0),
+    settings,
     warnings,
-    results: ordered,
-  };
+    slides.map(({ slide }) => results.get(slide.id)!),
+  );
 }

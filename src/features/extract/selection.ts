@@ -9,6 +9,8 @@ import type { Store } from '../../store.js';
 export interface SelectionOptions {
   /** By default every slide. */
   slides?: readonly string[] | undefined;
+  /** Image sets, in place of slides, among which they may also be named. By default all, if there is no slide. */
+  imageSets?: readonly string[] | undefined;
   /** A patch's side in pixels. By default the query's, else the model's own, else 224. */
   size?: number | undefined;
   /** Microns per pixel: 0.5 by default, and null for level-0 pixels. */

@@ -1,4 +1,4 @@
-import { formatCount, InputError } from '../../../storage/errors.js';
+import { counted, formatCount, InputError } from '../../../storage/errors.js';
 import { BATCH_BYTES } from '../../../storage/tiles/read-tiles.js';
 import type { NumberArray } from '../../formats/number-types.js';
 
@@ -17,6 +17,8 @@ export interface Stated {
   side?: number | undefined;
   /** Microns per unit of the coordinates; null where they are known not to be level-0 pixels, and no more. */
   coordsMpp?: number | null | undefined;
+  /** Microns per pixel of a patch as the model saw it. */
+  mpp?: number | undefined;
   /** The slide's file name, less its extension. */
   slideName?: string | undefined;
 }
@@ -106,7 +108,7 @@ export function fromArrays(
   const lengths = vectors?.shape.slice(1).filter((length) => length !== 1) ?? [0];
   if (vectors && (vectors.shape[0] !== rows || lengths.length > 1))
     throw new InputError(
-      `${source} has ${formatCount(rows)} coordinates, and its vectors are ${shapeOf(vectors)}. Each coordinate needs one vector.`,
+      `${source} has ${counted(rows, 'coordinate')}, and its vectors are ${shapeOf(vectors)}. Each coordinate needs one vector.`,
     );
   const dimension = lengths[0] ?? 1;
   const step = Math.ceil(BATCH_BYTES / (4 * dimension + 256));

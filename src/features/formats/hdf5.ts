@@ -38,7 +38,12 @@ function statedBy(file: Hdf5File, coords: string, vectors: string | undefined): 
   };
   const number = (name: string): number | undefined =>
     Number(attribute(name)) > 0 ? Number(attribute(name)) : undefined;
-  const named = { model: text('encoder') ?? text('extractor'), slideName: text('name') };
+  const named = {
+    model: text('encoder') ?? text('extractor'),
+    slideName: text('name'),
+    mpp: number('model_mpp'),
+  };
+  const modelSize = number('model_patch_size');
 
   // STAMP 2 measures in microns.
   if (text('unit') === 'um' || number('tile_size_um'))
@@ -54,10 +59,10 @@ function statedBy(file: Hdf5File, coords: string, vectors: string | undefined): 
   const magnified = number('level0_magnification')! / number('target_magnification')!;
   const downsample = magnified || (number('patch_level') ? number('downsample') : 1);
   const side = number('patch_size_level0') ?? (patchSize && downsample && patchSize * downsample);
-  if (side) return { ...named, patchSize, side };
+  if (side) return { ...named, patchSize: modelSize ?? patchSize, side };
 
   // STAMP 1 measures in pixels of a resampled image, and doesn't say at what scale.
   if (vectors === 'feats' && (text('extractor') || file.keys().includes('augmented')))
     return { ...named, coordsMpp: null, side: number('tile_size') };
-  return { ...named, patchSize };
+  return { ...named, patchSize: modelSize ?? patchSize };
 }

@@ -37,7 +37,7 @@ export async function writeHdf5(path: string, content: Content): Promise<void> {
 
 async function fill(file: File, { share, set, layout, slideMpp }: Content): Promise<void> {
   const { rows, manifest } = share;
-  const { dimension, model, patchSize } = set;
+  const { dimension, model, patchSize, mpp } = set;
   const side =
     rows[0] && rows.every(({ width, height }) => width === rows[0]!.width && height === width)
       ? rows[0].width
@@ -72,6 +72,9 @@ async function fill(file: File, { share, set, layout, slideMpp }: Content): Prom
       if (layout === 'clam') setWhole(coords, 'patch_level', 0);
     }
   }
+  // Neither follows from a side that was rounded to whole level-0 pixels.
+  if (patchSize) setWhole(file, 'model_patch_size', patchSize);
+  if (patchSize && mpp) file.create_attribute('model_mpp', mpp, [], '<d');
   if (dimension === 0) return;
 
   const vectors = file.create_dataset({

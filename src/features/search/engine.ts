@@ -5,6 +5,7 @@ import { checkChoice } from '../../arguments.js';
 import { Slots } from '../../jobs/slots.js';
 import { type CallOptions, Worker } from '../../jobs/worker.js';
 import { WorkerPool } from '../../jobs/worker-pool.js';
+import { withPaths } from '../../images/features/paths.js';
 import type { QueryEngine } from '../../query/engine.js';
 import { requireSet } from '../sets.js';
 import { type Metric, METRICS, type SearchOptions, type SearchResult, toRequest } from './request.js';
@@ -63,7 +64,7 @@ export class SearchEngine {
     try {
       const { result, behind } = await worker.call('search', request, { signal });
       if (behind) this.#updateInBackground(set, request.metric);
-      return result;
+      return { ...result, matches: await withPaths(this.storage, result.matches) };
     } finally {
       this.#pool.release(worker);
     }

@@ -1,5 +1,6 @@
 import type { Storage } from '../../../storage/storage.js';
 import { NotFoundError } from '../../../storage/errors.js';
+import { findImageSet } from '../../images/lookup.js';
 import { requireShare } from '../sets.js';
 import type { SlidePoint } from './request.js';
 import type { Run } from './runs.js';
@@ -32,8 +33,15 @@ export async function rowAt(
         best = { run, row, gap, offCentre };
     }
   }
-  if (best) return best;
+  const isImage = await findImageSet(storage, point.fileID);
+  if (best && !isImage) return best;
   await requireShare(storage, set, point.fileID);
+  // The image with the next number is no nearer than any other.
+  if (isImage) {
+    throw new NotFoundError(
+      `Feature set "${set}" has no row of "${point.fileID}" at ${point.x}, ${point.y}. Give an imageIndex as x, and 0 as y.`,
+    );
+  }
   throw new NotFoundError(
     `Feature set "${set}" has no rows for slide "${point.fileID}". Name a slide that has some.`,
   );

@@ -14,12 +14,15 @@ const OVERRUN_BYTES = 512;
 
 /** The factors of inputs 0 and 4, 2 and 6, and then for each of four outputs those of 1, 3, 5 and 7. */
 const FACTORS = [
-  8192, 8192, 8192, -8192, 10703, 4433, 4433, -10704, 11363, 9633, 6437, 2260, 9633, -2259, -11362, -6436, 6437,
-  -11362, 2261, 9633, 2260, -6436, 9633, -11363,
+  8192, 8192, 8192, -8192, 10703, 4433, 4433, -10704, 11363, 9633, 6437, 2260, 9633, -2259, -11362, -6436,
+  6437, -11362, 2261, 9633, 2260, -6436, 9633, -11363,
 ];
 const COSINES = new Uint8Array(
   Int16Array.from({ length: 4 * FACTORS.length }, (_, at) => FACTORS[2 * (at >> 3) + (at & 1)]!).buffer,
 );
+
+/** Of each coefficient in a block of 16-bit rows. The encoder's order is for a block on its side. */
+const OFFSETS = ZIGZAG.map((at) => 2 * (8 * (at & 7) + (at >> 3)));
 
 interface Scan {
   /** The definitions of each component's DC and AC tables. */
@@ -97,7 +100,7 @@ export function decodeGreyJpeg(jpeg: Uint8Array, header: JpegHeader): Uint8Array
     view.setInt32(addresses + 4 * number, table, true);
     if (!functions.buildTable(table)) return undefined;
   }
-  scan.steps.forEach((step, place) => view.setInt32(steps + 4 * place, (step << 16) | (2 * ZIGZAG[place]!), true));
+  scan.steps.forEach((step, place) => view.setInt32(steps + 4 * place, (step << 16) | OFFSETS[place]!, true));
 
   const units = columns * rows;
   const interval = scan.restartInterval || units;

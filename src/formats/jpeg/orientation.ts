@@ -7,7 +7,8 @@ const SHORT = 3;
 /** Whether a JPEG whose header has been checked surely asks for no turn or flip. */
 export function isUpright(jpeg: Uint8Array): boolean {
   return segmentsOf(jpeg).every(({ marker, start, end }) => {
-    if (marker !== EXIF_MARKER || String.fromCharCode(...jpeg.subarray(start + 4, start + 8)) !== 'Exif') return true;
+    if (marker !== EXIF_MARKER || String.fromCharCode(...jpeg.subarray(start + 4, start + 8)) !== 'Exif')
+      return true;
     if (end - start < 18) return false;
     const tiff = new DataView(jpeg.buffer, jpeg.byteOffset + start + 10, end - start - 10);
     const little = tiff.getUint8(0) === 0x49;

@@ -1,4 +1,5 @@
 import type { Size } from '../../../indexer/pyramid.js';
+import type { Raster } from '../../imaging/raster.js';
 import { type GreyImage, lumaOf } from './grey.js';
 import { type Intensity, intensityOf } from './intensity.js';
 import { decodeSamples } from './samples.js';
@@ -27,4 +28,15 @@ export async function measureImage(
   const { width, height, channels, data } = grey;
   const bits = data instanceof Uint16Array ? 16 : 8;
   return { figures: { width, height, channels, bits, ...intensityOf(grey) }, grey };
+}
+
+/** An image file's upright pixels as 8-bit RGB, which is what models take. Throws as `decodeGrey` does. */
+export async function decodeColours(bytes: Uint8Array, name: string): Promise<Raster> {
+  const { width, height, data } = await decodeSamples(bytes, name);
+  const narrow = data instanceof Uint8Array ? data : new Uint8Array(data.length);
+  if (narrow !== data) for (let at = 0; at < data.length; at++) narrow[at] = data[at]! / 257 + 0.5;
+  if (narrow.length > width * height) return { width, height, data: narrow };
+  const rgb = new Uint8Array(3 * narrow.length);
+  for (let at = 0; at < narrow.length; at++) rgb[3 * at] = rgb[3 * at + 1] = rgb[3 * at + 2] = narrow[at]!;
+  return { width, height, data: rgb };
 }

@@ -15,7 +15,7 @@ function entryFor(symbol: i32, length: i32, rest: u64): i32 {
   if (size == 0) return ((symbol == 0xf0 ? 15 : END_OF_BLOCK) << 8) | length;
   const bits = <i32>(rest >> (64 - size));
   // EXTEND, of T.81 F.2.2.1.
-  const value = bits + (<i32>(~(<i64>rest) >> 63) & (1 - (1 << size)));
+  const value = bits + ((<i32>(~(<i64>rest) >> 63)) & (1 - (1 << size)));
   return (value << 16) | ((symbol >> 4) << 8) | (length + size);
 }
 
@@ -30,7 +30,9 @@ export function buildTable(table: i32): bool {
       const symbol = <i32>load<u8>(symbols);
       for (let rest = 0; spare >= 0 && rest < 1 << spare; rest++) {
         const whole = (symbol & 15) <= spare;
-        const entry = whole ? entryFor(symbol, length, (<u64>rest) << (64 - spare)) : (length << 16) | (symbol << 8);
+        const entry = whole
+          ? entryFor(symbol, length, (<u64>rest) << (64 - spare))
+          : (length << 16) | (symbol << 8);
         store<i32>(table + 4 * ((code << spare) + rest), entry);
       }
     }
@@ -44,7 +46,7 @@ export function completeEntry(table: i32, partial: i32, bits: u64): i32 {
   let length = partial >> 16;
   if (partial == 0) {
     let symbols = table + DEFINITION + 16;
-    for (let first = 0; ; ) {
+    for (let first = 0; ;) {
       if (++length > 16) return (BROKEN << 8) | 1;
       const count = <i32>load<u8>(table + DEFINITION + length - 1);
       const rank = <i32>(bits >> (64 - length)) - first;

@@ -10,26 +10,46 @@ function highPairs(a: v128, b: v128): v128 {
 }
 
 /** Transforms four columns, given as pairs of rows, into eight vectors of words, 32 bytes apart. */
-function transformHalf(in04: v128, in26: v128, in13: v128, in57: v128, cosines: i32, shift: i32, to: i32): void {
+function transformHalf(
+  in04: v128,
+  in26: v128,
+  in13: v128,
+  in57: v128,
+  cosines: i32,
+  shift: i32,
+  to: i32,
+): void {
   const rounding = i32x4.splat(1 << (shift - 1));
   const sum = i32x4.add(i32x4.dot_i16x8_s(in04, v128.load(cosines)), rounding);
   const difference = i32x4.add(i32x4.dot_i16x8_s(in04, v128.load(cosines, 16)), rounding);
   const outer = i32x4.dot_i16x8_s(in26, v128.load(cosines, 32));
   const inner = i32x4.dot_i16x8_s(in26, v128.load(cosines, 48));
   const even0 = i32x4.add(sum, outer);
-  const odd0 = i32x4.add(i32x4.dot_i16x8_s(in13, v128.load(cosines, 64)), i32x4.dot_i16x8_s(in57, v128.load(cosines, 80)));
+  const odd0 = i32x4.add(
+    i32x4.dot_i16x8_s(in13, v128.load(cosines, 64)),
+    i32x4.dot_i16x8_s(in57, v128.load(cosines, 80)),
+  );
   v128.store(to, i32x4.shr_s(i32x4.add(even0, odd0), shift), 0);
   v128.store(to, i32x4.shr_s(i32x4.sub(even0, odd0), shift), 224);
   const even1 = i32x4.add(difference, inner);
-  const odd1 = i32x4.add(i32x4.dot_i16x8_s(in13, v128.load(cosines, 96)), i32x4.dot_i16x8_s(in57, v128.load(cosines, 112)));
+  const odd1 = i32x4.add(
+    i32x4.dot_i16x8_s(in13, v128.load(cosines, 96)),
+    i32x4.dot_i16x8_s(in57, v128.load(cosines, 112)),
+  );
   v128.store(to, i32x4.shr_s(i32x4.add(even1, odd1), shift), 32);
   v128.store(to, i32x4.shr_s(i32x4.sub(even1, odd1), shift), 192);
   const even2 = i32x4.sub(difference, inner);
-  const odd2 = i32x4.add(i32x4.dot_i16x8_s(in13, v128.load(cosines, 128)), i32x4.dot_i16x8_s(in57, v128.load(cosines, 144)));
+  const odd2 = i32x4.add(
+    i32x4.dot_i16x8_s(in13, v128.load(cosines, 128)),
+    i32x4.dot_i16x8_s(in57, v128.load(cosines, 144)),
+  );
   v128.store(to, i32x4.shr_s(i32x4.add(even2, odd2), shift), 64);
   v128.store(to, i32x4.shr_s(i32x4.sub(even2, odd2), shift), 160);
   const even3 = i32x4.sub(sum, outer);
-  const odd3 = i32x4.add(i32x4.dot_i16x8_s(in13, v128.load(cosines, 160)), i32x4.dot_i16x8_s(in57, v128.load(cosines, 176)));
+  const odd3 = i32x4.add(
+    i32x4.dot_i16x8_s(in13, v128.load(cosines, 160)),
+    i32x4.dot_i16x8_s(in57, v128.load(cosines, 176)),
+  );
   v128.store(to, i32x4.shr_s(i32x4.add(even3, odd3), shift), 96);
   v128.store(to, i32x4.shr_s(i32x4.sub(even3, odd3), shift), 128);
 }
@@ -44,8 +64,28 @@ function transformColumns(block: i32, cosines: i32, shift: i32, words: i32): voi
   const in5 = v128.load(block, 80);
   const in6 = v128.load(block, 96);
   const in7 = v128.load(block, 112);
-  inline.always(transformHalf(lowPairs(in0, in4), lowPairs(in2, in6), lowPairs(in1, in3), lowPairs(in5, in7), cosines, shift, words));
-  inline.always(transformHalf(highPairs(in0, in4), highPairs(in2, in6), highPairs(in1, in3), highPairs(in5, in7), cosines, shift, words + 16));
+  inline.always(
+    transformHalf(
+      lowPairs(in0, in4),
+      lowPairs(in2, in6),
+      lowPairs(in1, in3),
+      lowPairs(in5, in7),
+      cosines,
+      shift,
+      words,
+    ),
+  );
+  inline.always(
+    transformHalf(
+      highPairs(in0, in4),
+      highPairs(in2, in6),
+      highPairs(in1, in3),
+      highPairs(in5, in7),
+      cosines,
+      shift,
+      words + 16,
+    ),
+  );
   const row0 = i16x8.narrow_i32x4_s(v128.load(words, 0), v128.load(words, 16));
   const row1 = i16x8.narrow_i32x4_s(v128.load(words, 32), v128.load(words, 48));
   const row2 = i16x8.narrow_i32x4_s(v128.load(words, 64), v128.load(words, 80));
@@ -54,8 +94,24 @@ function transformColumns(block: i32, cosines: i32, shift: i32, words: i32): voi
   const row5 = i16x8.narrow_i32x4_s(v128.load(words, 160), v128.load(words, 176));
   const row6 = i16x8.narrow_i32x4_s(v128.load(words, 192), v128.load(words, 208));
   const row7 = i16x8.narrow_i32x4_s(v128.load(words, 224), v128.load(words, 240));
-  inline.always(storeColumns(lowPairs(row0, row1), lowPairs(row2, row3), lowPairs(row4, row5), lowPairs(row6, row7), block));
-  inline.always(storeColumns(highPairs(row0, row1), highPairs(row2, row3), highPairs(row4, row5), highPairs(row6, row7), block + 64));
+  inline.always(
+    storeColumns(
+      lowPairs(row0, row1),
+      lowPairs(row2, row3),
+      lowPairs(row4, row5),
+      lowPairs(row6, row7),
+      block,
+    ),
+  );
+  inline.always(
+    storeColumns(
+      highPairs(row0, row1),
+      highPairs(row2, row3),
+      highPairs(row4, row5),
+      highPairs(row6, row7),
+      block + 64,
+    ),
+  );
 }
 
 /** Stores four columns as rows, from the interleaved pairs of rows that hold them. */
