@@ -6,6 +6,7 @@ import { SCHEMES } from '../../../storage/tiles/schemes.js';
 import { checkOptions } from '../../features/extract/settings.js';
 import { METRICS } from '../../features/search/request.js';
 import { checkSetName, requireSet } from '../../features/sets.js';
+import { findImageSet } from '../../images/lookup.js';
 import { CODECS } from '../../imaging/image-types.js';
 import { LIMITS } from '../../limits.js';
 import { TILINGS } from '../../slides/details.js';
@@ -60,7 +61,8 @@ const extractJob = jobKind({
   async check(store, { set, ...options }) {
     checkSetName(set);
     checkOptions(options);
-    for (const id of options.slides ?? []) await requireSlide(store.storage, id);
+    for (const id of options.slides ?? [])
+      if (!(await findImageSet(store.storage, id))) await requireSlide(store.storage, id);
   },
   async run({ set, ...options }, { store, signal, progress }) {
     const onProgress = (done: number, total: number): void => progress(done / total);
