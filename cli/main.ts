@@ -12,6 +12,7 @@ import { info } from './commands/info.js';
 import { ingest } from './commands/ingest.js';
 import { ls } from './commands/ls.js';
 import { metadata } from './commands/metadata.js';
+import { recon } from './commands/recon/index.js';
 import { rm } from './commands/rm.js';
 import { serve } from './commands/serve.js';
 import { sql } from './commands/sql.js';
@@ -31,6 +32,7 @@ const commands = [
   images,
   annotations,
   metadata,
+  recon,
   rm,
   verify,
   convert,

@@ -12,6 +12,8 @@ export const LIMITS = {
   sqlBodyBytes: 2 ** 24,
   /** A CSV or xlsx file, and each sheet when unpacked. */
   tableBytes: 2 ** 26,
+  /** Values of a reconstruction that are held in memory at once. */
+  arrayBytes: 2 ** 31,
   searchMatches: 100_000,
   uploadBytes: 2 ** 36,
 } as const;

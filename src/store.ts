@@ -18,6 +18,7 @@ import { QueryEngine } from './query/engine.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './query/output/index.js';
 import type { SqlParameters } from './query/result.js';
 import { type SqlRow, toRow } from './query/rows.js';
+import { Reconstructions } from './recon/reconstructions.js';
 import { convert, type ConvertOptions, type ConvertReport } from './slides/convert.js';
 import { describeSlide, type SlideInfo } from './slides/details.js';
 import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
@@ -79,6 +80,8 @@ export class Store {
   readonly features: Features = new Features(this);
   /** Image sets: folders of labelled images. */
   readonly images: Images = new Images(this);
+  /** Images and volumes that were computed from measurements. */
+  readonly reconstructions: Reconstructions = new Reconstructions(this);
   /** The slides' labels. */
   readonly metadata: Metadata = new Metadata(this);
   /** Ridge and logistic models, with their predictions. */

@@ -10,5 +10,6 @@ export const QUERIED_TREES = ['index', 'metadata', 'models', 'predictions', ...O
 export const DATA_TREES = [
   ...Object.values(schemes).map((scheme) => scheme.tree),
   'images',
+  'reconstructions',
   ...QUERIED_TREES,
 ];

@@ -12,4 +12,5 @@ export interface ItemView {
 
 export const itemViews: Record<ItemKindName, () => Promise<{ view: ItemView }>> = {
   slide: () => import('./slide.js'),
+  reconstruction: () => import('./reconstruction.js'),
 };

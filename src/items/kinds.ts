@@ -1,5 +1,6 @@
 import type { Manifest } from '../../storage/manifest.js';
 import { slideFolders } from '../../storage/tiles/schemes.js';
+import { reconstructionFolders } from '../recon/folders.js';
 
 interface ItemKind {
   /** What messages call one. */
@@ -13,6 +14,7 @@ interface ItemKind {
 /** The kinds of item whose ids share one namespace, by their manifests' `kind`. */
 export const itemKinds = {
   slide: { noun: 'slide', route: '/v1/slides', folders: slideFolders },
+  reconstruction: { noun: 'reconstruction', route: '/v1/reconstructions', folders: reconstructionFolders },
 } satisfies Record<string, ItemKind>;
 
 export type ItemKindName = keyof typeof itemKinds;

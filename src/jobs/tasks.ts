@@ -18,6 +18,8 @@ export const tasks = {
   extractFeatures: task(() => import('../features/extract/extract-task.js')),
   encodeImages: task(() => import('../images/features/encode-task.js')),
   importAnnotations: task(() => import('../annotations/import-task.js')),
+  measure: task(() => import('../recon/measure-task.js')),
+  solve: task(() => import('../recon/solver-task.js')),
 };
 
 export type Tasks = typeof tasks;

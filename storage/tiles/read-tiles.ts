@@ -8,6 +8,8 @@ export interface Locator {
   offset: number;
   length: number;
   checksum: number;
+  /** What messages call it, if it is no tile. */
+  noun?: string;
 }
 
 /** Neighbours in a row group lie at most a length prefix apart. */
@@ -16,10 +18,10 @@ const MAX_GAP_BYTES = 8;
 /** Tiles are read and sent in batches of about this size. */
 export const BATCH_BYTES = 4 * 2 ** 20;
 
-function checked(bytes: Buffer, { key, offset, checksum }: Locator): Buffer {
+function checked(bytes: Buffer, { key, offset, checksum, noun = 'tile' }: Locator): Buffer {
   if (crc32(bytes) === checksum) return bytes;
   throw new StoreError(
-    `The tile at byte ${formatCount(offset)} of ${key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`,
+    `The ${noun} at byte ${formatCount(offset)} of ${key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`,
   );
 }
 

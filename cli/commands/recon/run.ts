@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import type { Modality } from '../../../src/recon/modality.js';
+import { whenInterrupted, wholeNumber, withStore } from '../../command.js';
+import { note, print, printJson } from '../../print.js';
+import { ProgressBar } from '../../progress.js';
+import { addOptionFlags } from './options.js';
+
+export function addRunCommand(group: Command, name: string, modality: Modality): void {
+  const command = group
+    .command(name)
+    .description(modality.summary)
+    .argument('[input...]', modality.inputs)
+    .requiredOption('--id <id>', 'the id to store the result under')
+    .option('--from <id>', "use that reconstruction's stored measurements instead of input files")
+    .option('--replace', 'overwrite a reconstruction of that id')
+    .option('--workers <n>', 'how many work at once (default: one for each core)', wholeNumber(1, 4096));
+  addOptionFlags(command, modality.options).action((inputs: string[], flags: { id: string }) =>
+    withStore(command, {}, async (store, { json }) => {
+      const { runReconstruction } = await import('../../../src/recon/run.js');
+      const { summaryOf } = await import('../../items/reconstruction.js');
+      const bar = new ProgressBar();
+      const info = await runReconstruction(store, name, {
+        ...flags,
+        inputs,
+        signal: whenInterrupted(),
+        onProgress: (share) => bar.update(share, flags.id),
+        onWarning(message) {
+          bar.clear();
+          note(`Warning: ${message}`);
+        },
+      }).finally(() => bar.clear());
+      // What the method found, such as `peak`, stands at the top too.
+      if (json) printJson({ ...info.results, ...info });
+      else print(summaryOf(info));
+    }),
+  );
+}

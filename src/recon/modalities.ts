@@ -1,0 +1,14 @@
+import { UsageError } from '../../storage/errors.js';
+import type { Modality } from './modality.js';
+
+/** By the name that follows `tilehouse recon`. */
+export const modalities = {} satisfies Record<string, Modality>;
+
+export type ModalityName = keyof typeof modalities;
+
+export function requireModality(name: string): Modality {
+  if (Object.hasOwn(modalities, name)) return modalities[name as ModalityName];
+  throw new UsageError(
+    `There is no modality "${name}". Choose one of ${Object.keys(modalities).join(', ')}.`,
+  );
+}

@@ -1,0 +1,85 @@
+import { elementsOf } from '../../indexer/chunks.js';
+import type { StoredArray } from '../../storage/arrays/stored-array.js';
+import { elementBytes, type NdArray } from '../../storage/arrays/values.js';
+import { formatCount, LimitError, UsageError } from '../../storage/errors.js';
+import { LIMITS } from '../limits.js';
+import type { Store } from '../store.js';
+import { describeReconstruction, type ReconstructionInfo, requireArray } from './details.js';
+import { listReconstructions, requireReconstruction, withCurrentReconstruction } from './lookup.js';
+import type { modalities, ModalityName } from './modalities.js';
+import type { OptionsOf } from './modality.js';
+import type { RunSettings } from './run.js';
+
+/** Where to read from and store to, and the modality's own options, named as its flags are but in camel case. */
+export type RunOptions<Name extends ModalityName> = RunSettings & OptionsOf<(typeof modalities)[Name]>;
+
+export interface ArraySelection {
+  /** `value` by default. */
+  array?: string | undefined;
+  /** For each axis, the first index. Axes that are left out start at 0. */
+  start?: readonly number[] | undefined;
+  /** For each axis, the index after the last. Axes that are left out are read to their end. */
+  end?: readonly number[] | undefined;
+}
+
+/** A store's reconstructions. What is heavy loads when it is first used. */
+export class Reconstructions {
+  /** @internal */
+  constructor(private readonly store: Store) {}
+
+  /** Every reconstruction, ordered by id. */
+  async list(): Promise<ReconstructionInfo[]> {
+    return (await listReconstructions(this.store.storage)).map(describeReconstruction);
+  }
+
+  /** Throws NotFoundError if there is no such reconstruction. */
+  async info(id: string): Promise<ReconstructionInfo> {
+    return describeReconstruction(await requireReconstruction(this.store.storage, id));
+  }
+
+  /** An array, or a box of it. Only the chunks that hold it are read. */
+  async read(id: string, selection: ArraySelection = {}): Promise<NdArray> {
+    const { storage } = this.store;
+    const { readArray } = await import('../../storage/arrays/read.js');
+    return withCurrentReconstruction(storage, id, (manifest) => {
+      const array = requireArray(manifest, selection.array);
+      const { start, end } = selectedBox(array, selection);
+      const bytes = elementsOf(end.map((at, axis) => at - start[axis]!)) * elementBytes(array.dtype);
+      if (bytes > LIMITS.arrayBytes) {
+        throw new LimitError(
+          `That is ${formatCount(bytes)} bytes, and one read gives at most ${formatCount(LIMITS.arrayBytes)}. ` +
+            'Read it in parts, or export it.',
+        );
+      }
+      return readArray(storage.backend, array, start, end);
+    });
+  }
+
+  /** Reconstructs from input files, or from stored measurements, and stores the result. */
+  async run<Name extends ModalityName>(
+    modality: Name,
+    options: RunOptions<Name>,
+  ): Promise<ReconstructionInfo> {
+    return (await import('./run.js')).runReconstruction(this.store, modality, options);
+  }
+}
+
+/** Throws UsageError unless the selection lies inside the array and holds something. */
+export function selectedBox(
+  { shape }: StoredArray,
+  { start = [], end = [] }: ArraySelection,
+): { start: number[]; end: number[] } {
+  const box = {
+    start: shape.map((_, axis) => start[axis] ?? 0),
+    end: shape.map((length, axis) => end[axis] ?? length),
+  };
+  const inside = shape.every((length, axis) => {
+    const [from, to] = [box.start[axis]!, box.end[axis]!];
+    return Number.isInteger(from) && Number.isInteger(to) && from >= 0 && from < to && to <= length;
+  });
+  if (inside && Math.max(start.length, end.length) <= shape.length) return box;
+  throw new UsageError(
+    `[${start.join(', ')}] to [${end.join(', ')}] is no box inside an array of ${shape.join(' × ')}. ` +
+      'Give whole numbers, with each end above its start.',
+  );
+}
