@@ -31,6 +31,8 @@ export type { IndexReport } from './features/search/update-index.js';
 export type { WriteFeaturesOptions, WriteFeaturesResult } from './features/write.js';
 export type { ImageRow, ImageSetInfo, Split } from './images/details.js';
 export type { Images, ImageSelection } from './images/images.js';
+export type { ImportImagesOptions, ImportImagesReport } from './images/import/import.js';
+export type { SplitOptions, SplitReport } from './images/split.js';
 export type { Leak } from './images/leaks.js';
 export type { ImageSetStats } from './images/stats.js';
 export type { Raster } from './imaging/raster.js';

@@ -23,15 +23,21 @@ export interface VectorColumn {
   type: 'vector';
 }
 
-export interface RowGroup {
-  rows: number;
-  /** By column name. Names that the table lacks are ignored. */
-  values: Record<string, ColumnValues[keyof ColumnValues]>;
+/** Parquet alone has this type too: text that differs from row to row. */
+export interface TextColumn {
+  name: string;
+  type: 'text';
 }
 
-export interface TableWriter {
+export interface RowGroup<Values = ColumnValues[keyof ColumnValues]> {
+  rows: number;
+  /** By column name. Names that the table lacks are ignored. */
+  values: Record<string, Values>;
+}
+
+export interface TableWriter<Values = ColumnValues[keyof ColumnValues]> {
   /** Appends a Parquet row group or ORC stripe. Returns the file offset of each row's blob or vector, if any. */
-  append(group: RowGroup): number[];
+  append(group: RowGroup<Values>): number[];
   /** Appends the footer. */
   finish(): void;
 }

@@ -12,5 +12,6 @@ export interface ItemView {
 
 export const itemViews: Record<ItemKindName, () => Promise<{ view: ItemView }>> = {
   slide: () => import('./slide.js'),
+  imageSet: () => import('./image-set.js'),
   reconstruction: () => import('./reconstruction.js'),
 };

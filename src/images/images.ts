@@ -10,8 +10,10 @@ import {
   SPLITS,
   toImageRow,
 } from './details.js';
+import type { ImportImagesOptions, ImportImagesReport } from './import/import.js';
 import { readHistograms } from './index-file.js';
 import { listImageSets, requireImageSet } from './lookup.js';
+import type { SplitOptions, SplitReport } from './split.js';
 import type { ImageSetStats } from './stats.js';
 import { StoredImageSet } from './stored-set.js';
 
@@ -25,6 +27,16 @@ export interface ImageSelection {
 export class Images {
   /** @internal */
   constructor(private readonly store: Store) {}
+
+  /** Stores a folder of images, or a zip archive of one, in one commit. A file that can't be read is in the report. */
+  async import(path: string, options: ImportImagesOptions): Promise<ImportImagesReport> {
+    return (await import('./import/import.js')).importImages(this.store, path, options);
+  }
+
+  /** Divides each class into train, validation and test, or takes the sides from a file. Features stay fresh. */
+  async split(id: string, options: SplitOptions = {}): Promise<SplitReport> {
+    return (await import('./split.js')).splitImages(this.store.storage, id, options);
+  }
 
   /** Every set, ordered by id. */
   async list(): Promise<ImageSetInfo[]> {

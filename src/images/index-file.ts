@@ -11,7 +11,7 @@ import {
 } from './details.js';
 
 /** Of equal width, from black to the white of the image's bits. */
-export const HISTOGRAM_BINS = 64;
+export const STORED_BINS = 64;
 
 export const INDEX_COLUMNS = {
   imageIndex: 'INT32',

@@ -1,5 +1,5 @@
 import { type ImageRow, type Split, SPLITS } from './details.js';
-import { HISTOGRAM_BINS } from './index-file.js';
+import { STORED_BINS } from './index-file.js';
 import { duplicatesIn, findLeaks, groupBy, type Leak } from './leaks.js';
 
 export interface Summary {
@@ -56,10 +56,10 @@ function groupStats(rows: readonly ImageRow[], histograms: Float32Array): ImageG
   const levels = (name: keyof Summary): Summary =>
     summaryOf(rows.map((row) => (row.bits > 8 ? row[name] / 257 : row[name])));
   const [means, deviations] = [levels('mean'), levels('deviation')];
-  const histogram = new Array<number>(HISTOGRAM_BINS).fill(0);
+  const histogram = new Array<number>(STORED_BINS).fill(0);
   for (const { imageIndex } of rows)
-    for (let bin = 0; bin < HISTOGRAM_BINS; bin++)
-      histogram[bin]! += histograms[imageIndex * HISTOGRAM_BINS + bin]! / rows.length;
+    for (let bin = 0; bin < STORED_BINS; bin++)
+      histogram[bin]! += histograms[imageIndex * STORED_BINS + bin]! / rows.length;
   return {
     imageCount: rows.length,
     width: of('width'),

@@ -1,5 +1,6 @@
 import type { Manifest } from '../../storage/manifest.js';
 import { slideFolders } from '../../storage/tiles/schemes.js';
+import { imageSetFolders } from '../images/details.js';
 import { reconstructionFolders } from '../recon/folders.js';
 
 interface ItemKind {
@@ -14,6 +15,7 @@ interface ItemKind {
 /** The kinds of item whose ids share one namespace, by their manifests' `kind`. */
 export const itemKinds = {
   slide: { noun: 'slide', route: '/v1/slides', folders: slideFolders },
+  imageSet: { noun: 'image set', route: '/v1/image-sets', folders: imageSetFolders },
   reconstruction: { noun: 'reconstruction', route: '/v1/reconstructions', folders: reconstructionFolders },
 } satisfies Record<string, ItemKind>;
 

@@ -2,7 +2,7 @@ import type { ColumnMetaData, PageHeader } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import type { FileWriter } from '../file-writer.js';
-import type { ColumnValues, TableColumn, VectorColumn } from '../table.js';
+import type { ColumnValues, TableColumn, TextColumn, VectorColumn } from '../table.js';
 
 type Pages = Pick<
   ColumnMetaData,
@@ -10,15 +10,23 @@ type Pages = Pick<
 > &
   Partial<Pick<ColumnMetaData, 'num_values'>>;
 
+export type ParquetValues = ColumnValues[TableColumn['type']] | readonly string[];
+
 /** Appends one column of one row group as a single data page, and the offsets of its blobs to `blobOffsets`. */
 export function appendColumnChunk(
   file: FileWriter,
-  type: (TableColumn | VectorColumn)['type'],
-  values: ColumnValues[TableColumn['type']],
+  type: (TableColumn | TextColumn | VectorColumn)['type'],
+  values: ParquetValues,
   rows: number,
   blobOffsets: number[],
 ): Pages {
   if (type === 'constantText') return appendConstantText(file, values as string, rows);
+  if (type === 'text')
+    return appendBlobs(
+      file,
+      (values as string[]).map((text) => Buffer.from(text)),
+      [],
+    );
   if (type === 'blob') return appendBlobs(file, values as ColumnValues['blob'], blobOffsets);
   if (type === 'vector') return appendVectors(file, values as ColumnValues['blob'], blobOffsets);
   return appendNumbers(file, type, values as ArrayLike<number>, rows);

@@ -2,10 +2,10 @@ import type { ColumnChunk, RowGroup as ParquetRowGroup, SchemaElement } from 'hy
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import type { FileWriter } from '../file-writer.js';
-import type { TableColumn, TableWriter, VectorColumn } from '../table.js';
-import { appendColumnChunk } from './column-chunk.js';
+import type { TableColumn, TableWriter, TextColumn, VectorColumn } from '../table.js';
+import { appendColumnChunk, type ParquetValues } from './column-chunk.js';
 
-type Column = TableColumn | VectorColumn;
+type Column = TableColumn | TextColumn | VectorColumn;
 
 const MAGIC = Buffer.from('PAR1');
 
@@ -14,6 +14,7 @@ const physicalTypes = {
   int64: { type: 'INT64' },
   float64: { type: 'DOUBLE' },
   constantText: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
+  text: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
   blob: { type: 'BYTE_ARRAY' },
   vector: { type: 'FLOAT' },
 } as const satisfies Record<Column['type'], Partial<SchemaElement>>;
@@ -32,7 +33,10 @@ function schemaOf({ name, type }: Column): SchemaElement[] {
  * Writes version 1 Parquet, uncompressed, which every reader opens. hyparquet-writer encodes the page headers and
  * the footer. The pages are laid out here, so that blobs reach the disk without a copy and their offsets are known.
  */
-export const createParquetWriter = (file: FileWriter, columns: readonly Column[]): TableWriter => {
+export const createParquetWriter = (
+  file: FileWriter,
+  columns: readonly Column[],
+): TableWriter<ParquetValues> => {
   const rowGroups: ParquetRowGroup[] = [];
   file.append(MAGIC);
   return {

@@ -1,7 +1,7 @@
 import { allNodes, childrenOf, foldName, type Node } from './syntax.js';
 
 /**
- * Whether the query only ever carries `tileBytes` from a table to its result, and never looks at it. A locator can
+ * Whether the query only ever carries `tileBytes` or `imageBytes` from a table to its result, and never looks at it. A locator can
  * then travel in its place, and only the result's bytes are read. This goes by names and errs toward "no", which
  * is slower but always right.
  */
@@ -11,7 +11,7 @@ export function onlyCarriesBytes(root: Node): boolean {
   const lastName = (node: Node): string => foldName(node.column_names?.at(-1));
 
   // Every name that the bytes may go by. DuckDB tells repeated columns apart as name:1 and name_1.
-  const names = new Set(['tilebytes']);
+  const names = new Set(['tilebytes', 'imagebytes']);
   const namesBytes = (name: string): boolean =>
     names.has(name) || (/[:_]\d+$/.test(name) && namesBytes(name.replace(/[:_]\d+$/, '')));
   const isBytes = (node: Node): boolean => node.class === 'COLUMN_REF' && namesBytes(lastName(node));

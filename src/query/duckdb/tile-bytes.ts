@@ -15,6 +15,7 @@ import { filesWithRole } from '../../../storage/manifest.js';
 import type { Storage } from '../../../storage/storage.js';
 import { TILES_ROLE } from '../../../storage/tiles/columns.js';
 import { type Locator, readTile, readTiles, readTileSync } from '../../../storage/tiles/read-tiles.js';
+import { IMAGES_ROLE, type ImageSetManifest } from '../../images/details.js';
 import { readConvertedTiles } from '../../slides/converted-tiles.js';
 import type { SlideManifest } from '../../slides/details.js';
 
@@ -25,7 +26,7 @@ const LOCATOR_FIELD = `slide_${randomBytes(8).toString('hex')}`;
 export class TileBytes {
   /** The first failure of a read that DuckDB asked for; DuckDB passes on only its text. */
   failure: unknown;
-  readonly #slides = new Map<string, { manifest: SlideManifest; partKeys: string[] }>();
+  readonly #slides = new Map<string, { manifest?: SlideManifest; partKeys: string[] }>();
 
   constructor(
     connection: DuckDBConnection,
@@ -73,6 +74,11 @@ export class TileBytes {
     this.#slides.set(manifest.id, { manifest, partKeys });
   }
 
+  /** Slides and image sets share one namespace. */
+  addImageSet(set: ImageSetManifest): void {
+    this.#slides.set(set.id, { partKeys: filesWithRole(set, IMAGES_ROLE).map((file) => file.key) });
+  }
+
   /** The bytes for locators as they stand in a result. */
   async read(values: readonly (readonly unknown[])[]): Promise<Buffer[]> {
     const { storage } = this;
@@ -85,8 +91,10 @@ export class TileBytes {
       for (const [at, [fileID, ...fields]] of values.entries()) {
         const { manifest } = this.#slides.get(fileID as string)!;
         const key = fields.slice(-2).map(Number) as [number, number];
-        const moved = async (error: unknown): Promise<Buffer> =>
-          (await readConvertedTiles(error, { storage, manifest }, [key]))[0]!;
+        const moved = async (error: unknown): Promise<Buffer> => {
+          if (!manifest) throw error;
+          return (await readConvertedTiles(error, { storage, manifest }, [key]))[0]!;
+        };
         tiles.push(await readTile(storage.backend, locators[at]!).catch(moved));
       }
       return tiles;

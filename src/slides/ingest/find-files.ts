@@ -2,6 +2,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { InputError } from '../../../storage/errors.js';
 import { inputError } from '../../formats/input-file.js';
+import { isLitter } from '../../formats/litter.js';
 import { mayBeDicom, membershipOf } from '../readers/dicom/series.js';
 import { SLIDE_EXTENSIONS } from '../readers/index.js';
 import { groupFiles } from './group-files.js';
@@ -10,10 +11,6 @@ import { groupFiles } from './group-files.js';
 export type Found = { path: string; /** If it isn't the file's name. */ id?: string } & (
   { bytes: number } | { error: InputError }
 );
-
-/** What operating systems and archivers leave behind. */
-const isLitter = (name: string): boolean =>
-  name.startsWith('.') || ['__MACOSX', '@eaDir', '$RECYCLE.BIN'].includes(name);
 
 /** The slides among the named files, and in or under the named folders, in name order. */
 export async function findSlideFiles(paths: readonly string[]): Promise<Found[]> {

@@ -6,6 +6,7 @@ import { allNodes, foldName } from '../syntax.js';
 import { ANNOTATION_COLUMN_NAMES, defineAnnotations } from './annotations.js';
 import { defineFeatureSets, defineFeatureSlides, FEATURE_COLUMNS } from './feature-sets.js';
 import { defineFeatureTables } from './features.js';
+import { defineImages, defineImageSets, IMAGE_COLUMNS } from './images.js';
 import { defineMetadata } from './metadata.js';
 import { defineModels, definePredictions, MODEL_COLUMNS } from './models.js';
 import { definePatches, PATCH_COLUMNS } from './patches.js';
@@ -23,6 +24,8 @@ const tables = new Map<string, DefineRelation>([
   ['predictions', definePredictions],
   ['featureSets', defineFeatureSets],
   ['featureSlides', defineFeatureSlides],
+  ['images', defineImages],
+  ['imageSets', defineImageSets],
 ]);
 
 const tablesByFoldedName = new Map([...tables].map(([name, define]) => [foldName(name), define]));
@@ -40,6 +43,7 @@ export const KNOWN_COLUMNS = [
   ...PATCH_COLUMNS,
   ...MODEL_COLUMNS,
   ...FEATURE_COLUMNS,
+  ...IMAGE_COLUMNS,
   ...ANNOTATION_COLUMN_NAMES,
 ];
 

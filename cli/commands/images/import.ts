@@ -1,0 +1,73 @@
+import { basename, resolve } from 'node:path';
+import type { Command } from 'commander';
+import type { ImportImagesOptions, ImportImagesReport } from '../../../src/index.js';
+import { whenInterrupted, withStore } from '../../command.js';
+import { counted, formatBytes, formatCount, formatDuration, note, print, printJson } from '../../print.js';
+import { ProgressBar } from '../../progress.js';
+import { countsTable } from './stats.js';
+import { addTableFlags } from './table-flags.js';
+
+const MAX_LISTED = 10;
+
+export function importCommand(group: Command): void {
+  const command = group
+    .command('import')
+    .description('store a folder of images, with the label and split that each path gives')
+    .argument('<dir>', 'a folder, or a zip archive, of JPEG, PNG and TIFF files')
+    .option('--id <id>', "the set's id (default: the folder's name)")
+    .option('--replace', 'overwrite a set of this id')
+    .option('--patient <pattern>', "a regular expression that finds the patient in a file's name")
+    .option('--labels <file>', 'take the labels from a CSV, TSV or xlsx table instead')
+    .option('--label-column <name>', "the table's column of labels (default: found)");
+  addTableFlags(command).action((dir: string, flags: Partial<ImportImagesOptions>) =>
+    withStore(command, {}, async (store, { json }) => {
+      const bar = new ProgressBar();
+      const report = await store.images
+        .import(dir, {
+          ...flags,
+          id: flags.id ?? basename(resolve(dir)).replace(/\.zip$/i, ''),
+          signal: whenInterrupted(),
+          onProgress: (done, total) =>
+            bar.update(done / total, `${formatCount(done)} of ${counted(total, 'image')}`),
+        })
+        .finally(() => bar.clear());
+      for (const line of remarks(report)) note(line);
+      if (json) printJson(report);
+      else print([headline(report, bar.elapsedSeconds), ...countsTable(report.counts)].join('\n\n'));
+    }),
+  );
+}
+
+function listed(title: string, items: readonly string[]): string[] {
+  if (items.length === 0) return [];
+  const rest = items.length > MAX_LISTED ? ['… (--json lists all)'] : [];
+  return [
+    `${title} (${formatCount(items.length)}):`,
+    ...[...items.slice(0, MAX_LISTED), ...rest].map((item) => `  ${item}`),
+  ];
+}
+
+const remarks = ({ unreadable, duplicates, ignored, warnings }: ImportImagesReport): string[] => [
+  ...listed(
+    'Unreadable, and left out',
+    unreadable.map(({ message }) => message),
+  ),
+  ...listed(
+    'Duplicates, all stored',
+    duplicates.map((paths) => paths.slice(0, MAX_LISTED).join(' = ')),
+  ),
+  ...listed('Not JPEG, PNG, TIFF or WebP by their names, and ignored', ignored),
+  ...warnings.map((warning) => `Warning: ${warning}`),
+];
+
+function headline(
+  { status, id, imageCount, storedBytes, unreadable }: ImportImagesReport,
+  seconds: number,
+): string {
+  const images = counted(imageCount, 'image');
+  if (status === 'skipped') return `${id} already holds these ${images}.`;
+  if (status === 'relabelled') return `${id} already holds these ${images}, and now has their new labels.`;
+  const left = unreadable.length > 0 ? ` Left out ${counted(unreadable.length, 'unreadable file')}.` : '';
+  const done = status === 'replaced' ? `Replaced ${id} with ${images}` : `Imported ${images} as ${id}`;
+  return `${done}: ${formatBytes(storedBytes)} in ${formatDuration(seconds)}.${left}`;
+}
