@@ -49,7 +49,9 @@ const patch = rect.extend({ fileID: z.string() });
 
 export const searchResult = z
   .object({
-    matches: z.array(patch.extend({ distance: z.number(), stale: z.literal(true).optional() })),
+    matches: z.array(
+      patch.extend({ distance: z.number(), stale: z.literal(true).optional(), path: z.string().optional() }),
+    ),
     like: patch.optional(),
   })
   .meta({ id: 'SearchResult' });

@@ -67,7 +67,8 @@ function scanOf(jpeg: Uint8Array, components: number): Scan | undefined {
 
 /**
  * The pixels of a sequential JPEG that is grey, or whose chroma is neutral throughout, exactly as libjpeg gives them.
- * Undefined for any other, and at the least irregularity, which is left for libjpeg to judge.
+ * Undefined for any other, and at the least irregularity, which is left for libjpeg to judge. The pixels last until
+ * the next call: fresh memory for each image would add a sixth to the time.
  */
 export function decodeGreyJpeg(jpeg: Uint8Array, header: JpegHeader): Uint8Array | undefined {
   const { width, height, scanStart } = header;
@@ -113,5 +114,5 @@ export function decodeGreyJpeg(jpeg: Uint8Array, header: JpegHeader): Uint8Array
     if (!functions.intervalIsSpent()) return undefined;
   }
   functions.packRows(output, stride, width, height);
-  return bytes.slice(output, output + width * height);
+  return bytes.subarray(output, output + width * height);
 }

@@ -2,7 +2,7 @@ import type { Size } from '../../../indexer/pyramid.js';
 import type { Raster } from '../../imaging/raster.js';
 import { type GreyImage, lumaOf } from './grey.js';
 import { type Intensity, intensityOf } from './intensity.js';
-import { decodeSamples } from './samples.js';
+import { type Samples, withSamples } from './samples.js';
 
 export { HISTOGRAM_BINS } from './intensity.js';
 
@@ -13,26 +13,32 @@ export interface ImageFigures extends Size, Intensity {
   bits: 8 | 16;
 }
 
-/** An image file's upright grey pixels. Throws InputError, calling it `name`, if it can't be read. */
-export async function decodeGrey(bytes: Uint8Array, name: string): Promise<GreyImage & { channels: number }> {
-  const image = await decodeSamples(bytes, name);
-  return image.data.length === image.width * image.height ? image : { ...image, data: lumaOf(image.data) };
+/** Lends `use` an image file's upright grey pixels, as `withSamples` does. */
+export function withGrey<T>(bytes: Uint8Array, name: string, use: (grey: Samples) => T): Promise<T> {
+  return withSamples(bytes, name, (image) =>
+    use(image.data.length === image.width * image.height ? image : { ...image, data: lumaOf(image.data) }),
+  );
 }
 
-/** An image file's figures, as plain JSON, and the pixels that they come from. Throws as `decodeGrey` does. */
-export async function measureImage(
+/** An image file's figures, as plain JSON. `alsoUse` is lent the pixels, so that they are decoded once. */
+export function measureImage(
   bytes: Uint8Array,
   name: string,
-): Promise<{ figures: ImageFigures; grey: GreyImage }> {
-  const grey = await decodeGrey(bytes, name);
-  const { width, height, channels, data } = grey;
-  const bits = data instanceof Uint16Array ? 16 : 8;
-  return { figures: { width, height, channels, bits, ...intensityOf(grey) }, grey };
+  alsoUse?: (grey: GreyImage) => void,
+): Promise<{ figures: ImageFigures }> {
+  return withGrey(bytes, name, (grey) => {
+    alsoUse?.(grey);
+    const { width, height, channels, data } = grey;
+    const bits = data instanceof Uint16Array ? 16 : 8;
+    return { figures: { width, height, channels, bits, ...intensityOf(grey) } };
+  });
 }
 
-/** An image file's upright pixels as 8-bit RGB, which is what models take. Throws as `decodeGrey` does. */
-export async function decodeColours(bytes: Uint8Array, name: string): Promise<Raster> {
-  const { width, height, data } = await decodeSamples(bytes, name);
+/** An image file's upright pixels as 8-bit RGB, which is what models take. */
+export const decodeColours = (bytes: Uint8Array, name: string): Promise<Raster> =>
+  withSamples(bytes, name, toRaster);
+
+function toRaster({ width, height, data }: Samples): Raster {
   const narrow = data instanceof Uint8Array ? data : new Uint8Array(data.length);
   if (narrow !== data) for (let at = 0; at < data.length; at++) narrow[at] = data[at]! / 257 + 0.5;
   if (narrow.length > width * height) return { width, height, data: narrow };

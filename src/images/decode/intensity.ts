@@ -20,10 +20,9 @@ function countLevels(data: GreyImage['data']): Uint32Array {
     return counts;
   }
   const kernel = greyKernel();
-  const [tables, start] = kernel.layOut(8 * counts.byteLength, data);
-  kernel.functions.countLevels(start, data.length, tables);
-  const partial = new Uint32Array(kernel.bytes.buffer, tables, 8 * counts.length);
-  for (let at = 0; at < partial.length; at++) counts[at & 255]! += partial[at]!;
+  const [start, pairs, sums] = kernel.layOut(data, 4 * 2 ** 16, new Uint8Array(counts.buffer));
+  kernel.functions.countLevels(start, data.length, pairs, sums);
+  counts.set(new Uint32Array(kernel.bytes.buffer, sums, counts.length));
   return counts;
 }
 

@@ -23,14 +23,23 @@ const HARMLESS = /extraneous bytes before marker|Invalid SOS parameters|unknown 
 const isTiff = (bytes: Uint8Array): boolean =>
   /^(II[*+]\0|MM\0[*+])/.test(String.fromCharCode(...bytes.subarray(0, 4)));
 
-/** The first image of any file that sets take. An embedded profile is not applied. */
-export async function decodeSamples(bytes: Uint8Array, name: string): Promise<Samples> {
+/**
+ * Lends `use` the first image of any file that sets take; it must not keep the samples. An embedded profile is not
+ * applied. Throws InputError, calling the file `name`, if it can't be read.
+ */
+export async function withSamples<T>(
+  bytes: Uint8Array,
+  name: string,
+  use: (image: Samples) => T,
+): Promise<T> {
+  return use(decodePlainJpeg(bytes) ?? (await decodeAny(bytes, name)));
+}
+
+async function decodeAny(bytes: Uint8Array, name: string): Promise<Samples> {
   if (bytes.length === 0) throw new InputError(`${name} is empty. Copy it again.`);
   const codec = codecOf(bytes);
   if (!codec && !isTiff(bytes))
     throw new InputError(`${name} is not a JPEG, PNG, TIFF or WebP image. Convert it to one of those.`);
-  const plain = codec === 'jpeg' && decodePlainJpeg(bytes);
-  if (plain) return plain;
   try {
     // To libjpeg, data that it can't decode are only worth a warning.
     return await decode(bytes, name, codec === 'jpeg' ? 'warning' : 'error').catch((error: unknown) => {

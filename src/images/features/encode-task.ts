@@ -4,7 +4,7 @@ import { type EncoderSpec, keptEncoder } from '../../features/extract/encoder.js
 import { leaveVectors } from '../../features/extract/scratch.js';
 import type { Raster } from '../../imaging/raster.js';
 import type { CallContext } from '../../jobs/protocol.js';
-import { decodeColours, decodeGrey } from '../decode/index.js';
+import { decodeColours, withGrey } from '../decode/index.js';
 import { pixelVector } from './pixels.js';
 
 export interface ImageEncodingTask {
@@ -28,7 +28,7 @@ export async function run(task: ImageEncodingTask, { signal }: CallContext): Pro
     for (const [at, file] of files.entries()) {
       signal.throwIfAborted();
       const { path } = task.images[at]!;
-      if (!encoder) pieces.push(pixelVector(await decodeGrey(file, path), task.encoder.size));
+      if (!encoder) pieces.push(await withGrey(file, path, (grey) => pixelVector(grey, task.encoder.size)));
       else if (batch.push(await decodeColours(file, path)) === encoder.batchSize || at === files.length - 1)
         pieces.push(await encoder.encode(batch.splice(0)));
     }

@@ -8,31 +8,34 @@ export function luma(rgb: i32, pixels: i32, grey: i32): void {
   }
 }
 
-/** Counts levels into eight tables of 256 words, so that a run of one level doesn't wait on one counter. */
-export function countLevels(at: i32, pixels: i32, tables: i32): void {
-  memory.fill(tables, 0, 8192);
+function countPair(pairs: i32, pair: i32): void {
+  const counter = pairs + (pair << 2);
+  store<i32>(counter, load<i32>(counter) + 1);
+}
+
+/**
+ * Adds each level's pixels to its word of `counts`. Neighbours are counted in pairs, which halves the stores, and in
+ * a picture touches few of the 65,536 words of `pairs`. That is scratch.
+ */
+export function countLevels(at: i32, pixels: i32, pairs: i32, counts: i32): void {
+  memory.fill(pairs, 0, 4 << 16);
   const end = at + pixels;
   for (; at + 8 <= end; at += 8) {
-    const a = tables + ((<i32>load<u8>(at, 0)) << 2);
-    store<i32>(a, load<i32>(a, 0) + 1, 0);
-    const b = tables + ((<i32>load<u8>(at, 1)) << 2);
-    store<i32>(b, load<i32>(b, 1024) + 1, 1024);
-    const c = tables + ((<i32>load<u8>(at, 2)) << 2);
-    store<i32>(c, load<i32>(c, 2048) + 1, 2048);
-    const d = tables + ((<i32>load<u8>(at, 3)) << 2);
-    store<i32>(d, load<i32>(d, 3072) + 1, 3072);
-    const e = tables + ((<i32>load<u8>(at, 4)) << 2);
-    store<i32>(e, load<i32>(e, 4096) + 1, 4096);
-    const f = tables + ((<i32>load<u8>(at, 5)) << 2);
-    store<i32>(f, load<i32>(f, 5120) + 1, 5120);
-    const g = tables + ((<i32>load<u8>(at, 6)) << 2);
-    store<i32>(g, load<i32>(g, 6144) + 1, 6144);
-    const h = tables + ((<i32>load<u8>(at, 7)) << 2);
-    store<i32>(h, load<i32>(h, 7168) + 1, 7168);
+    inline.always(countPair(pairs, load<u16>(at)));
+    inline.always(countPair(pairs, load<u16>(at, 2)));
+    inline.always(countPair(pairs, load<u16>(at, 4)));
+    inline.always(countPair(pairs, load<u16>(at, 6)));
   }
-  for (; at < end; at++) {
-    const counter = tables + ((<i32>load<u8>(at)) << 2);
-    store<i32>(counter, load<i32>(counter) + 1);
+  for (; at < end; at++) countPair(counts, load<u8>(at));
+  for (let second = 0; second < 1024; second += 4) {
+    let sum = i32x4.splat(0);
+    for (let first = 0; first < 1024; first += 16, pairs += 16) {
+      const four = v128.load(pairs);
+      sum = i32x4.add(sum, four);
+      v128.store(counts + first, i32x4.add(v128.load(counts + first), four));
+    }
+    const total = i32x4.extract_lane(inline.always(laneSums(sum, sum, sum, sum)), 0);
+    store<i32>(counts + second, load<i32>(counts + second) + total);
   }
 }
 

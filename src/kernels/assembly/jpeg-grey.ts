@@ -1,6 +1,6 @@
 // Decodes a sequential Huffman scan (T.81 annex F) of a picture without colour.
 import { BROKEN, completeEntry, END_OF_BLOCK, LOOKUP_BITS } from './jpeg-grey/huffman';
-import { inverseDct } from './jpeg-grey/idct';
+import { fillFlat, inverseDct } from './jpeg-grey/idct';
 
 export { buildTable } from './jpeg-grey/huffman';
 
@@ -74,7 +74,8 @@ function decodeBlock(dc: i32, ac: i32, steps: i32, block: i32, cosines: i32, pix
   } while (place < 63);
   position = at;
   if (at > dataBits || (place > 63 && ((entry >> 8) & 255) != END_OF_BLOCK)) return false;
-  inverseDct(block, cosines, pixels, stride);
+  if (place == END_OF_BLOCK + 1) inline.always(fillFlat(block, pixels, stride));
+  else inverseDct(block, cosines, pixels, stride);
   return true;
 }
 

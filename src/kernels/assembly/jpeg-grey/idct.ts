@@ -153,3 +153,10 @@ export function inverseDct(block: i32, cosines: i32, pixels: i32, stride: i32): 
   v128.store(block, zero, 96);
   v128.store(block, zero, 112);
 }
+
+/** What `inverseDct` does to a block that has only its first coefficient. */
+export function fillFlat(block: i32, pixels: i32, stride: i32): void {
+  const row = <u64>min(255, max(0, ((<i32>load<i16>(block) + 4) >> 3) + 128)) * (~(<u64>0) / 255);
+  for (let y = 0; y < 8; y++, pixels += stride) store<u64>(pixels, row);
+  store<i16>(block, 0);
+}
