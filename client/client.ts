@@ -5,8 +5,10 @@ import type { Dataset } from './dataset/dataset.js';
 import { bagDataset, patchDataset, type PatchDatasetOptions, type PatchRow } from './dataset/queries.js';
 import type { FeatureBatch } from './feature-batches.js';
 import { Features } from './features.js';
+import { Images } from './images.js';
 import { Jobs } from './jobs.js';
 import { Metadata } from './metadata.js';
+import { Models } from './models.js';
 import { type Raster, Slides } from './slides.js';
 import { resultParts, resultRows, type SqlResult, wholeResult } from './sql/json-result.js';
 import { type OutputFormat, queryCall, type SqlOptions } from './sql/query.js';
@@ -22,6 +24,8 @@ export class Client {
   readonly features: Features;
   readonly annotations: Annotations;
   readonly metadata: Metadata;
+  readonly images: Images;
+  readonly models: Models;
   readonly jobs: Jobs;
   readonly #transport: Transport;
 
@@ -32,6 +36,8 @@ export class Client {
     this.features = new Features(transport);
     this.annotations = new Annotations(transport);
     this.metadata = new Metadata(transport);
+    this.images = new Images(transport);
+    this.models = new Models(transport);
     this.jobs = new Jobs(transport);
   }
 

@@ -18,8 +18,10 @@ export type { Dataset, EpochOptions, Sample, SplitOptions } from './dataset/data
 export type { PatchDatasetOptions, PatchRow } from './dataset/queries.js';
 export type { FeatureBatch } from './feature-batches.js';
 export type * from './features.js';
+export type * from './images.js';
 export type * from './jobs.js';
 export type * from './metadata.js';
+export type * from './models.js';
 export type * from './slide-info.js';
 export type * from './slides.js';
 export type { SqlResult } from './sql/json-result.js';

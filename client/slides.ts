@@ -177,7 +177,7 @@ export class Slides {
     region: Region,
     { signal, ...options }: ImageOptions = {},
   ): Promise<Blob> {
-    return this.#file(route`v1/slides/${fileID}/region`, {
+    return this.#transport.blob(route`v1/slides/${fileID}/region`, {
       search: { ...regionSearch(region), ...options },
       signal,
     });
@@ -185,12 +185,12 @@ export class Slides {
 
   /** The whole slide as an image file: JPEG by default. */
   async thumbnail(fileID: string, { signal, ...search }: ThumbnailOptions = {}): Promise<Blob> {
-    return this.#file(route`v1/slides/${fileID}/thumbnail`, { search, signal });
+    return this.#transport.blob(route`v1/slides/${fileID}/thumbnail`, { search, signal });
   }
 
   /** A photograph of the glass, if it was kept at ingest. */
   async associatedImage(fileID: string, name: 'label' | 'macro', { signal }: Abortable = {}): Promise<Blob> {
-    return this.#file(route`v1/slides/${fileID}/${name}`, { signal });
+    return this.#transport.blob(route`v1/slides/${fileID}/${name}`, { signal });
   }
 
   /** The source's text fields, if they were kept at ingest. */
@@ -234,13 +234,6 @@ export class Slides {
   /** For OpenSeadragon. */
   deepZoomUrl({ fileID, generation }: SlideVersion, { icc }: Omit<PixelOptions, 'signal'> = {}): string {
     return this.#transport.address(route`dzi/${fileID}.dzi`, { v: generation, icc });
-  }
-
-  async #file(path: string, call: Call): Promise<Blob> {
-    const response = await this.#transport.send(path, call);
-    return new Blob([await this.#transport.bodyOf(response, call)], {
-      type: response.headers.get('Content-Type') ?? '',
-    });
   }
 }
 

@@ -107,6 +107,13 @@ export class Transport {
     return this.bodyOf(await this.send(path, call), call);
   }
 
+  async blob(path: string, call: Call = {}): Promise<Blob> {
+    const response = await this.send(path, call);
+    return new Blob([await this.bodyOf(response, call)], {
+      type: response.headers.get('Content-Type') ?? '',
+    });
+  }
+
   async bodyOf(response: Response, call: Abortable): Promise<Uint8Array<ArrayBuffer>> {
     return new Uint8Array(await response.arrayBuffer().catch((cause: unknown) => brokeOff(cause, call)));
   }

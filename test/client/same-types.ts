@@ -24,6 +24,11 @@ export type Answers = [
   Holds<Same<Client.ImportAnnotationsResult, Engine.ImportAnnotationsResult>>,
   Holds<Same<Client.MetadataReport, Engine.MetadataReport>>,
   Holds<Same<Client.LabelValue, Engine.LabelValue>>,
+  Holds<Same<Client.ImageSetInfo, Engine.ImageSetInfo>>,
+  Holds<Same<Client.ImageRow, Engine.ImageRow>>,
+  Holds<Same<Client.ImageSetStats, Engine.ImageSetStats>>,
+  Holds<Same<Client.ModelInfo, Engine.ModelInfo>>,
+  Holds<Same<Client.Prediction, Engine.Prediction>>,
   Holds<Same<Client.Job, Job>>,
 ];
 
