@@ -16,6 +16,8 @@ export interface Page {
 export const pages: Page[] = [
   { path: '', title: 'Slides', key: 'S', load: () => import('./gallery/index.js') },
   { path: 'slides/:id', title: 'Slide', under: '', load: () => import('./viewer/index.js') },
+  { path: 'images', title: 'Images', key: 'I', load: () => import('./images/sets.js') },
+  { path: 'images/:id', title: 'Image set', under: 'images', load: () => import('./images/index.js') },
   { path: 'sql', title: 'SQL', key: 'Q', load: () => import('./sql/index.js') },
   { path: 'jobs', title: 'Jobs', key: 'J', load: () => import('./jobs/index.js') },
 ];

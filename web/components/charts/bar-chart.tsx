@@ -1,9 +1,8 @@
 import type { VNode } from 'preact';
-import { type Drawing, Frame, type Plot, seriesColour } from './frame.js';
+import { CHARACTER_WIDTH, type Drawing, Frame, type Plot, seriesColour } from './frame.js';
 import { type Axis, formatNumber } from './scale.js';
 
 const WIDEST_BAR = 48;
-const CHARACTER_WIDTH = 7;
 
 interface BarChartProps {
   /** What the chart shows, for those who can't see it. */

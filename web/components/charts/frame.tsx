@@ -4,7 +4,7 @@ import './charts.css';
 import { type Axis, scaleOf } from './scale.js';
 
 const SERIES_COLOURS = 8;
-const CHARACTER_WIDTH = 7;
+export const CHARACTER_WIDTH = 7;
 
 /** The theme's colour for the series at `place`. */
 export const seriesColour = (place: number): string => `var(--series-${(place % SERIES_COLOURS) + 1})`;

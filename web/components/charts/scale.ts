@@ -4,6 +4,8 @@ export interface Axis {
   scale?: 'linear' | 'log';
   /** By default, round numbers around the values. */
   range?: readonly [number, number];
+  /** Makes a linear axis reach zero. */
+  zero?: boolean;
   /** Keeps ticks to whole numbers. */
   whole?: boolean;
   format?: (value: number) => string;
@@ -22,7 +24,7 @@ export function formatNumber(value: number, digits = 4): string {
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-3 || size >= 1e7))
     return Number(value.toPrecision(digits)).toExponential().replace('+', '');
-  return (value + 0).toLocaleString(
+  return (value || 0).toLocaleString(
     'en-US',
     size >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits },
   );
@@ -35,7 +37,7 @@ const multiples = (first: number, last: number, step: number): number[] =>
 export function scaleOf(axis: Axis, values: readonly number[], tickCount: number): Scale {
   const isLog = axis.scale === 'log';
   const place = (value: number): number => (isLog ? Math.log10(value) : value);
-  const places = (axis.range ?? values).map(place);
+  const places = (axis.range ?? (axis.zero && !isLog ? [0, ...values] : values)).map(place);
   let low = places.length > 0 ? places.reduce((a, b) => Math.min(a, b)) : 0;
   let high = places.length > 0 ? places.reduce((a, b) => Math.max(a, b)) : 1;
   if (high - low <= Math.abs(high) * 1e-9) {

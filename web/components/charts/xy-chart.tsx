@@ -24,12 +24,21 @@ interface XYChartProps {
   x?: Axis;
   y?: Axis;
   height?: number;
+  /** Whether several series are named under the chart. They are by default. */
+  legend?: boolean;
 }
 
 type Placed = Required<Series> & { places: [number, number][] };
 
 /** Lines and scatter plots. Points that an axis can't show, such as NaN, are left out. */
-export function XYChart({ label, series, x = {}, y = {}, height = 240 }: XYChartProps): VNode {
+export function XYChart({
+  label,
+  series,
+  x = {},
+  y = {},
+  height = 240,
+  legend: named = true,
+}: XYChartProps): VNode {
   const shown = series.map(({ name, points, mark = 'line', colour }, place) => ({
     name,
     mark,
@@ -37,7 +46,7 @@ export function XYChart({ label, series, x = {}, y = {}, height = 240 }: XYChart
     points: points.filter((point) => fitsAxis(point.x, x) && fitsAxis(point.y, y)),
   }));
   const all = shown.flatMap(({ points }) => points);
-  const legend = shown.filter(({ mark }) => mark !== 'guide');
+  const legend = shown.filter(({ mark }) => named && mark !== 'guide');
 
   function draw(plot: Plot): Drawing {
     const xValues = all.map((point) => point.x);
