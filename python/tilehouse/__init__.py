@@ -1,4 +1,4 @@
-"""SQL, slides, patches and feature vectors from a Tilehouse server or store folder."""
+"""SQL, slides, patches, image sets and feature vectors from a Tilehouse server or store folder."""
 
 from .connection import Connection, connect
 from .errors import (
@@ -16,9 +16,11 @@ from .errors import (
 from .features.feature_set import FeatureSet
 from .features.rows import Features
 from .features.writer import FeatureWriter
+from .images.image_set import ImageSet
 from .pixels.patches import Patch
 from .slide import Slide
 from .training.bag_dataset import BagDataset, collate_bags
+from .training.image_dataset import ImageDataset
 from .training.patch_dataset import PatchDataset
 from .training.sampler import Sampler
 from .training.stream import PatchStream
@@ -30,6 +32,8 @@ __all__ = [
     "FeatureSet",
     "FeatureWriter",
     "Features",
+    "ImageDataset",
+    "ImageSet",
     "InputError",
     "LimitError",
     "NotFoundError",

@@ -1,7 +1,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +10,9 @@ from .cache import memory
 from .errors import QueryError, UnreachableError, UsageError, slide_replaced
 from .features.access import access_to
 from .features.feature_set import FeatureSet
+from .images.access import images_of
+from .images.image_set import ImageSet
+from .models import list_models
 from .pixels.decode import Pixels
 from .pixels.patches import Patch, Size, patch_areas, shape_of
 from .pixels.tiles import Area, fill
@@ -81,6 +84,15 @@ class Connection:
         It lists the scanner's levels; with `derived_levels`, also those that ingest added.
         """
         return Slide(self._source, self._source.slide(file_id), derived_levels)
+
+    def images(self, set_id: str) -> ImageSet:
+        """An image set that exists."""
+        return ImageSet(images_of(self._source, set_id))
+
+    def models(self, *, image_set: str | None = None) -> list[dict[str, Any]]:
+        """The fitted models with their metrics, by name: all, or those of one image set."""
+        models = list_models(self._source)
+        return [model for model in models if image_set in (None, model["imageSet"])]
 
     def features(self, name: str) -> FeatureSet:
         """A feature set that exists."""

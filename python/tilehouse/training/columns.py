@@ -74,8 +74,11 @@ def z_order(x: NDArray[Any], y: NDArray[Any]) -> NDArray[np.uint64]:
 
 
 def canonical_order(columns: dict[str, pa.Array]) -> pa.Array:
-    """By slide, then along the Z-order curve, so that neighbours are near; then by whatever else tells rows apart."""
-    keys = [columns["fileID"].indices]
+    """By slide, then along the Z-order curve, so that neighbours are near; then by whatever else tells rows apart.
+
+    Images go by their number.
+    """
+    keys = [columns["fileID"].indices if "fileID" in columns else columns["imageIndex"]]
     if all(
         name in columns and pa.types.is_primitive(columns[name].type) for name in "xy"
     ):

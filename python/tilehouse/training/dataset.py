@@ -1,4 +1,4 @@
-"""What patch and bag datasets have in common: fixed rows, a label, splits and samplers."""
+"""What datasets have in common: fixed rows, a label, splits and samplers."""
 
 import copy
 import operator

@@ -14,7 +14,7 @@ from ..sources.source import Params
 def select_rows(
     connection: Connection, query: str, params: Params, needed: Sequence[str]
 ) -> pa.Table:
-    """The result without `tileBytes`, which `SELECT * FROM tiles` would otherwise fetch for every row."""
+    """The result without `tileBytes` or `imageBytes`, which `SELECT *` would otherwise fetch for every row."""
     batches: Any = connection.sql_batches(query, params)
     with closing(batches):
         first = next((batch for batch in batches if len(batch)), None)
@@ -23,13 +23,14 @@ def select_rows(
                 "The query selects no rows, so there is no dataset. Loosen its conditions."
             )
         names = _named(first.schema.names, needed)
-        if "tileBytes" not in names:
+        heavy = ", ".join(n for n in ("tileBytes", "imageBytes") if n in names)
+        if not heavy:
             return _checked(
                 pa.Table.from_batches([first, *batches]).rename_columns(names), needed
             )
     inner = query.rstrip("; \t\r\n")
     return select_rows(
-        connection, f"SELECT * EXCLUDE (tileBytes) FROM (\n{inner}\n)", params, needed
+        connection, f"SELECT * EXCLUDE ({heavy}) FROM (\n{inner}\n)", params, needed
     )
 
 
@@ -56,6 +57,8 @@ def _checked(table: pa.Table, needed: Sequence[str]) -> pa.Table:
             raise UsageError(
                 f'"{name}" is null in {table[name].null_count:,} rows. Add WHERE {name} IS NOT NULL.'
             )
+    if "fileID" not in table.column_names:
+        return table
     return table.set_column(
         table.column_names.index("fileID"), "fileID", table["fileID"].cast(pa.string())
     )

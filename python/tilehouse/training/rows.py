@@ -77,10 +77,11 @@ class Rows:
         column = self.column(name)
         missing = pc.is_null(column, nan_is_null=True)
         if missing.true_count:
-            slide = self.column("fileID")[pc.index(missing, True).as_py()].as_py()
+            key = next(n for n in ("fileID", "path", "imageIndex") if n in self.names)
+            first = self.column(key)[pc.index(missing, True).as_py()].as_py()
             raise UsageError(
                 f'"{name}" is needed {purpose}, but is null in {missing.true_count:,} of {len(self):,} rows, first '
-                f'for {slide}. Fill it in, or add WHERE "{name}" IS NOT NULL.'
+                f'for {first}. Fill it in, or add WHERE "{name}" IS NOT NULL.'
             )
         if pa.types.is_nested(column.type):
             raise UsageError(

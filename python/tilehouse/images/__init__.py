@@ -1,0 +1,1 @@
+"""Image sets: their rows, files and pixels."""
