@@ -187,3 +187,32 @@ test("a table's slide_id column keeps its slides apart, and finds them without t
   ]);
   expect(await rowsOf('one')).toEqual([{ fileID: 'a.tif', score: 1 }]);
 });
+
+test("an HDF5 export and import keep a set's patch size and scale, whatever the slide's own", async () => {
+  const store = await temporaryStore();
+  await store.ingest(await makeSlide({ name: 'a.tif' }), { mpp: 0.2495 });
+  await store.features.create('first', { dimension: 3, patchSize: 32, mpp: 0.5 });
+  await store.features.write('first', 'a.tif', batchAt(cornersOf(2, 2)));
+  for (const layout of ['clam', 'trident', 'stamp']) {
+    const path = join(temporaryFolder(), 'a.h5');
+    await store.features.export('first', path, { layout });
+    await store.features.import(layout, path);
+    expect(await store.features.info(layout)).toMatchObject({ patchSize: 32, mpp: 0.5 });
+    expect(await contentOf(store, layout)).toEqual(await contentOf(store, 'first'));
+  }
+});
+
+test("a set whose rows are of no known model takes a later file's only when told to", async () => {
+  const store = await temporaryStore();
+  await store.features.create('named', { dimension: 3, model: 'uni' });
+  await store.features.create('vague', { dimension: 3 });
+  await store.features.write('named', 'b', batchAt(cornersOf(2, 2)));
+  await store.features.write('vague', 'a', batchAt(cornersOf(2, 2)));
+  const path = join(temporaryFolder(), 'b.h5');
+  await store.features.export('named', path);
+  const [{ warnings }] = await store.features.import('vague', path, { slide: 'b' });
+  expect(warnings).toEqual([expect.stringMatching(/made by "uni".*unknown model/)]);
+  expect((await store.features.info('vague')).model).toBe(null);
+  await store.features.import('vague', path, { slide: 'b', model: 'uni' });
+  expect((await store.features.info('vague')).model).toBe('uni');
+});
