@@ -19,6 +19,7 @@ const benchmarks = {
   export: async () => (await import('./region.js')).exportTiff,
   orc: async () => (await import('./orc.js')).orc,
   search: async () => (await import('./search.js')).search,
+  images: async () => (await import('./images.js')).images,
   annotations: async () => (await import('./annotations.js')).annotations,
   viewer: async () => (await import('./viewer.js')).viewer,
   gallery: async () => (await import('./gallery.js')).gallery,

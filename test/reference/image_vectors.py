@@ -35,7 +35,9 @@ def write() -> None:
     noise = random.integers(0, 2, (150, 150), np.uint8) * 255
     Image.fromarray(noise).save(folder / "own-noise.jpg", quality=100)
     for sampling in range(3):
-        grey.convert("RGB").save(folder / f"own-neutral-{sampling}.jpg", subsampling=sampling)
+        grey.convert("RGB").save(
+            folder / f"own-neutral-{sampling}.jpg", subsampling=sampling
+        )
         colour.save(folder / f"colour-{sampling}.jpg", subsampling=sampling)
     tinted = grey.convert("RGB")
     tinted.paste((200, 0, 0), (320, 200, 333, 211))
@@ -73,7 +75,9 @@ def describe(path: Path) -> dict:
         grey, colours = image.convert("L"), image
     levels = np.asarray(grey)
     white = np.iinfo(levels.dtype).max
-    vector = np.asarray(grey.resize((150, 150))).astype(np.float32) / white
+    # Recent Pillows scale a tall image downwards first, which rounds differently.
+    narrowed = grey.resize((150, grey.height)) if grey.height > grey.width else grey
+    vector = np.asarray(narrowed.resize((150, 150))).astype(np.float32) / white
     small = colours.convert("RGB").resize((8, 8), Image.Resampling.LANCZOS)
     return {
         "figures": {
@@ -96,4 +100,6 @@ def describe(path: Path) -> dict:
 if sys.argv[1] == "write":
     write()
 paths = sorted(path for path in folder.rglob("[!.]*") if path.is_file())
-print(json.dumps({path.relative_to(folder).as_posix(): describe(path) for path in paths}))
+print(
+    json.dumps({path.relative_to(folder).as_posix(): describe(path) for path in paths})
+)

@@ -16,26 +16,43 @@ export function importCommand(group: Command): void {
     .argument('<dir>', 'a folder, or a zip archive, of JPEG, PNG and TIFF files')
     .option('--id <id>', "the set's id (default: the folder's name)")
     .option('--replace', 'overwrite a set of this id')
+    .option('--features', "also make each image's 150 × 150 grey vector, while it is decoded anyway")
+    .option('--set <name>', 'the feature set for those vectors (default: pixels)')
     .option('--patient <pattern>', "a regular expression that finds the patient in a file's name")
     .option('--labels <file>', 'take the labels from a CSV, TSV or xlsx table instead')
     .option('--label-column <name>', "the table's column of labels (default: found)");
-  addTableFlags(command).action((dir: string, flags: Partial<ImportImagesOptions>) =>
-    withStore(command, {}, async (store, { json }) => {
-      const bar = new ProgressBar();
-      const report = await store.images
-        .import(dir, {
-          ...flags,
-          id: flags.id ?? basename(resolve(dir)).replace(/\.zip$/i, ''),
-          signal: whenInterrupted(),
-          onProgress: (done, total) =>
-            bar.update(done / total, `${formatCount(done)} of ${counted(total, 'image')}`),
-        })
-        .finally(() => bar.clear());
-      for (const line of remarks(report)) note(line);
-      if (json) printJson(report);
-      else print([headline(report, bar.elapsedSeconds), ...countsTable(report.counts)].join('\n\n'));
-    }),
+  addTableFlags(command).action(
+    (dir: string, { set, ...flags }: Partial<ImportImagesOptions> & { set?: string }) =>
+      withStore(command, {}, async (store, { json }) => {
+        const bar = new ProgressBar();
+        const report = await store.images
+          .import(dir, {
+            ...flags,
+            features: set ?? flags.features,
+            id: flags.id ?? basename(resolve(dir)).replace(/\.zip$/i, ''),
+            signal: whenInterrupted(),
+            onProgress: (done, total) =>
+              bar.update(done / total, `${formatCount(done)} of ${counted(total, 'image')}`),
+          })
+          .finally(() => bar.clear());
+        for (const line of remarks(report)) note(line);
+        if (json) printJson(report);
+        else
+          print(
+            [headline(report, bar.elapsedSeconds) + vectorsLine(report), ...countsTable(report.counts)].join(
+              '\n\n',
+            ),
+          );
+      }),
   );
+}
+
+function vectorsLine({ features }: ImportImagesReport): string {
+  if (!features) return '';
+  const { set, added, rows } = features;
+  return added > 0
+    ? `\nAdded ${counted(added, 'vector')} to "${set}".`
+    : `\n"${set}" already has their ${counted(rows, 'vector')}.`;
 }
 
 function listed(title: string, items: readonly string[]): string[] {

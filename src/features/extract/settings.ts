@@ -3,7 +3,7 @@ import { ConflictError, UsageError } from '../../../storage/errors.js';
 import { checkChoice, checkWhole } from '../../arguments.js';
 import type { Store } from '../../store.js';
 import type { FeatureSetDetails } from '../details.js';
-import { findSet } from '../sets.js';
+import { checkSet, findSet } from '../sets.js';
 import { type ModelOptions, POOLS } from './encoder.js';
 import type { SelectionOptions } from './selection.js';
 
@@ -29,8 +29,8 @@ export function checkOptions(options: SelectionOptions & ModelOptions): void {
     );
 }
 
-/** Makes the set, or refuses one that was made in any other way. An import may be vaguer; an extraction knows. */
-export async function claimSet(
+/** Refuses a set that was made in any other way. An import may be vaguer; an extraction knows. */
+export async function checkClaim(
   store: Store,
   name: string,
   wanted: FeatureSetDetails,
@@ -56,6 +56,17 @@ export async function claimSet(
       );
     }
   }
-  await store.features.create(name, wanted);
+  await checkSet(store.storage, name, wanted);
   return wanted;
+}
+
+/** Makes the set, unless `checkClaim` refuses. */
+export async function claimSet(
+  store: Store,
+  name: string,
+  wanted: FeatureSetDetails,
+): Promise<FeatureSetDetails> {
+  const settings = await checkClaim(store, name, wanted);
+  await store.features.create(name, settings);
+  return settings;
 }

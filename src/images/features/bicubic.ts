@@ -88,7 +88,7 @@ function filterWideRows(data: Uint16Array, width: number, { firsts, weights, str
   return turned;
 }
 
-/** Scales as Pillow's `resize` does by default, with the same rounding: across, and then down. */
+/** Scales as Pillow's `resize` does by default, with the same rounding, but always across and then down. */
 export function resizeBicubic(source: GreyImage, { width, height }: Size): GreyImage {
   const across = tapsFor(source.width, width);
   const down = tapsFor(source.height, height);

@@ -21,7 +21,7 @@ import type { StoredImage } from '../details.js';
 import { findImageSetIgnoringCase, listImageSets } from '../lookup.js';
 import type { StoredImageSet } from '../stored-set.js';
 import { PIXELS_SIDE, pixelSettings } from './pixels.js';
-import { checkUnchanged, placeOf, storeVectors } from './store-vectors.js';
+import { checkUnchanged, commitInTurns, placeOf } from './store-vectors.js';
 
 /** The most of a model's work that a kill can lose. Pixels are made again faster than their parts are merged. */
 const COMMIT_MS = 5000;
@@ -103,6 +103,7 @@ export async function extractImageSets(
 
   await withScratch(storage.backend, async (folder) => {
     for (const { images, append, complete, left } of plan) {
+      const revision = { id: images.manifest.id, revision: images.manifest.details.revision };
       const encode = async (rows: StoredImage[]): Promise<FeatureBatch> => {
         const key = `${folder}/${tasks++}`;
         const located = rows.map((row) => ({ ...images.locator(row), path: row.path }));
@@ -115,7 +116,7 @@ export async function extractImageSets(
         };
         await encoding.runTask('encodeImages', task, signal).catch(async (error: unknown) => {
           // Either says better than the task can why its bytes weren't there.
-          await checkUnchanged(store, images.manifest);
+          await checkUnchanged(store, revision);
           await images.readBytes(rows);
           throw error;
         });
@@ -125,11 +126,11 @@ export async function extractImageSets(
       };
       const batches = workAhead(tasksOf(left, encoding.workers), 2 * encoding.workers, encode);
       const commitMs = options.model === undefined ? Infinity : COMMIT_MS;
-      const fileID = images.manifest.id;
+      const fileID = revision.id;
       const counts = { added: left.length, rows: images.rows.length };
       try {
         if (left.length > 0 || !complete)
-          await commitInTurns(store, set, images, batches, { append, commitMs, left: left.length });
+          await commitInTurns(store, set, revision, batches, { append, commitMs, left: left.length });
         results.push({ fileID, status: left.length > 0 ? 'extracted' : 'skipped', ...counts });
       } catch (error) {
         if (!(error instanceof TilehouseError) || signal?.aborted) throw error;
@@ -147,37 +148,4 @@ function* tasksOf(rows: StoredImage[], workers: number): Generator<StoredImage[]
   const most = Math.min(IMAGES_PER_TASK, Math.ceil(rows.length / workers));
   for (let start = 0; start < rows.length; start += most)
     yield* batchesByBytes(rows.slice(start, start + most), (row) => row.fileBytes);
-}
-
-/** Commits every `commitMs`, and at a failure whatever came before it. */
-async function commitInTurns(
-  store: Store,
-  set: string,
-  { manifest }: StoredImageSet,
-  batches: AsyncGenerator<FeatureBatch>,
-  { append, commitMs, left }: { append: boolean; commitMs: number; left: number },
-): Promise<void> {
-  let failure: { error: unknown } | undefined;
-  async function* turn(first: FeatureBatch): AsyncGenerator<FeatureBatch> {
-    const dueMs = performance.now() + commitMs;
-    for (let batch = first; ;) {
-      left -= batch.patches.length;
-      yield batch;
-      if (left === 0 || performance.now() > dueMs) return;
-      try {
-        batch = (await batches.next()).value as FeatureBatch;
-      } catch (error) {
-        failure = { error };
-        return;
-      }
-    }
-  }
-  while (left > 0) {
-    const first = (await batches.next()).value as FeatureBatch;
-    // A write reads `complete` before its rows, so a commit of no rows declares it.
-    await storeVectors(store, set, manifest, turn(first), { append, complete: false });
-    if (failure) throw failure.error;
-    append = true;
-  }
-  await storeVectors(store, set, manifest, [], { append, complete: true });
 }

@@ -36,6 +36,8 @@ export interface ImportImagesOptions extends LabelColumns {
   patient?: string | undefined;
   /** Overwrite a set of this id. Its features are kept, and marked stale. */
   replace?: boolean | undefined;
+  /** Also make each image's 150 × 150 grey vector, in the feature set of this name, or with true in `pixels`. */
+  features?: boolean | string | undefined;
   /** What messages call the source. */
   displayName?: string | undefined;
   signal?: AbortSignal | undefined;
@@ -52,6 +54,8 @@ export interface ImportImagesReport extends ImageSetInfo {
   duplicates: string[][];
   /** Files that are neither images nor litter. */
   ignored: string[];
+  /** There if features were asked for: their set, the vectors that were made, and those that it has of these images. */
+  features?: { set: string; added: number; rows: number };
   warnings: string[];
 }
 
@@ -79,6 +83,7 @@ export async function importImages(
   store: Store,
   path: string,
   options: ImportImagesOptions,
+  vectors?: ImportPlan['vectors'],
 ): Promise<ImportImagesReport> {
   const { id, replace = false, signal, onProgress } = options;
   const { backend } = store.storage;
@@ -90,7 +95,7 @@ export async function importImages(
   const job: Import = {
     id,
     listing,
-    plan: { backend, runner: store.runner, source, images, signal, onProgress },
+    plan: { backend, runner: store.runner, source, images, vectors, signal, onProgress },
     stamp: sha256(JSON.stringify(images.map(({ path, bytes, stamp }) => [path, bytes, stamp]))),
     labels: await readLabels(
       images.map(({ path }) => path),

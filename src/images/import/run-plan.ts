@@ -11,6 +11,8 @@ export interface ImportPlan {
   runner: TaskRunner;
   source: Source;
   images: SourceImage[];
+  /** Where to leave the images' grey vectors, if those are wanted. Their files' keys are added in order. */
+  vectors?: { folder: string; keys: string[] } | undefined;
   signal?: AbortSignal | undefined;
   onProgress?: ((doneImages: number, totalImages: number) => void) | undefined;
 }
@@ -87,8 +89,9 @@ export async function copyImages(plan: ImportPlan, { id, generation }: Generatio
         key: `${folder}/${generation}-${name}.parquet`,
         source,
         images,
+        vectorsPrefix: plan.vectors && `${plan.vectors.folder}/${name}`,
       };
-      const { file, written, unreadable } = await runner.run('writeImages', input, {
+      const { file, written, vectorKeys, unreadable } = await runner.run('writeImages', input, {
         isolation: 'process',
         signal,
         onProgress,
@@ -99,7 +102,7 @@ export async function copyImages(plan: ImportPlan, { id, generation }: Generatio
       const rows = written.map(
         ({ histogram, ...row }, at) => (histograms.set(histogram, at * STORED_BINS), row),
       );
-      return rows.length > 0 ? [{ file, rows, histograms }] : [];
+      return rows.length > 0 ? [{ file, rows, histograms, vectorKeys }] : [];
     } catch (error) {
       if (!(error instanceof WorkerCrash) || signal.aborted) throw error;
       // Halving finds the image that the decoder dies of.
@@ -123,6 +126,7 @@ export async function copyImages(plan: ImportPlan, { id, generation }: Generatio
     ),
   );
   signal.throwIfAborted();
+  for (const { vectorKeys } of parts.flat()) plan.vectors?.keys.push(...vectorKeys);
 
   const histograms = new Float32Array(parts.flat().reduce((sum, part) => sum + part.histograms.length, 0));
   for (const [part, { file, rows, histograms: shares }] of parts.flat().entries()) {
@@ -139,6 +143,7 @@ export async function copyImages(plan: ImportPlan, { id, generation }: Generatio
 }
 
 interface Part {
+  vectorKeys: string[];
   file: StoredFile;
   rows: Omit<Copied['rows'][number], 'imageIndex' | 'part'>[];
   histograms: Float32Array;

@@ -9,6 +9,8 @@ import type { CallContext } from '../../jobs/protocol.js';
 import { workAhead } from '../../jobs/work-ahead.js';
 import { measureImage } from '../decode/index.js';
 import { type ImageFacts, IMAGES_ROLE, type UnreadableFile } from '../details.js';
+import { pixelVector } from '../features/pixels.js';
+import { VectorSpool } from '../features/spool.js';
 import { STORED_BINS } from '../index-file.js';
 import { readSourceImage, sha256, type Source, type SourceImage } from './source.js';
 
@@ -17,6 +19,8 @@ export interface WriteImagesInput {
   key: string;
   source: Source;
   images: SourceImage[];
+  /** How to name scratch files for the images' grey vectors, if those are wanted. */
+  vectorsPrefix?: string | undefined;
 }
 
 export interface WrittenImage extends ImageFacts {
@@ -29,12 +33,15 @@ export interface WrittenImage extends ImageFacts {
 export interface WriteImagesOutput {
   file: StoredFile;
   written: WrittenImage[];
+  /** The scratch files that hold the vectors of `written`, in order. */
+  vectorKeys: string[];
   /** With the hash of those whose bytes could be read. */
   unreadable: (UnreadableFile & { hash: string })[];
 }
 
 type Examined =
-  { bytes: Buffer; facts: ImageFacts; histogram: number[] } | WriteImagesOutput['unreadable'][number];
+  | { bytes: Buffer; facts: ImageFacts; histogram: number[]; vector: Float32Array | undefined }
+  | WriteImagesOutput['unreadable'][number];
 
 const FACT_COLUMNS = [
   ...(['path', 'format', 'hash'] as const).map((name) => ({ name, type: 'text' }) as const),
@@ -46,14 +53,15 @@ const FACT_COLUMNS = [
 
 /** Copies images into one Parquet file, and measures each. One that can't be read is left out, and stops no other. */
 export async function run(
-  { store, key, source, images }: WriteImagesInput,
+  { store, key, source, images, vectorsPrefix }: WriteImagesInput,
   { signal, progress }: CallContext,
 ): Promise<WriteImagesOutput> {
   const backend = openBackend(store);
   const written: WrittenImage[] = [];
   const unreadable: WriteImagesOutput['unreadable'] = [];
+  const spool = new VectorSpool(backend, vectorsPrefix ?? '');
   // The next image is read and decoded, on sharp's thread, while this one is measured.
-  const examined = workAhead(images, 1, (image) => examine(source, image));
+  const examined = workAhead(images, 1, (image) => examine(source, image, vectorsPrefix !== undefined));
 
   async function fill(file: FileWriter): Promise<void> {
     const table = createParquetWriter(file, [...FACT_COLUMNS, { name: 'imageBytes', type: 'blob' }]);
@@ -63,7 +71,11 @@ export async function run(
         signal.throwIfAborted();
         const image = (await examined.next()).value as Examined;
         if ('message' in image) unreadable.push(image);
-        else group.push({ ...image, checksum: file.checksumOf(image.bytes) });
+        else {
+          const { vector, ...kept } = image;
+          if (vector) await spool.add(vector);
+          group.push({ ...kept, checksum: file.checksumOf(image.bytes) });
+        }
       }
       const facts = group.map((image) => image.facts);
       const columns = Object.fromEntries(
@@ -81,26 +93,33 @@ export async function run(
   }
 
   try {
-    return { file: await FileWriter.write(backend, { key, role: IMAGES_ROLE }, fill), written, unreadable };
+    const file = await FileWriter.write(backend, { key, role: IMAGES_ROLE }, fill);
+    return { file, written, vectorKeys: await spool.finish(), unreadable };
   } finally {
     await examined.return(undefined);
     await backend.close();
   }
 }
 
-async function examine(source: Source, image: SourceImage): Promise<Examined> {
+async function examine(source: Source, image: SourceImage, withVector: boolean): Promise<Examined> {
   const { path } = image;
   let hash = '';
   try {
     const bytes = await readSourceImage(source, image);
     hash = sha256(bytes);
-    const { histogram: counts, ...figures } = (await measureImage(bytes, path)).figures;
+    let vector: Float32Array | undefined;
+    const measured = await measureImage(
+      bytes,
+      path,
+      (grey) => (vector = withVector ? pixelVector(grey) : undefined),
+    );
+    const { histogram: counts, ...figures } = measured.figures;
     const histogram = new Array<number>(STORED_BINS).fill(0);
     counts.forEach((count, at) => {
       histogram[Math.floor((at * STORED_BINS) / counts.length)]! += count / (figures.width * figures.height);
     });
     const facts = { path, format: codecOf(bytes) ?? 'tiff', hash, fileBytes: bytes.length, ...figures };
-    return { bytes, facts, histogram };
+    return { bytes, facts, histogram, vector };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { path, hash, message: error.message };

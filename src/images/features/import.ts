@@ -1,0 +1,44 @@
+import { takeVectors, withScratch } from '../../features/extract/scratch.js';
+import { checkClaim, claimSet } from '../../features/extract/settings.js';
+import type { FeatureBatch } from '../../features/read.js';
+import { workAhead } from '../../jobs/work-ahead.js';
+import type { Store } from '../../store.js';
+import { importImages, type ImportImagesOptions, type ImportImagesReport } from '../import/import.js';
+import { PIXELS_SET, pixelSettings } from './pixels.js';
+import { placeOf, storeVectors } from './store-vectors.js';
+
+/**
+ * Imports images and makes their grey vectors from the same decoding. The images are committed first, so a repeat
+ * after a failure between the two commits makes only the vectors.
+ */
+export async function importWithFeatures(
+  store: Store,
+  path: string,
+  options: ImportImagesOptions,
+): Promise<ImportImagesReport> {
+  const { id, features, signal } = options;
+  const { backend } = store.storage;
+  const set = typeof features === 'string' ? features : PIXELS_SET;
+  const settings = await checkClaim(store, set, pixelSettings());
+
+  return withScratch(backend, async (folder) => {
+    const keys: string[] = [];
+    const report = await importImages(store, path, options, { folder, keys });
+    if (keys.length === 0) {
+      const result = (await store.features.extract(set, { imageSets: [id], signal })).results[0]!;
+      if (result.status === 'failed') throw result.error;
+      return { ...report, features: { set, added: result.added, rows: result.rows } };
+    }
+
+    async function* batches(): AsyncGenerator<FeatureBatch> {
+      let imageIndex = 0;
+      for await (const vectors of workAhead(keys, 2, (key) => takeVectors(backend, key))) {
+        const length = vectors.length / settings.dimension;
+        yield { patches: Array.from({ length }, () => placeOf(imageIndex++)), vectors };
+      }
+    }
+    await claimSet(store, set, settings);
+    const { added, rows } = await storeVectors(store, set, report, batches(), { signal });
+    return { ...report, features: { set, added, rows } };
+  });
+}
