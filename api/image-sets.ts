@@ -1,11 +1,14 @@
 import { z } from 'zod';
 import { checkWhole } from '../src/arguments.js';
-import { SPLITS } from '../src/images/details.js';
+import { IMAGE_SET_KIND, SPLITS } from '../src/images/details.js';
+import { removeItem } from '../src/items/remove.js';
 import { sendJson } from './bodies.js';
 import { answeredFromCache, cacheHeaders } from './caching.js';
-import { choice, integer } from './parameters.js';
+import { JOB } from './jobs.js';
+import { choice, flag, integer } from './parameters.js';
 import { type Call, json, media, route } from './route.js';
-import { imageRows, imageSet, imageSetStats } from './schemas/image-sets.js';
+import { imageRows, imageSet, imageSetStats, importedImages, splitImages } from './schemas/image-sets.js';
+import { runUpload } from './uploads.js';
 
 const SET_PATH = '/v1/image-sets/{id}';
 const imageParams = z.object({ imageIndex: integer });
@@ -26,6 +29,48 @@ export const imageSetRoutes = [
     summary: 'One image set.',
     responses: { 200: json(imageSet) },
     answer: async ({ store, response, params }) => sendJson(response, await store.images.info(params.id)),
+  }),
+  route({
+    method: 'PUT',
+    path: SET_PATH,
+    name: 'uploadImageSet',
+    summary:
+      'Imports the body, a zip archive. With `Prefer: respond-async`, answers with the job once the body is saved.',
+    query: z.object({ replace: flag.optional(), patient: z.string('must be given once').optional() }),
+    accepts: media('application/zip'),
+    responses: { 200: json(importedImages), 201: json(importedImages), 202: JOB },
+    async answer({ request, response, params: { id }, query }) {
+      const result = await runUpload(request, response, 'importImages', { id, ...query });
+      if (result) sendJson(response, result, result['status'] === 'imported' ? 201 : 200);
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: SET_PATH,
+    name: 'removeImageSet',
+    summary: 'Removes an image set.',
+    query: z.object({ withAttachments: flag.optional() }),
+    responses: { 204: {} },
+    async answer({ store, response, params: { id }, query }) {
+      await removeItem(store.storage, id, query, IMAGE_SET_KIND);
+      response.writeHead(204).end();
+    },
+  }),
+  route({
+    method: 'PUT',
+    path: `${SET_PATH}/split`,
+    name: 'splitImageSet',
+    summary: 'Divides each class into train, validation and test.',
+    body: z.strictObject({
+      seed: z.int('must be a whole number').optional(),
+      validation: z.number('must be a number').optional(),
+      test: z.number('must be a number').optional(),
+      keepTest: z.boolean('must be true or false').optional(),
+      patient: z.string('must be text').nullish(),
+    }),
+    responses: { 200: json(splitImages) },
+    answer: async ({ store, response, params, body }) =>
+      sendJson(response, await store.images.split(params.id, body)),
   }),
   route({
     method: 'GET',
@@ -60,7 +105,7 @@ export const imageSetRoutes = [
     name: 'readImage',
     summary: "An image's file, byte for byte as it was imported.",
     params: imageParams,
-    responses: { 200: media('image/jpeg', 'image/png', 'image/tiff') },
+    responses: { 200: media('image/jpeg', 'image/png', 'image/tiff', 'image/webp') },
     answer: (call) => sendImage(call, () => call.store.images.read(call.params.id, call.params.imageIndex)),
   }),
   route({

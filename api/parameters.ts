@@ -24,8 +24,11 @@ export const rectangle = z
 
 /** One of some names, in any letter case. `jpg` is taken for `jpeg`. */
 export function choice<Name extends string>(names: readonly Name[]): z.ZodType<Name> {
-  const normalise = (value: unknown): unknown =>
-    typeof value === 'string' ? value.toLowerCase().replace(/^jpg$/, 'jpeg') : value;
+  const normalise = (value: unknown): unknown => {
+    if (typeof value !== 'string') return value;
+    const folded = value.toLowerCase().replace(/^jpg$/, 'jpeg');
+    return names.find((name) => name.toLowerCase() === folded) ?? value;
+  };
   return z.preprocess(normalise, z.enum(names, `must be one of ${names.join(', ')}`));
 }
 

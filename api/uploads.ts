@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { CODECS } from '../src/imaging/image-types.js';
-import { errorOfJob, isFinished } from '../src/jobs/queue/job.js';
+import { errorOfJob, isFinished, type Job } from '../src/jobs/queue/job.js';
 import { TILINGS } from '../src/slides/details.js';
 import { limited } from '../src/slides/ingest/upload.js';
 import { sendJson } from './bodies.js';
@@ -27,7 +27,7 @@ const uploadQuery = z.object({
 
 /** Whether the route itself answers `Expect: 100-continue`, once it knows that it wants the body. */
 export const isUpload = ({ method, url }: IncomingMessage): boolean =>
-  method === 'PUT' && /^\/v1\/slides\/[^/?]+\/?(\?|$)/.test(url!);
+  method === 'PUT' && /^\/v1\/(slides|image-sets)\/[^/?]+\/?(\?|$)/.test(url!);
 
 async function* bodyOf(request: IncomingMessage, response: ServerResponse): AsyncGenerator<Uint8Array> {
   if (request.httpVersion === '1.1' && /100-continue/i.test(request.headers.expect ?? ''))
@@ -53,17 +53,28 @@ export const uploadRoute = route({
   accepts: media('application/octet-stream'),
   responses: { 200: json(slideInfo), 201: json(slideInfo), 202: JOB },
   async answer({ request, response, params: { id: fileID }, query }) {
-    const service = JobService.of(request);
-    const { 'content-length': length, prefer = '' } = request.headers;
-    const params = { fileID, ...(length && { bytes: Number(length) }), ...query };
-    const queued = await service.jobs.submit('ingest', params, bodyOf(request, response));
-    if (/(^|,)\s*respond-async\s*($|[,;])/i.test(String(prefer)))
-      return sendAccepted(response.setHeader('Preference-Applied', 'respond-async'), queued, '../');
-
-    const job = await service.jobs.wait(queued.id, whenClientLeaves(response));
-    // If it is the server that hung up, the job waits for the next start.
-    if (!isFinished(job)) return service.isClosing ? undefined : service.jobs.cancel(job.id);
-    if (!job.result) throw errorOfJob(job);
-    sendJson(response, job.result['slide'], job.result['status'] === 'ingested' ? 201 : 200);
+    const result = await runUpload(request, response, 'ingest', { fileID, ...query });
+    if (result) sendJson(response, result['slide'], result['status'] === 'ingested' ? 201 : 200);
   },
 });
+
+/** Runs a job on the request's body, and gives its result; nothing if the request needs no further answer. */
+export async function runUpload(
+  request: IncomingMessage,
+  response: ServerResponse,
+  kind: string,
+  params: Job['params'],
+): Promise<Job['result'] | void> {
+  const service = JobService.of(request);
+  const { 'content-length': length, prefer = '' } = request.headers;
+  const stated = length && { bytes: Number(length) };
+  const queued = await service.jobs.submit(kind, { ...params, ...stated }, bodyOf(request, response));
+  if (/(^|,)\s*respond-async\s*($|[,;])/i.test(String(prefer)))
+    return sendAccepted(response.setHeader('Preference-Applied', 'respond-async'), queued, '../');
+
+  const job = await service.jobs.wait(queued.id, whenClientLeaves(response));
+  // If it is the server that hung up, the job waits for the next start.
+  if (!isFinished(job)) return service.isClosing ? undefined : service.jobs.cancel(job.id);
+  if (!job.result) throw errorOfJob(job);
+  return job.result;
+}

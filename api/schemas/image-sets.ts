@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { type ImageRow, type ImageSetInfo, SPLITS } from '../../src/images/details.js';
+import type { ImportImagesReport } from '../../src/images/import/import.js';
+import type { SplitReport } from '../../src/images/split.js';
 import type { ImageSetStats } from '../../src/images/stats.js';
 
 const split = z.enum(SPLITS).nullable();
@@ -93,3 +95,20 @@ export const imageSetStats = z
     leaks,
   })
   .meta({ id: 'ImageSetStats' }) satisfies z.ZodType<ImageSetStats>;
+
+const warnings = z.array(z.string());
+
+export const importedImages = imageSet
+  .extend({
+    status: z.enum(['imported', 'replaced', 'relabelled', 'skipped']),
+    counts,
+    unreadable: z.array(z.object({ path: z.string(), message: z.string() })),
+    duplicates: z.array(z.array(z.string())),
+    ignored: z.array(z.string()),
+    warnings,
+  })
+  .meta({ id: 'ImportedImages' }) satisfies z.ZodType<ImportImagesReport>;
+
+export const splitImages = imageSet
+  .extend({ counts, leaks, warnings })
+  .meta({ id: 'SplitImages' }) satisfies z.ZodType<SplitReport>;

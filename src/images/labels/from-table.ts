@@ -163,7 +163,8 @@ function findColumns(
     if (at !== undefined) columns.set(field, at);
   }
   for (const field of fields.filter((each) => !columns.has(each))) {
-    const open = field === 'split' ? free().filter(holdsSides) : free();
+    const isSplit = (at: number): boolean => squeezed(header[at]!) === 'split' || holdsSides(at);
+    const open = field === 'split' ? free().filter(isSplit) : free();
     const titled = NAMES[field]
       .map((pattern) => open.filter((at) => pattern.test(squeezed(header[at]!))))
       .find(({ length }) => length > 0);

@@ -1,12 +1,13 @@
 import { posix } from 'node:path';
-import { counted, messageOf, UsageError } from '../../../storage/errors.js';
+import { runInNewContext } from 'node:vm';
+import { codeOf, counted, messageOf, UsageError } from '../../../storage/errors.js';
 import type { ImageRow } from '../details.js';
 import { describeLeaks, findLeaks, someOf } from '../leaks.js';
 
 /** How the public sets name their patients. */
 const USUAL_PATTERN = '(?:person|patient|subject)[-_]?\\d+';
 
-function compile(pattern: string): RegExp {
+export function compilePatientPattern(pattern: string): RegExp {
   try {
     // Python spells a named group with a P.
     return new RegExp(pattern.replaceAll('(?P<', '(?<'), 'i');
@@ -19,7 +20,7 @@ function compile(pattern: string): RegExp {
 
 /** The groups that match, else the whole match: in the file's name, or if no name has one, in the path. */
 function patientsOf(paths: readonly string[], pattern: string): (string | null)[] {
-  const expression = compile(pattern);
+  const expression = compilePatientPattern(pattern);
   const find = (text: string): string | null => {
     const match = expression.exec(text);
     return (match?.slice(1).filter(Boolean).join('-') || match?.[0])?.toLowerCase() || null;
@@ -28,12 +29,24 @@ function patientsOf(paths: readonly string[], pattern: string): (string | null)[
   return !pattern.replaceAll('[^/]', '').includes('/') && inNames.some(Boolean) ? inNames : paths.map(find);
 }
 
+/** A pattern such as (a+)+$ can take years, and would hold up a whole server. */
+function withinTime<T>(search: () => T, timeoutMs: number): T {
+  try {
+    return runInNewContext('search()', { search }, { timeout: timeoutMs }) as T;
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    throw new UsageError(
+      'The patient pattern takes too long to match. Write it without a repetition inside another.',
+    );
+  }
+}
+
 export function patientsByPattern(
   paths: readonly string[],
   pattern: string,
   warn: (message: string) => void,
 ): (string | null)[] {
-  const patients = patientsOf(paths, pattern);
+  const patients = withinTime(() => patientsOf(paths, pattern), 1000 + Math.ceil(paths.length / 100));
   const unmatched = paths.filter((_path, at) => patients[at] === null);
   if (unmatched.length === paths.length)
     throw new UsageError(

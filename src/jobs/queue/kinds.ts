@@ -14,6 +14,7 @@ import { ingest } from '../../slides/ingest/ingest.js';
 import { checkUpload } from '../../slides/ingest/upload.js';
 import { requireSlide } from '../../slides/lookup.js';
 import type { Store } from '../../store.js';
+import { importImagesJob } from './image-kinds.js';
 import { type JobKind, jobKind, type JobOutcome } from './kind.js';
 
 /** A result lists this many failures or problems, and counts the rest. */
@@ -115,6 +116,7 @@ const convertJob = jobKind({
 
 export const jobKinds: Readonly<Record<string, JobKind>> = {
   ingest: ingestJob,
+  importImages: importImagesJob,
   extract: extractJob,
   index: indexJob,
   verify: verifyJob,

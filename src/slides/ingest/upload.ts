@@ -47,7 +47,7 @@ export async function* limited(chunks: AsyncIterable<Uint8Array>): AsyncGenerato
   }
 }
 
-function checkLength(bytes: number): void {
+export function checkLength(bytes: number): void {
   if (bytes <= LIMITS.uploadBytes) return;
   throw new LimitError(
     `An upload is at most ${formatCount(LIMITS.uploadBytes)} bytes. Use \`tilehouse ingest\` on the server.`,
