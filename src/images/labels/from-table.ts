@@ -53,6 +53,7 @@ export async function labelsFromTable(
     throw new InputError(
       `${file} has no header: its first row names an image. Add a row such as "path,${needed}".`,
     );
+  if (read.rows.length === 0) throw new InputError(`${file} has only a header. Add a row for each image.`);
   const pathAt = namedColumn(read, options.pathColumn) ?? findPathColumn(read, match);
   const columns = findColumns(read, pathAt, needed, options);
 
@@ -95,6 +96,12 @@ export async function labelsFromTable(
       `${file} has no row, and so no ${needed}, for ${counted(absent.length, 'image')}: ${someOf(absent)}.`,
     );
   const rows = found.filter((labels) => labels !== undefined);
+  if (rows.every((labels) => labels[needed] === null)) {
+    const column = read.header[columns.get(needed)!];
+    throw new InputError(
+      `The column "${column}" of ${file} is empty. Fill it, or choose another with --${needed}-column.`,
+    );
+  }
   unifySpellings(rows, warn);
   if (read.delimiter !== ',') pointDecimalCommas(rows);
   return found;

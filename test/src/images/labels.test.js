@@ -54,6 +54,8 @@ test.each([
   ['path,label\n1.png,x', 'may be a/1.png or b/1.png'],
   ['path,label\na/1.png,x\na/1,y', 'Rows 2 and 3'],
   ['a/1.png,x\nb/1.png,y', 'no header'],
+  ['path,label', 'only a header'],
+  ['path,label,age\na/1.png,,3\nb/1.png,,4', 'is empty'],
   ['path,age,sex\na/1.png,3,f', '--label-column'],
   ['path,label\nc.png,x', 'names any of the images'],
   ['path,label,split\na/1.png,x,train\nZoë,x,test\nb/1.png,y,tset', 'Row 4'],

@@ -122,8 +122,12 @@ test('an empty store has every table, with its columns and no rows', async () =>
     'annotations',
     'featureSets',
     'featureSlides',
+    'imageSets',
+    'images',
     'levels',
     'metadata',
+    'models',
+    'predictions',
     'slides',
     'tiles',
   ]);
