@@ -30,8 +30,6 @@ export class Images {
 
   /** Stores a folder of images, or a zip archive of one, in one commit. A file that can't be read is in the report. */
   async import(path: string, options: ImportImagesOptions): Promise<ImportImagesReport> {
-    if ((options.features ?? false) !== false)
-      return (await import('./features/import.js')).importWithFeatures(this.store, path, options);
     return (await import('./import/import.js')).importImages(this.store, path, options);
   }
 

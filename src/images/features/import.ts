@@ -3,19 +3,19 @@ import { checkClaim, claimSet } from '../../features/extract/settings.js';
 import type { FeatureBatch } from '../../features/read.js';
 import { workAhead } from '../../jobs/work-ahead.js';
 import type { Store } from '../../store.js';
-import { importImages, type ImportImagesOptions, type ImportImagesReport } from '../import/import.js';
+import type { ImportPlan } from '../import/run-plan.js';
 import { PIXELS_SET, pixelSettings } from './pixels.js';
-import { placeOf, storeVectors } from './store-vectors.js';
+import { placeOf, type Revision, storeVectors } from './store-vectors.js';
 
 /**
  * Imports images and makes their grey vectors from the same decoding. The images are committed first, so a repeat
  * after a failure between the two commits makes only the vectors.
  */
-export async function importWithFeatures(
+export async function importWithFeatures<Report extends Revision>(
   store: Store,
-  path: string,
-  options: ImportImagesOptions,
-): Promise<ImportImagesReport> {
+  options: { id: string; features?: boolean | string | undefined; signal?: AbortSignal | undefined },
+  importImages: (vectors: ImportPlan['vectors']) => Promise<Report>,
+): Promise<Report & { features: { set: string; added: number; rows: number } }> {
   const { id, features, signal } = options;
   const { backend } = store.storage;
   const set = typeof features === 'string' ? features : PIXELS_SET;
@@ -23,7 +23,7 @@ export async function importWithFeatures(
 
   return withScratch(backend, async (folder) => {
     const keys: string[] = [];
-    const report = await importImages(store, path, options, { folder, keys });
+    const report = await importImages({ folder, keys });
     if (keys.length === 0) {
       const result = (await store.features.extract(set, { imageSets: [id], signal })).results[0]!;
       if (result.status === 'failed') throw result.error;

@@ -83,9 +83,8 @@ export async function importImages(
   store: Store,
   path: string,
   options: ImportImagesOptions,
-  vectors?: ImportPlan['vectors'],
 ): Promise<ImportImagesReport> {
-  const { id, replace = false, signal, onProgress } = options;
+  const { id, replace = false, features = false, signal, onProgress } = options;
   const { backend } = store.storage;
   checkId(id);
   const warnings: string[] = [];
@@ -95,7 +94,7 @@ export async function importImages(
   const job: Import = {
     id,
     listing,
-    plan: { backend, runner: store.runner, source, images, vectors, signal, onProgress },
+    plan: { backend, runner: store.runner, source, images, signal, onProgress },
     stamp: sha256(JSON.stringify(images.map(({ path, bytes, stamp }) => [path, bytes, stamp]))),
     labels: await readLabels(
       images.map(({ path }) => path),
@@ -106,6 +105,15 @@ export async function importImages(
   };
 
   await ensureLayout(backend, store.wishedLayout);
+  const commit = (vectors?: ImportPlan['vectors']): Promise<ImportImagesReport> =>
+    commitImport({ ...job, plan: { ...job.plan, vectors } }, replace, warnings);
+  if (features === false) return commit();
+  return (await import('../features/import.js')).importWithFeatures(store, options, commit);
+}
+
+async function commitImport(job: Import, replace: boolean, warnings: string[]): Promise<ImportImagesReport> {
+  const { id, listing } = job;
+  const { backend, source, signal } = job.plan;
   const { status, manifest, rows, unreadable } = await withItem(
     backend,
     { manifestKey: itemManifestKey(id), id, signal },
