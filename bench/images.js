@@ -18,7 +18,7 @@ async function makeImages(folder) {
     const pixels = new Uint8Array(width * height);
     for (let at = 0; at < pixels.length; at++) {
       const [x, y] = [(at % width) / width, at / pixels.length];
-      pixels[at] = 115 + 70 * Math.cos(12 * x) + 25 * Math.sin(50 * y + 9 * x * x) + 17 * random();
+      pixels[at] = 115 + 70 * Math.cos(12 * x) + 25 * Math.sin(50 * y + 9 * x * x) + 24 * random();
     }
     const image = sharp(pixels, { raw: { width, height, channels: 1 } }).toColourspace('b-w');
     files.push(await image.jpeg({ quality: 75 }).toBuffer());

@@ -16,11 +16,14 @@ export const pixelSettings = (side = PIXELS_SIDE): FeatureSetDetails => ({
   preprocessing: { patches: 'images', resize: 'bicubic' },
 });
 
+const BYTE_SHARES = Float32Array.from({ length: 256 }, (_, level) => level / 255);
+
 /** Row by row, from 0 for black to 1 for the white of the image's bits. */
 export function pixelVector(image: GreyImage, side = PIXELS_SIDE): Float32Array {
   const { data } = resizeBicubic(image, { width: side, height: side });
   const white = 256 ** data.BYTES_PER_ELEMENT - 1;
   const vector = new Float32Array(data.length);
-  for (let at = 0; at < data.length; at++) vector[at] = data[at]! / white;
+  if (white === 255) for (let at = 0; at < data.length; at++) vector[at] = BYTE_SHARES[data[at]!]!;
+  else for (let at = 0; at < data.length; at++) vector[at] = data[at]! / white;
   return vector;
 }
