@@ -5,7 +5,7 @@ import { ConflictError, UsageError } from '../../storage/errors.js';
 import { ensureLayout, type Layout } from '../../storage/layout.js';
 import { problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
-import { loadPart, type Part, partsOf } from '../../storage/vectors/part.js';
+import { loadPart, type Part, partsOf, type VectorRow } from '../../storage/vectors/part.js';
 import { type NewPart, writePart } from '../../storage/vectors/write-part.js';
 import { findImageSetIgnoringCase } from '../images/lookup.js';
 import { attachmentFolders, attachmentKey, isStale } from '../slides/attachments.js';
@@ -37,7 +37,9 @@ export interface WriteFeaturesResult {
   complete: boolean;
 }
 
-interface WriteOptions extends WriteFeaturesOptions {
+export interface WriteOptions extends WriteFeaturesOptions {
+  /** More rows, known to be sound and new, whose vectors lie in scratch files. They are copied only once. */
+  staged?: readonly VectorRow[];
   /** Makes the set only once the rows have proved sound, so that a refused file leaves no empty set. */
   create?: { settings: FeatureSetSettings; layout: Partial<Layout> };
   /** The positions are not level-0 pixels. If the slide has yet to arrive, that makes the share stale. */
@@ -98,6 +100,7 @@ export async function writeFeatures(
           true,
         );
       const added = await gatherRows(batches, { dimension, source, stored: parts, spill, signal });
+      added.rows = added.rows.concat(options.staged ?? []);
       result.added = added.rows.length;
       result.skipped = added.skipped;
       result.rows += result.added;

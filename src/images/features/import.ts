@@ -1,7 +1,6 @@
-import { takeVectors, withScratch } from '../../features/extract/scratch.js';
+import type { Locator } from '../../../storage/tiles/read-tiles.js';
+import { withScratch } from '../../features/extract/scratch.js';
 import { checkClaim, claimSet } from '../../features/extract/settings.js';
-import type { FeatureBatch } from '../../features/read.js';
-import { workAhead } from '../../jobs/work-ahead.js';
 import type { Store } from '../../store.js';
 import type { ImportPlan } from '../import/run-plan.js';
 import { PIXELS_SET, pixelSettings } from './pixels.js';
@@ -22,23 +21,17 @@ export async function importWithFeatures<Report extends Revision>(
   const settings = await checkClaim(store, set, pixelSettings());
 
   return withScratch(backend, async (folder) => {
-    const keys: string[] = [];
-    const report = await importImages({ folder, keys });
-    if (keys.length === 0) {
+    const locators: Locator[] = [];
+    const report = await importImages({ folder, locators });
+    if (locators.length === 0) {
       const result = (await store.features.extract(set, { imageSets: [id], signal })).results[0]!;
       if (result.status === 'failed') throw result.error;
       return { ...report, features: { set, added: result.added, rows: result.rows } };
     }
 
-    async function* batches(): AsyncGenerator<FeatureBatch> {
-      let imageIndex = 0;
-      for await (const vectors of workAhead(keys, 2, (key) => takeVectors(backend, key))) {
-        const length = vectors.length / settings.dimension;
-        yield { patches: Array.from({ length }, () => placeOf(imageIndex++)), vectors };
-      }
-    }
+    const staged = locators.map((locator, imageIndex) => ({ ...placeOf(imageIndex), ...locator }));
     await claimSet(store, set, settings);
-    const { added, rows } = await storeVectors(store, set, report, batches(), { signal });
+    const { added, rows } = await storeVectors(store, set, report, [], { staged, signal });
     return { ...report, features: { set, added, rows } };
   });
 }

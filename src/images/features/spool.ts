@@ -1,12 +1,15 @@
 import type { Backend } from '../../../storage/backend.js';
+import { crc32 } from '../../../storage/checksum.js';
+import type { Locator } from '../../../storage/tiles/read-tiles.js';
 import { leaveVectors } from '../../features/extract/scratch.js';
 
-const FILE_BYTES = 4 * 2 ** 20;
+const HELD_BYTES = 4 * 2 ** 20;
 
-/** Leaves a task's vectors in scratch files that are each small enough to read whole. */
+/** Leaves a task's vectors in scratch files, a few megabytes at a time. */
 export class VectorSpool {
-  readonly #keys: string[] = [];
+  readonly #locators: Locator[] = [];
   readonly #held: Float32Array[] = [];
+  #files = 0;
 
   constructor(
     private readonly backend: Backend,
@@ -14,18 +17,24 @@ export class VectorSpool {
   ) {}
 
   async add(vector: Float32Array): Promise<void> {
-    if (this.#held.push(vector) * vector.byteLength >= FILE_BYTES) await this.#flush();
+    const { buffer, byteOffset, byteLength: length } = vector;
+    const checksum = crc32(new Uint8Array(buffer, byteOffset, length));
+    this.#locators.push({
+      key: `${this.prefix}-${this.#files}`,
+      offset: this.#held.length * length,
+      length,
+      checksum,
+    });
+    if (this.#held.push(vector) * length >= HELD_BYTES) await this.#flush();
   }
 
-  /** The files' keys, in order. */
-  async finish(): Promise<string[]> {
+  /** Where each vector lies, in order. */
+  async finish(): Promise<Locator[]> {
     if (this.#held.length > 0) await this.#flush();
-    return this.#keys;
+    return this.#locators;
   }
 
   #flush(): Promise<void> {
-    const key = `${this.prefix}-${this.#keys.length}`;
-    this.#keys.push(key);
-    return leaveVectors(this.backend, key, this.#held.splice(0));
+    return leaveVectors(this.backend, `${this.prefix}-${this.#files++}`, this.#held.splice(0));
   }
 }

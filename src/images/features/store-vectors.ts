@@ -1,7 +1,12 @@
 import type { Rect } from '../../../indexer/pyramid.js';
 import { ConflictError } from '../../../storage/errors.js';
 import type { FeatureBatch } from '../../features/read.js';
-import type { FeatureBatches, WriteFeaturesOptions, WriteFeaturesResult } from '../../features/write.js';
+import {
+  type FeatureBatches,
+  writeFeatures,
+  type WriteFeaturesResult,
+  type WriteOptions,
+} from '../../features/write.js';
 import type { Store } from '../../store.js';
 import { findImageSet } from '../lookup.js';
 
@@ -25,7 +30,7 @@ export function storeVectors(
   set: string,
   images: Revision,
   batches: FeatureBatches,
-  options: WriteFeaturesOptions,
+  options: WriteOptions,
 ): Promise<WriteFeaturesResult> {
   // The write has looked the image set up by the time it asks for rows.
   async function* checked(): AsyncGenerator<FeatureBatch> {
@@ -33,7 +38,7 @@ export function storeVectors(
     yield* batches;
   }
   const source = `the model's output for "${images.id}"`;
-  return store.features.write(set, images.id, checked(), { ...options, source });
+  return writeFeatures(store.storage, set, images.id, checked(), { ...options, source });
 }
 
 /** Commits every `commitMs`, and at a failure whatever came before it. */

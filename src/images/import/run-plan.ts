@@ -1,5 +1,6 @@
 import type { StoredFile } from '../../../storage/manifest.js';
 import type { Backend } from '../../../storage/backend.js';
+import type { Locator } from '../../../storage/tiles/read-tiles.js';
 import type { TaskRunner } from '../../jobs/task-runner.js';
 import { WorkerCrash } from '../../jobs/worker.js';
 import { type ImageFacts, imageSetFolders, type StoredImage, type UnreadableFile } from '../details.js';
@@ -11,8 +12,8 @@ export interface ImportPlan {
   runner: TaskRunner;
   source: Source;
   images: SourceImage[];
-  /** Where to leave the images' grey vectors, if those are wanted. Their files' keys are added in order. */
-  vectors?: { folder: string; keys: string[] } | undefined;
+  /** Where to leave the images' grey vectors, if those are wanted. Each one's place is added in order. */
+  vectors?: { folder: string; locators: Locator[] } | undefined;
   signal?: AbortSignal | undefined;
   onProgress?: ((doneImages: number, totalImages: number) => void) | undefined;
 }
@@ -91,7 +92,7 @@ export async function copyImages(plan: ImportPlan, { id, generation }: Generatio
         images,
         vectorsPrefix: plan.vectors && `${plan.vectors.folder}/${name}`,
       };
-      const { file, written, vectorKeys, unreadable } = await runner.run('writeImages', input, {
+      const { file, written, vectors, unreadable } = await runner.run('writeImages', input, {
         isolation: 'process',
         signal,
         onProgress,
@@ -102,7 +103,7 @@ export async function copyImages(plan: ImportPlan, { id, generation }: Generatio
       const rows = written.map(
         ({ histogram, ...row }, at) => (histograms.set(histogram, at * STORED_BINS), row),
       );
-      return rows.length > 0 ? [{ file, rows, histograms, vectorKeys }] : [];
+      return rows.length > 0 ? [{ file, rows, histograms, vectors }] : [];
     } catch (error) {
       if (!(error instanceof WorkerCrash) || signal.aborted) throw error;
       // Halving finds the image that the decoder dies of.
@@ -126,7 +127,7 @@ export async function copyImages(plan: ImportPlan, { id, generation }: Generatio
     ),
   );
   signal.throwIfAborted();
-  for (const { vectorKeys } of parts.flat()) plan.vectors?.keys.push(...vectorKeys);
+  for (const { vectors } of parts.flat()) plan.vectors?.locators.push(...vectors);
 
   const histograms = new Float32Array(parts.flat().reduce((sum, part) => sum + part.histograms.length, 0));
   for (const [part, { file, rows, histograms: shares }] of parts.flat().entries()) {
@@ -143,7 +144,7 @@ export async function copyImages(plan: ImportPlan, { id, generation }: Generatio
 }
 
 interface Part {
-  vectorKeys: string[];
+  vectors: Locator[];
   file: StoredFile;
   rows: Omit<Copied['rows'][number], 'imageIndex' | 'part'>[];
   histograms: Float32Array;

@@ -3,7 +3,7 @@ import { FileWriter } from '../../../storage/file-writer.js';
 import type { StoredFile } from '../../../storage/manifest.js';
 import { openBackend } from '../../../storage/open-backend.js';
 import { createParquetWriter } from '../../../storage/parquet/table-writer.js';
-import { batchesByBytes } from '../../../storage/tiles/read-tiles.js';
+import { batchesByBytes, type Locator } from '../../../storage/tiles/read-tiles.js';
 import { codecOf } from '../../imaging/image-types.js';
 import type { CallContext } from '../../jobs/protocol.js';
 import { workAhead } from '../../jobs/work-ahead.js';
@@ -33,8 +33,8 @@ export interface WrittenImage extends ImageFacts {
 export interface WriteImagesOutput {
   file: StoredFile;
   written: WrittenImage[];
-  /** The scratch files that hold the vectors of `written`, in order. */
-  vectorKeys: string[];
+  /** Where the vectors of `written` lie, if they were wanted. */
+  vectors: Locator[];
   /** With the hash of those whose bytes could be read. */
   unreadable: (UnreadableFile & { hash: string })[];
 }
@@ -94,7 +94,7 @@ export async function run(
 
   try {
     const file = await FileWriter.write(backend, { key, role: IMAGES_ROLE }, fill);
-    return { file, written, vectorKeys: await spool.finish(), unreadable };
+    return { file, written, vectors: await spool.finish(), unreadable };
   } finally {
     await examined.return(undefined);
     await backend.close();
