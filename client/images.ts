@@ -1,4 +1,5 @@
-import { type Abortable, route, type Transport } from './transport.js';
+import type { Job } from './jobs.js';
+import { type Abortable, route, type Transport, type Upload } from './transport.js';
 
 export type Split = 'train' | 'validation' | 'test';
 
@@ -86,6 +87,38 @@ export interface ImageSelection extends Abortable {
   limit?: number | undefined;
 }
 
+export interface UploadImagesOptions extends Abortable {
+  replace?: boolean | undefined;
+  /** A regular expression that finds the patient in a file's name. */
+  patient?: string | undefined;
+}
+
+export interface ImportImagesReport extends ImageSetInfo {
+  status: 'imported' | 'replaced' | 'relabelled' | 'skipped';
+  counts: ImageSetStats['counts'];
+  /** Left out of the set. This list and the next two end at 100. */
+  unreadable: { path: string; message: string }[];
+  duplicates: string[][];
+  /** Files that are neither images nor litter. */
+  ignored: string[];
+  warnings: string[];
+}
+
+export interface SplitImagesOptions extends Abortable {
+  seed?: number | undefined;
+  /** This and `test` are shares of each class, 0.15 by default. */
+  validation?: number | undefined;
+  test?: number | undefined;
+  /** Leave the test images as they are, and divide only the others. */
+  keepTest?: boolean | undefined;
+  /** As for an upload; null forgets the patients. */
+  patient?: string | null | undefined;
+}
+
+export interface SplitReport extends ImageSetInfo, Pick<ImageSetStats, 'counts' | 'leaks'> {
+  warnings: string[];
+}
+
 export class Images {
   readonly #transport: Transport;
 
@@ -101,6 +134,34 @@ export class Images {
 
   async info(id: string, { signal }: Abortable = {}): Promise<ImageSetInfo> {
     return this.#transport.json(route`v1/image-sets/${id}`, { signal });
+  }
+
+  /** Imports a zip archive of a folder of images. */
+  async upload(
+    id: string,
+    body: Upload,
+    { signal, ...search }: UploadImagesOptions = {},
+  ): Promise<ImportImagesReport> {
+    return this.#transport.json(route`v1/image-sets/${id}`, { method: 'PUT', body, search, signal });
+  }
+
+  /** Resolves once the server has the bytes, with the job that imports them. */
+  async startUpload(id: string, body: Upload, { signal, ...search }: UploadImagesOptions = {}): Promise<Job> {
+    const headers = { Prefer: 'respond-async' };
+    return this.#transport.json(route`v1/image-sets/${id}`, { method: 'PUT', body, headers, search, signal });
+  }
+
+  /** Divides each class into train, validation and test. */
+  async split(id: string, { signal, ...json }: SplitImagesOptions = {}): Promise<SplitReport> {
+    return this.#transport.json(route`v1/image-sets/${id}/split`, { method: 'PUT', json, signal });
+  }
+
+  /** Throws ConflictError if the set has features, unless those are to go too. */
+  async remove(
+    id: string,
+    { signal, ...search }: Abortable & { withAttachments?: boolean | undefined } = {},
+  ): Promise<void> {
+    await this.#transport.bytes(route`v1/image-sets/${id}`, { method: 'DELETE', search, signal });
   }
 
   /** Counts, sizes and intensities, of the whole set and by split and label. */

@@ -1,4 +1,4 @@
-import type { Job } from '../../../client/index.js';
+import type { ImportImagesReport, Job } from '../../../client/index.js';
 import { formatBytes, formatCount, plural } from '../../format.js';
 import { link } from '../../router.js';
 import { viewerLink } from '../viewer/link.js';
@@ -39,6 +39,14 @@ const views: Partial<Record<string, KindView<unknown, unknown>>> = {
     outcome: ({ status, slide }, { fileID }) => ({
       summary: `${INGESTED[status]}: ${formatCount(slide.width)} × ${formatCount(slide.height)} px`,
       link: { label: 'Open slide', href: viewerLink({ id: fileID }) },
+    }),
+  }),
+  importImages: view<{ id: string }, ImportImagesReport>({
+    title: ({ id }) => `Import ${id}`,
+    outcome: ({ id, imageCount, unreadable, warnings }) => ({
+      summary: plural(imageCount, 'image'),
+      link: { label: 'Open set', href: link(['images', id]) },
+      faults: [...unreadable.map(({ message }) => message), ...warnings],
     }),
   }),
   extract: view<{ set: string }, { added: number; extracted: number; skipped: number; failures: Failures }>({

@@ -12,10 +12,11 @@ import { Matches } from './matches.js';
 import { findSimilar, likeOf, likeSetting } from './search.js';
 import './similar.css';
 
-/** The cosine of two single numbers says only whether their signs agree, so scores are left out. */
+/** The cosine of two single numbers says only whether their signs agree, so scores are left out. So are image sets. */
 const SETS = `
   SELECT name, name IN (SELECT featureSet FROM featureSlides WHERE fileID = ? AND rows > 0) AS hasSlide
-  FROM featureSets WHERE dimension > 1 ORDER BY hasSlide DESC, name`;
+  FROM featureSets WHERE dimension > 1 AND (preprocessing ->> 'patches') IS DISTINCT FROM 'images'
+  ORDER BY hasSlide DESC, name`;
 
 function Pending({ loaded: { error, reload }, label }: { loaded: Loaded<unknown>; label: string }): VNode {
   if (!error) return <Loading label={label} />;
