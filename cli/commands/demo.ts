@@ -6,18 +6,20 @@ import type { Command } from 'commander';
 import type { ServeOptions } from '../../api/index.js';
 import type { SlideInfo, Store } from '../../src/index.js';
 import { ConflictError, UsageError } from '../../storage/errors.js';
+import { itemManifestKey } from '../../storage/manifest.js';
 import { whenInterrupted, withStore } from '../command.js';
 import { alignColumns, counted, formatBytes, note, print, printJson } from '../print.js';
 import { addAddressFlags, serveUntilInterrupted } from './serve.js';
 
 const DEMO_ID = 'demo.svs';
 const DEMO_SET = 'demo';
+const DEMO_IMAGES = 'demo-chests';
 
 export function demo(program: Command): void {
   addAddressFlags(
     program
       .command('demo')
-      .description(`make a sample slide and store it as ${DEMO_ID}, with the feature set ${DEMO_SET}`)
+      .description(`make samples: the slide ${DEMO_ID} with features, and the image set ${DEMO_IMAGES}`)
       .option('--serve', 'then serve the store over HTTP'),
   ).action(({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
     if (!serve && Object.keys(address).length > 0) {
@@ -26,14 +28,19 @@ export function demo(program: Command): void {
     return withStore(command, {}, async (store, flags) => {
       const { status, slide } = await ensureSample(store);
       const { fileID, width, height, tileCount, storedBytes } = slide;
-      const outcome =
+      const images = await ensureImages(store);
+      const ofSlide =
         status === 'skipped'
           ? `${fileID} is already stored, and is left as it is.`
           : `Stored ${fileID}: ${width} × ${height}, ${counted(tileCount, 'tile')}, ${formatBytes(storedBytes)}.`;
+      const outcome =
+        images.status === 'skipped'
+          ? ofSlide
+          : `${ofSlide}\nStored ${DEMO_IMAGES}: drawings of chests in two classes.`;
       if (serve) {
         note(outcome);
         await serveUntilInterrupted(store, { ...address, ...flags });
-      } else if (flags.json) printJson({ fileID, status, store: store.location, slide });
+      } else if (flags.json) printJson({ fileID, status, store: store.location, slide, images });
       else print(`${outcome}\n\n${nextSteps(fileID, flags.store !== undefined)}`);
     });
   });
@@ -46,9 +53,7 @@ async function ensureSample(store: Store): Promise<{ status: string; slide: Slid
 
   note('Making a sample slide. This takes a few seconds.');
   const { writeSampleSlide } = await import('../../datasets/slide/sample-slide.js');
-  const signal = whenInterrupted();
-  const folder = await mkdtemp(join(tmpdir(), 'tilehouse-demo-'));
-  try {
+  return withScratchFolder(async (folder, signal) => {
     const path = join(folder, DEMO_ID);
     const layers = await writeSampleSlide(path);
     signal.throwIfAborted();
@@ -58,10 +63,32 @@ async function ensureSample(store: Store): Promise<{ status: string; slide: Slid
       await store.annotations.import(DEMO_ID, Readable.from([Buffer.from(text)]), { layer, signal });
     }
     // A set of this name that the user has made is theirs.
-    await store.features.extract(DEMO_SET, { slides: [DEMO_ID], signal }).catch((error: unknown) => {
-      if (!(error instanceof ConflictError)) throw error;
-    });
+    await store.features.extract(DEMO_SET, { slides: [DEMO_ID], signal }).catch(ignoreConflict);
     return result;
+  });
+}
+
+/** Here too, whatever has the id stays. */
+async function ensureImages(store: Store): Promise<{ id: string; status: 'imported' | 'skipped' }> {
+  const id = DEMO_IMAGES;
+  if (await store.storage.catalog.get(itemManifestKey(id))) return { id, status: 'skipped' };
+  const { writeSampleImages } = await import('../../datasets/images/sample-images.js');
+  return withScratchFolder(async (folder, signal) => {
+    await writeSampleImages(folder);
+    await store.images.import(folder, { id, signal, displayName: 'The sample image set' });
+    return { id, status: 'imported' };
+  });
+}
+
+function ignoreConflict(error: unknown): void {
+  if (!(error instanceof ConflictError)) throw error;
+}
+
+async function withScratchFolder<T>(work: (folder: string, signal: AbortSignal) => Promise<T>): Promise<T> {
+  const signal = whenInterrupted();
+  const folder = await mkdtemp(join(tmpdir(), 'tilehouse-demo-'));
+  try {
+    return await work(folder, signal);
   } finally {
     await rm(folder, { recursive: true, force: true });
   }
@@ -74,6 +101,7 @@ function nextSteps(fileID: string, storeIsNamed: boolean): string {
     ['  tilehouse sql "SELECT * FROM levels"', '# query it'],
     ['  tilehouse annotations ls', '# its model-labelled regions and nuclei'],
     ['  tilehouse features ls', '# its feature vectors'],
+    [`  tilehouse images stats ${DEMO_IMAGES}`, '# the image set, which the browser also draws'],
     ['  tilehouse ingest PATH', '# store your own slides'],
   ]);
   return `Try next${storeIsNamed ? ', each with the same --store' : ''}:\n${steps}`;

@@ -28,7 +28,7 @@ export type Answers = [
   Holds<Same<Client.ImageRow, Engine.ImageRow>>,
   Holds<Same<Client.ImageSetStats, Engine.ImageSetStats>>,
   Holds<Same<Client.SplitReport, Engine.SplitReport>>,
-  Holds<Same<Client.ImportImagesReport, Engine.ImportImagesReport>>,
+  Holds<Same<Client.ImportImagesReport, Omit<Engine.ImportImagesReport, 'features'>>>,
   Holds<Same<Client.ModelInfo, Engine.ModelInfo>>,
   Holds<Same<Client.Prediction, Engine.Prediction>>,
   Holds<Same<Client.Job, Job>>,

@@ -16,6 +16,7 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
   const [set] = await store.features.list();
   expect(set).toMatchObject({ name: 'demo', slideCount: 1, incompleteSlides: 0 });
   expect(set.rows).toBeGreaterThan(100);
+  expect(await store.images.list()).toMatchObject([{ id: 'demo-chests', imageCount: 130, labelCount: 2 }]);
   expect(readdirSync(scratch)).toEqual([]);
   const { rows } = await store.sql(`
     SELECT avg(tissue) FILTER (covered = 1) AS inside, avg(tissue) FILTER (covered = 0) AS outside FROM (
@@ -35,14 +36,18 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
   expect(await once(server, 'close')).toEqual([0, null]);
 });
 
-test.each(['demo.svs', 'Demo.SVS'])("demo leaves a user's own %s as it is", async (id) => {
-  const store = await temporaryStore();
-  await store.ingest(await makeSlide(), { id });
-  const before = await store.listSlides();
-  const { code, stdout } = await runCommand(['demo', '--store', store.location, '--json']);
-  expect([code, JSON.parse(stdout).status]).toEqual([0, 'skipped']);
-  expect(await store.listSlides()).toEqual(before);
-});
+test.each(['demo.svs', 'Demo.SVS'])(
+  "demo leaves a user's own %s, and whatever has the image set's id, as it is",
+  async (id) => {
+    const store = await temporaryStore();
+    await store.ingest(await makeSlide(), { id });
+    await store.ingest(await makeSlide(), { id: id.replace(/\..*/, '-chests') });
+    const before = await store.listSlides();
+    const { code, stdout } = await runCommand(['demo', '--store', store.location, '--json']);
+    expect([code, JSON.parse(stdout).status]).toEqual([0, 'skipped']);
+    expect(await store.listSlides()).toEqual(before);
+  },
+);
 
 test('demo refuses --port without --serve', async () => {
   const { code, stderr } = await runCommand(['demo', '--port', '0'], { cwd: temporaryFolder() });
