@@ -1,9 +1,14 @@
 import { resolve } from 'node:path';
-import type { Dataset, File, Group, h5wasm, Module } from 'h5wasm/node';
+import type { Dataset, File, Group, h5wasm, Metadata, Module } from 'h5wasm/node';
+import { elementsOf } from '../../indexer/chunks.js';
+import { isComplex, type TypedArray, zeros } from '../../storage/arrays/values.js';
 import { InputError, messageOf } from '../../storage/errors.js';
-import { decodeNumbers, isKnownType, type NumberArray, type NumberType } from './number-types.js';
+import { decodeElements, dtypeOf, type ElementType, storedBytes } from './arrays/element-types.js';
+import { keptAxes, type SlabArray } from './arrays/slab-array.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
+const MAX_DEPTH = 12;
+const MAX_GROUPS = 10_000;
 
 export const isHdf5 = (start: Buffer): boolean => start.subarray(0, SIGNATURE.length).equals(SIGNATURE);
 
@@ -50,45 +55,77 @@ export class Hdf5File {
     });
   }
 
-  array(path: string): NumberArray {
+  /** The paths of all data sets, soft links to them included. A link that leads nowhere is left out. */
+  datasets(): string[] {
+    const { Dataset, Group } = this.loaded.library;
+    const paths: string[] = [];
+    // Links may form a loop, so the walk goes level by level, and has bounds.
+    const groups = [{ group: this.file as Group, prefix: '', depth: 0 }];
+    for (const { group, prefix, depth } of groups) {
+      for (const key of explaining(this.name, () => group.keys())) {
+        const member = this.#follow(prefix + key);
+        if (member instanceof Dataset) paths.push(prefix + key);
+        else if (member instanceof Group && depth < MAX_DEPTH && groups.length < MAX_GROUPS)
+          groups.push({ group: member, prefix: `${prefix}${key}/`, depth: depth + 1 });
+      }
+    }
+    return paths;
+  }
+
+  #follow(path: string): unknown {
+    try {
+      // A link to another file is not followed: an upload could name any file of the server's.
+      const { module } = this.loaded;
+      return module.get_external_link(this.file.file_id, path) ? undefined : this.file.get(path);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** A data set of real numbers. */
+  array(path: string): SlabArray {
+    const array = this.slabArray(path);
+    if (isComplex(array.dtype))
+      throw new InputError(`"${path}" in ${this.name} is not an array of real numbers.`);
+    return array;
+  }
+
+  /** Axes of length 1 are dropped, from the front, while there are more than `axes`. */
+  slabArray(path: string, axes?: number): SlabArray {
     const { library, module } = this.loaded;
+    const name = `"${path}" in ${this.name}`;
     const dataset = explaining(this.name, () => this.file.get(path));
     const metadata =
       dataset instanceof library.Dataset ? explaining(this.name, () => dataset.metadata) : undefined;
-    const { H5T_INTEGER, H5T_FLOAT } = module.H5T_class_t;
-    const kind = metadata?.type === H5T_FLOAT.value ? 'f' : metadata?.signed ? 'i' : 'u';
-    const type: NumberType = { kind, bytes: metadata?.size ?? 0, littleEndian: true };
-    if (
-      !metadata?.shape ||
-      ![H5T_INTEGER, H5T_FLOAT].some(({ value }) => value === metadata.type) ||
-      !isKnownType(type)
-    )
-      throw new InputError(`"${path}" in ${this.name} is not an array of numbers.`);
+    const type = metadata && elementTypeOf(metadata, module);
+    const dtype = type && dtypeOf(type);
+    if (!metadata?.shape || !type || !dtype) throw new InputError(`${name} is not an array of numbers.`);
     const { shape } = metadata;
+    const kept = keptAxes(shape, axes);
 
     // The library's own slice() refuses float16, so the bytes are taken as they are.
-    const read = (start: number, end: number): ArrayLike<number> => {
-      const count = [end - start, ...shape.slice(1)];
-      const bytes = count.reduce((all, length) => all * length, type.bytes);
-      if (bytes === 0) return [];
-      const pointer = module._malloc(bytes);
+    const read = (start: number, end: number): TypedArray => {
+      const count = shape.map((length, axis) => (axis === kept[0] ? end - start : length));
+      const bytes = elementsOf(count) * storedBytes(type);
+      if (bytes === 0) return zeros(dtype, [0]).values;
+      const pointer = bytes < 2 ** 31 ? module._malloc(bytes) : 0;
       if (pointer === 0) throw new Error('a part of it is too large for memory');
       try {
-        const offset = shape.map((_, axis) => BigInt(axis === 0 ? start : 0));
-        module.get_dataset_data(
-          this.file.file_id,
-          path,
-          count.map(BigInt),
-          offset,
-          shape.map(() => 1n),
-          BigInt(pointer),
-        );
-        return decodeNumbers(module.HEAPU8.subarray(pointer, pointer + bytes), type);
+        const offset = shape.map((_, axis) => BigInt(axis === kept[0] ? start : 0));
+        const box = [count.map(BigInt), offset, shape.map(() => 1n)] as const;
+        const [counts, offsets, strides] = shape.length > 0 ? box : [null, null, null];
+        module.get_dataset_data(this.file.file_id, path, counts, offsets, strides, BigInt(pointer));
+        return decodeElements(module.HEAPU8.subarray(pointer, pointer + bytes), type, name);
       } finally {
         module._free(pointer);
       }
     };
-    return { shape, read: async (start, end) => explaining(this.name, () => read(start, end)) };
+    return {
+      dtype,
+      shape: kept.map((axis) => shape[axis]!),
+      thickness: metadata.chunks?.[kept[0] ?? 0],
+      read: async (start, end) => explaining(this.name, () => read(start, end)),
+    };
   }
 
   close(): void {
@@ -96,10 +133,32 @@ export class Hdf5File {
   }
 }
 
+/** h5py writes a complex number as a pair of floats, and a boolean as an enumeration. */
+function elementTypeOf(metadata: Metadata, module: typeof Module): ElementType | undefined {
+  const { H5T_INTEGER, H5T_FLOAT, H5T_ENUM } = module.H5T_class_t;
+  const { type, size, signed, compound_type: pair } = metadata;
+  const real = { bytes: size, complex: false, littleEndian: true };
+  if (type === H5T_FLOAT.value) return { ...real, kind: 'f' };
+  if (type === H5T_INTEGER.value) return { ...real, kind: signed ? 'i' : 'u' };
+  if (type === H5T_ENUM.value && size === 1) return { ...real, kind: 'b' };
+  const isPart = (at: number, initial: string): boolean => {
+    const member = pair?.members[at];
+    return (
+      member?.type === H5T_FLOAT.value &&
+      member.size === size / 2 &&
+      member.name[0]?.toLowerCase() === initial
+    );
+  };
+  return isPart(0, 'r') && isPart(1, 'i')
+    ? { ...real, kind: 'f', bytes: size / 2, complex: true }
+    : undefined;
+}
+
 function explaining<T>(name: string, act: () => T): T {
   try {
     return act();
   } catch (error) {
+    if (error instanceof InputError) throw error;
     const trace = messageOf(error);
     if (/filter/i.test(trace) && /not registered|plugin/i.test(trace))
       throw new InputError(

@@ -18,8 +18,8 @@ const END = Buffer.from('PK\x05\x06', 'latin1');
 const LOCATOR_64 = 0x07064b50;
 const DIRECTORY_ENTRY = 0x02014b50;
 const IN_ZIP_64 = 0xffffffff;
-const STORED = 0;
-const DEFLATED = 8;
+export const STORED = 0;
+export const DEFLATED = 8;
 
 const wide = (bytes: Buffer, at: number): number => Number(bytes.readBigUInt64LE(at));
 
@@ -81,15 +81,18 @@ function nameOf(bytes: Buffer): string {
   return (text.includes('\ufffd') ? bytes.toString('latin1') : text).replaceAll('\\', '/');
 }
 
+export async function zipDataOffset(file: InputFile, { name, headerOffset }: ZipEntry): Promise<number> {
+  const header = await file.read(headerOffset, 30, name);
+  return headerOffset + 30 + header.readUInt16LE(26) + header.readUInt16LE(28);
+}
+
 export async function readZipEntry(file: InputFile, entry: ZipEntry): Promise<Buffer> {
-  const { name, method, headerOffset } = entry;
+  const { name, method } = entry;
   if (entry.encrypted || (method !== STORED && method !== DEFLATED)) {
     const cause = entry.encrypted ? 'has a password' : `is compressed by method ${method}`;
     throw new InputError(`${name} ${cause}. Unpack the archive, and import the folder.`);
   }
-  const header = await file.read(headerOffset, 30, name);
-  const start = headerOffset + 30 + header.readUInt16LE(26) + header.readUInt16LE(28);
-  const packed = await file.read(start, entry.packedBytes, name);
+  const packed = await file.read(await zipDataOffset(file, entry), entry.packedBytes, name);
   const damaged = (cause?: unknown): InputError =>
     new InputError(`${name} is damaged in ${file.name}. Copy the archive again.`, { cause });
   let bytes = packed;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../../storage/errors.js';
 import { InputFile } from '../../formats/input-file.js';
-import { openNpy } from '../../formats/npy.js';
+import { openRealNpy } from '../../formats/arrays/npy.js';
 import type { NumberArray } from '../../formats/number-types.js';
 import { type FeatureFile, fromArrays } from './feature-file.js';
 
@@ -24,7 +24,7 @@ export async function openNpyFeatures(
   const close = async (): Promise<void> => void (await Promise.all(files.map((file) => file.close())));
   const open = async (name: string): Promise<NumberArray> => {
     files.push(await InputFile.open(name, name));
-    return openNpy(files.at(-1)!);
+    return openRealNpy(files.at(-1)!);
   };
   try {
     const coords = await open(coordsPath ?? path);

@@ -1,6 +1,7 @@
 import { InputError } from '../../../storage/errors.js';
 import { InputFile } from '../../formats/input-file.js';
-import { isNpy, openNpy } from '../../formats/npy.js';
+import { openRealNpy } from '../../formats/arrays/npy.js';
+import { isNpy } from '../../formats/npy.js';
 import { decodeText } from '../../text/decode.js';
 
 /** Numbers as JSON, NumPy or a spreadsheet writes them. Undefined if the text holds anything else. */
@@ -28,7 +29,7 @@ export async function vectorIn(bytes: Buffer, path?: string): Promise<ArrayLike<
 async function vectorInNpy(path: string): Promise<ArrayLike<number>> {
   const file = await InputFile.open(path, path);
   try {
-    const array = await openNpy(file);
+    const array = await openRealNpy(file);
     if (array.shape.filter((length) => length > 1).length <= 1)
       return await array.read(0, array.shape[0] ?? 1);
     throw new InputError(

@@ -40,6 +40,10 @@ export class TiffDirectory {
     private readonly entries: Map<number, Entry>,
   ) {}
 
+  get littleEndian(): boolean {
+    return this.dialect.littleEndian;
+  }
+
   has(tag: number): boolean {
     return this.entries.has(tag);
   }
@@ -69,6 +73,13 @@ export class TiffDirectory {
     return (await this.numbers(tag))[0] ?? fallback;
   }
 
+  /** The value of a rational field; NaN if it is absent. */
+  async ratio(tag: number): Promise<number> {
+    const bytes = await this.bytes(tag);
+    if (bytes?.length !== 8) return NaN;
+    return unsignedAt(bytes, 0, 4, this.dialect) / unsignedAt(bytes, 4, 4, this.dialect);
+  }
+
   async text(tag: number): Promise<string> {
     const bytes = (await this.bytes(tag)) ?? Buffer.alloc(0);
     const text = bytes.toString('utf8');
@@ -78,7 +89,10 @@ export class TiffDirectory {
 }
 
 /** The file's images in order, or undefined if it isn't a TIFF or BigTIFF. */
-export async function readTiffDirectories(file: InputFile): Promise<TiffDirectory[] | undefined> {
+export async function readTiffDirectories(
+  file: InputFile,
+  most = MAX_DIRECTORIES,
+): Promise<TiffDirectory[] | undefined> {
   const signature = (await file.read(0, Math.min(4, file.size), 'its header')).toString('hex');
   if (!['49492a00', '49492b00', '4d4d002a', '4d4d002b'].includes(signature)) return undefined;
   const dialect: Dialect = {
@@ -92,9 +106,9 @@ export async function readTiffDirectories(file: InputFile): Promise<TiffDirector
     const chain: TiffDirectory[] = [];
     // Writers chain SubIFDs as well as listing them, and a damaged file may loop.
     while (offset !== 0 && !seen.has(offset)) {
-      if (seen.add(offset).size > MAX_DIRECTORIES) {
+      if (seen.add(offset).size > most) {
         throw new InputError(
-          `${file.name} holds more than ${MAX_DIRECTORIES} images. Export the one plane that you need.`,
+          `${file.name} holds more than ${most} images. Export the one plane that you need.`,
         );
       }
       const { entries, next } = await readEntries(file, dialect, offset);

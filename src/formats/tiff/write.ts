@@ -22,13 +22,13 @@ export function encodeHeader(firstDirectoryOffset: number, form: TiffForm = 'big
 }
 
 /**
- * A directory that will lie at `offset`, followed by its long values. With `hasNext`, it points to another
- * directory right after itself.
+ * A directory that will lie at `offset`, followed by its long values. It points to another directory
+ * at the offset `next`, or with `true` right after itself.
  */
 export function encodeDirectory(
   offset: number,
   fields: readonly Field[],
-  hasNext = false,
+  next: boolean | number = false,
   form: TiffForm = 'big',
 ): Buffer {
   const { word, countBytes } = forms[form];
@@ -56,6 +56,6 @@ export function encodeDirectory(
     if (size === 1) bytes.set(values, start);
     else for (let at = 0; at < values.length; at++) put(values[at]!, start + at * size, size);
   }
-  if (hasNext) put(offset + bytes.length, entriesEnd, word);
+  if (next) put(next === true ? offset + bytes.length : next, entriesEnd, word);
   return bytes;
 }
