@@ -11,6 +11,7 @@ import { metadataRoutes } from './metadata.js';
 import { modelRoutes } from './models.js';
 import { describeRoutes } from './openapi.js';
 import { jobRoutes } from './jobs.js';
+import { reconstructionRoutes } from './reconstructions/routes.js';
 import { json, route, type Route } from './route.js';
 import { slideRoutes } from './slides.js';
 import { webPageRoute } from './web-page.js';
@@ -42,6 +43,7 @@ export const routes: Route[] = [
   ...imageSetRoutes,
   ...metadataRoutes,
   ...modelRoutes,
+  ...reconstructionRoutes,
   ...iiifInfoRoutes,
   ...jobRoutes,
   ...catalogRoutes,

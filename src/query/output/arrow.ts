@@ -15,7 +15,7 @@ export const encodeArrow: Encoder = async function* ({ columns, batches }) {
 };
 
 /** Collects what the library writes, without its queue of promises. */
-class StreamWriter extends arrow.RecordBatchStreamWriter {
+export class StreamWriter extends arrow.RecordBatchStreamWriter {
   #pieces: Uint8Array[] = [];
 
   protected override _write(chunk: ArrayBufferView): this {
