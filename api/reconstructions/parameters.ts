@@ -31,13 +31,16 @@ const window = once
   .transform((text) => (text === 'auto' ? text : (sidesOf(text).map(Number) as Window)))
   .describe("low,high or auto, for a PNG or dtype=uint8. By default, the whole array's range.");
 
-function aliased<Name extends string>(names: readonly Name[], aliases: Record<string, Name>): z.ZodType<Name> {
+function aliased<Name extends string>(
+  names: readonly Name[],
+  aliases: Record<string, Name>,
+): z.ZodType<Name> {
   const known = new Map(Object.entries(aliases));
   return z.preprocess((value) => known.get(String(value).toLowerCase()) ?? value, choice(names));
 }
 
 export const viewQuery = z.object({
-  format: aliased(VIEW_FORMATS, {}).optional(),
+  format: aliased(VIEW_FORMATS, { tif: 'tiff' }).optional(),
   array: once.optional().describe('`value` by default.'),
   z: range.optional(),
   y: range.optional(),

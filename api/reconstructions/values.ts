@@ -50,7 +50,8 @@ async function sendView(
     const selection = select(array.shape, query);
     const headers = cacheHeaders(request, manifest.generation);
     if (answeredFromCache(request, response, headers)) return undefined;
-    const view = await openView(storage.backend, array, selection, { ...query, ...format.look });
+    const voxelSize = (query.array ?? 'value') === 'value' ? manifest.details.voxelSize : null;
+    const view = await openView(storage.backend, array, selection, { ...query, ...format.look }, voxelSize);
     headers['Array-Shape'] = selection.shape.join();
     headers['Array-Step'] = selection.step.slice(-array.shape.length).join();
     if (view.window) headers['Array-Window'] = view.window.join();

@@ -26,7 +26,11 @@ export async function* encodeArrow(view: View): AsyncGenerator<Uint8Array> {
         places[row] = start + (Math.floor((first + row) / every) % count) * step;
       return places;
     };
-    const places = { x: along(2, 1, width), y: along(1, width, height), z: along(0, width * height, Infinity) };
+    const places = {
+      x: along(2, 1, width),
+      y: along(1, width, height),
+      z: along(0, width * height, Infinity),
+    };
     const columns = Object.entries({ ...places, ...columnsOf(array) });
     return new arrow.RecordBatch(
       Object.fromEntries(columns.map(([name, values]) => [name, arrow.makeVector(values).data[0]!])),

@@ -1,6 +1,4 @@
-import { bytesOf, elementBytes } from '../../../storage/arrays/values.js';
-import { npyHeader } from '../../formats/npy.js';
-import type { NumberTypeName } from '../../formats/number-types.js';
+import { readInOrder } from './in-order.js';
 import type { Look, View } from './view.js';
 
 interface ViewFormat {
@@ -8,16 +6,21 @@ interface ViewFormat {
   extension: string;
   /** What it demands of the values. */
   look?: Look;
-  encode(view: View, look: Look): AsyncIterable<Uint8Array> | Promise<AsyncIterable<Uint8Array>>;
+  encode(view: View, look: Look): Promise<AsyncIterable<Uint8Array>>;
 }
 
 const formats = {
   npy: {
     mediaType: 'application/x-npy',
     extension: 'npy',
-    async *encode(view) {
-      yield npyHeader(`${view.dtype[0]}${elementBytes(view.dtype)}` as NumberTypeName, view.selection.shape);
-      for await (const { values } of view.pieces) yield bytesOf(values);
+    encode: async (view) => (await import('../../formats/arrays/npy.js')).encodeNpy(readInOrder(view)),
+  },
+  tiff: {
+    mediaType: 'image/tiff',
+    extension: 'tiff',
+    async encode(view) {
+      const { encodeTiff } = await import('../../formats/arrays/encode-tiff.js');
+      return encodeTiff(readInOrder(view), { voxelSize: view.voxelSize });
     },
   },
   arrow: {

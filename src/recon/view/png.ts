@@ -16,7 +16,9 @@ export async function* encodePng(view: View, { colormap = 'grey' }: Look): Async
     sides.splice(sides.indexOf(1), 1);
   }
   if (elementsOf(sides) > LIMITS.regionPixels)
-    throw new LimitError(`A PNG has at most ${formatCount(LIMITS.regionPixels)} pixels. Give a step, or ranges.`);
+    throw new LimitError(
+      `A PNG has at most ${formatCount(LIMITS.regionPixels)} pixels. Give a step, or ranges.`,
+    );
   const levels = new Uint8Array(elementsOf(sides));
   let filled = 0;
   for await (const { values } of view.pieces) {

@@ -16,7 +16,8 @@ export interface Ranges extends Partial<Record<(typeof AXES)[number], AxisRange 
 /** Every `step`-th value of a box, from its start. */
 export interface Selection extends Box {
   step: Triple;
-  /** Of the result, without the axes that were dropped. */
+  /** Those that the result keeps, with z as 0. */
+  axes: number[];
   shape: number[];
 }
 
@@ -30,10 +31,9 @@ export function select(arrayShape: readonly number[], ranges: Ranges): Selection
   const box = { start: mapAxes((axis) => bounds[axis]![0]), end: mapAxes((axis) => bounds[axis]![1]) };
   const step = stepsOf(box, arrayShape.length, ranges);
   const counts = countsOf({ ...box, step });
-  const shape = counts.filter(
-    (_, axis) => axis >= 3 - arrayShape.length && typeof ranges[AXES[axis]!] !== 'number',
-  );
-  return { ...box, step, shape: shape.length > 0 ? shape : [1] };
+  const kept = [0, 1, 2].slice(-arrayShape.length).filter((axis) => typeof ranges[AXES[axis]!] !== 'number');
+  const axes = kept.length > 0 ? kept : [2];
+  return { ...box, step, axes, shape: axes.map((axis) => counts[axis]!) };
 }
 
 function boundsOf(name: string, range: AxisRange, length: number): [number, number] {

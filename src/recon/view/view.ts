@@ -1,4 +1,4 @@
-import { mapAxes } from '../../../indexer/chunks.js';
+import { mapAxes, toTriple } from '../../../indexer/chunks.js';
 import type { StoredArray } from '../../../storage/arrays/stored-array.js';
 import { type Dtype, isComplex, type NdArray } from '../../../storage/arrays/values.js';
 import type { Backend } from '../../../storage/backend.js';
@@ -22,6 +22,8 @@ export interface Look {
 export interface View {
   selection: Selection;
   dtype: Dtype;
+  /** In metres, for each axis of the selection's shape. */
+  voxelSize: number[] | undefined;
   /** If the values are levels, what 0 and 255 stand for. */
   window: Window | undefined;
   /** In order, each with three axes. */
@@ -37,6 +39,7 @@ export async function openView(
   array: StoredArray,
   selection: Selection,
   look: Look,
+  storedVoxelSize?: readonly number[] | null,
 ): Promise<View> {
   const part = look.part ?? (look.dtype && isComplex(array.dtype) ? 'amplitude' : undefined);
   const sample = async (): Promise<Window> => {
@@ -56,5 +59,7 @@ export async function openView(
       else yield { dtype, shape, values: read.dtype === dtype ? read.values : new Float32Array(read.values) };
     }
   }
-  return { selection, dtype, window, pieces: await primed(pieces()) };
+  const sizes = storedVoxelSize && toTriple(storedVoxelSize, 0);
+  const voxelSize = sizes ? selection.axes.map((axis) => sizes[axis]! * selection.step[axis]!) : undefined;
+  return { selection, dtype, voxelSize, window, pieces: await primed(pieces()) };
 }
