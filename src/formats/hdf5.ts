@@ -72,14 +72,10 @@ export class Hdf5File {
     return paths;
   }
 
+  /** A link to another file isn't followed, since the input's hash wouldn't cover what it leads to. */
   #follow(path: string): unknown {
-    try {
-      // A link to another file is not followed: an upload could name any file of the server's.
-      const { module } = this.loaded;
-      return module.get_external_link(this.file.file_id, path) ? undefined : this.file.get(path);
-    } catch {
-      return undefined;
-    }
+    const link = attempt(() => this.loaded.module.get_external_link(this.file.file_id, path));
+    return link?.filename ? undefined : attempt(() => this.file.get(path));
   }
 
   /** A data set of real numbers. */
@@ -152,6 +148,15 @@ function elementTypeOf(metadata: Metadata, module: typeof Module): ElementType |
   return isPart(0, 'r') && isPart(1, 'i')
     ? { ...real, kind: 'f', bytes: size / 2, complex: true }
     : undefined;
+}
+
+/** The library throws when asked about a link of another kind, or a broken one. */
+function attempt<T>(act: () => T): T | undefined {
+  try {
+    return act();
+  } catch {
+    return undefined;
+  }
 }
 
 function explaining<T>(name: string, act: () => T): T {
