@@ -10,6 +10,7 @@ import { Annotations } from './annotations/annotations.js';
 import { checkChoice, checkWhole } from './arguments.js';
 import { Features } from './features/features.js';
 import { Images } from './images/images.js';
+import { convert, type ConvertOptions, type ConvertReport } from './items/convert.js';
 import { removeItem, type RemoveOptions } from './items/remove.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
 import { Metadata } from './metadata/index.js';
@@ -19,7 +20,6 @@ import { OUTPUT_FORMATS, type OutputFormat } from './query/output/index.js';
 import type { SqlParameters } from './query/result.js';
 import { type SqlRow, toRow } from './query/rows.js';
 import { Reconstructions } from './recon/reconstructions.js';
-import { convert, type ConvertOptions, type ConvertReport } from './slides/convert.js';
 import { describeSlide, type SlideInfo } from './slides/details.js';
 import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
 import { listSlides, requireSlide } from './slides/lookup.js';
@@ -129,7 +129,7 @@ export class Store {
     return removeItem(this.storage, id, options);
   }
 
-  /** Changes the scheme or format, slide by slide, while the store stays in use. Tile bytes don't change. */
+  /** Changes the scheme or format, item by item, while the store stays in use. Tiles and values don't change. */
   async convert(options: ConvertOptions = {}): Promise<ConvertReport> {
     // What this handle was opened with no longer binds its ingests.
     if (options.scheme) delete this.wishedLayout.scheme;

@@ -36,6 +36,6 @@ export function convert(program: Command): void {
 function summary({ scheme, format, converted, skipped, failed }: ConvertReport, seconds: number): string {
   const counts = `${converted} converted, ${skipped} skipped, ${failed} failed in ${formatDuration(seconds)}.`;
   const advice =
-    failed > 0 ? ' The slides that failed are as they were; run the command again when that is mended.' : '';
+    failed > 0 ? ' Those that failed are as they were; run the command again when that is mended.' : '';
   return `${counts} The store's scheme is ${scheme}, and its format ${format}.${advice}`;
 }

@@ -3,7 +3,13 @@ import type { Dataset, File, Group, h5wasm, Metadata, Module } from 'h5wasm/node
 import { elementsOf } from '../../indexer/chunks.js';
 import { isComplex, type TypedArray, zeros } from '../../storage/arrays/values.js';
 import { InputError, messageOf } from '../../storage/errors.js';
-import { decodeElements, dtypeOf, type ElementType, storedBytes } from './arrays/element-types.js';
+import {
+  decodeElements,
+  dtypeOf,
+  type ElementType,
+  NotNumbersError,
+  storedBytes,
+} from './arrays/element-types.js';
 import { keptAxes, type SlabArray } from './arrays/slab-array.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
@@ -95,7 +101,7 @@ export class Hdf5File {
       dataset instanceof library.Dataset ? explaining(this.name, () => dataset.metadata) : undefined;
     const type = metadata && elementTypeOf(metadata, module);
     const dtype = type && dtypeOf(type);
-    if (!metadata?.shape || !type || !dtype) throw new InputError(`${name} is not an array of numbers.`);
+    if (!metadata?.shape || !type || !dtype) throw new NotNumbersError(`${name} is not an array of numbers.`);
     const { shape } = metadata;
     const kept = keptAxes(shape, axes);
 

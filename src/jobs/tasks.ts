@@ -21,6 +21,8 @@ export const tasks = {
   digestImages: task(() => import('../images/import/digest-task.js')),
   importAnnotations: task(() => import('../annotations/import-task.js')),
   measure: task(() => import('../recon/measure-task.js')),
+  importArray: task(() => import('../recon/import/task.js')),
+  convertChunks: task(() => import('../recon/convert-task.js')),
   solve: task(() => import('../recon/solver-task.js')),
 };
 

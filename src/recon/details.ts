@@ -34,6 +34,8 @@ export interface ReconstructionDetails extends Description {
   modality: string | null;
   inputs: InputRecord[];
   seconds: number;
+  /** Set once `convert` has committed it anew. */
+  madeAt?: string;
   arrays: Record<string, ArrayRecord>;
   /** Its own, or the id of the reconstruction that holds them, or null if there are none. */
   measurements:
@@ -110,6 +112,6 @@ export function describeReconstruction(manifest: ReconstructionManifest): Recons
     measurementsIn: measurements && ('from' in measurements ? measurements.from : id),
     seconds: details.seconds,
     storedBytes: files.reduce((sum, file) => sum + file.bytes, 0),
-    createdAt: manifest.committedAt,
+    createdAt: details.madeAt ?? manifest.committedAt,
   };
 }

@@ -10,6 +10,7 @@ export function checkFinite(
   name: string,
   axes: readonly string[],
   start = 0,
+  advice = 'Put a number in its place.',
 ): void {
   if (!(values instanceof Float32Array || values instanceof Float64Array)) return;
   let found = 0;
@@ -23,6 +24,6 @@ export function checkFinite(
   }
   throw new InputError(
     `${name} holds ${Number.isNaN(values[found]) ? 'NaN' : 'infinity'} at ${place.join(', ')}, counting from 0. ` +
-      'Put a number in its place.',
+      advice,
   );
 }

@@ -1,6 +1,8 @@
 import { partitionFolder } from '../../storage/names.js';
 
-const folderOf = (id: string): string => `reconstructions/${partitionFolder('reconstruction', id)}`;
+export const RECONSTRUCTIONS_TREE = 'reconstructions';
+
+const folderOf = (id: string): string => `${RECONSTRUCTIONS_TREE}/${partitionFolder('reconstruction', id)}`;
 
 export const reconstructionFolders = (id: string): string[] => [folderOf(id), `index/${folderOf(id)}`];
 

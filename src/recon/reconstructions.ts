@@ -5,6 +5,8 @@ import { formatCount, LimitError, UsageError } from '../../storage/errors.js';
 import { LIMITS } from '../limits.js';
 import type { Store } from '../store.js';
 import { describeReconstruction, type ReconstructionInfo, requireArray } from './details.js';
+import type { ExportReconstructionOptions, ExportReconstructionResult } from './export/export.js';
+import type { ImportReconstructionOptions } from './import/import.js';
 import { listReconstructions, requireReconstruction, withCurrentReconstruction } from './lookup.js';
 import type { modalities, ModalityName } from './modalities.js';
 import type { OptionsOf } from './modality.js';
@@ -53,6 +55,20 @@ export class Reconstructions {
       }
       return readArray(storage.backend, array, start, end);
     });
+  }
+
+  /** Stores a result that was computed elsewhere, from a .npy, .npz, HDF5, TIFF or MRC file. */
+  async import(path: string, options: ImportReconstructionOptions): Promise<ReconstructionInfo> {
+    return (await import('./import/import.js')).importReconstruction(this.store, path, options);
+  }
+
+  /** Writes an array, or a box of it, to a .tiff, .mrc, .npy or .png file. */
+  async export(
+    id: string,
+    path: string,
+    options: ExportReconstructionOptions = {},
+  ): Promise<ExportReconstructionResult> {
+    return (await import('./export/export.js')).exportReconstruction(this.store.storage, id, path, options);
   }
 
   /** Reconstructs from input files, or from stored measurements, and stores the result. */

@@ -7,6 +7,11 @@ export interface ElementType extends NumberType {
   complex: boolean;
 }
 
+/** An array that is sound, but holds text, records or objects. */
+export class NotNumbersError extends InputError {
+  override name = 'InputError';
+}
+
 export const storedBytes = ({ bytes, complex }: ElementType): number => (complex ? 2 * bytes : bytes);
 
 /** The narrowest stored type that holds these elements; undefined if there is none. */

@@ -9,7 +9,7 @@ import {
 import { InputError } from '../../../storage/errors.js';
 import type { InputFile } from '../input-file.js';
 import { npyHeader, readNpyHeader } from '../npy.js';
-import { decodeElements, dtypeOf, storedBytes } from './element-types.js';
+import { decodeElements, dtypeOf, NotNumbersError, storedBytes } from './element-types.js';
 import { keptAxes, type SlabArray, slabs } from './slab-array.js';
 
 const BLOCK_BYTES = 2 ** 22;
@@ -19,7 +19,7 @@ export async function openNpyArray(file: InputFile, axes?: number, at = 0): Prom
   const { type, fortranOrder, dataOffset, ...header } = await readNpyHeader(file, at);
   const dtype = type && dtypeOf(type);
   if (!type || !dtype) {
-    throw new InputError(
+    throw new NotNumbersError(
       `${file.name} holds objects, records or text. Save a plain array, such as array.astype('float32').`,
     );
   }
