@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Rect } from '../../indexer/pyramid.js';
-import type { Backend } from '../backend.js';
+import type { Allocate, Backend } from '../backend.js';
 import { RESTORE_ADVICE, StoreError } from '../errors.js';
 import { filesWithRole, type Manifest, readStoredFile, type StoredFile } from '../manifest.js';
 import { readNumberColumns } from '../parquet/read-numbers.js';
@@ -72,7 +72,7 @@ export async function loadPart(backend: Backend, files: PartFiles, dimension: nu
 const VECTORS_ADVICE = 'Run `tilehouse verify`, then restore a backup, or import or extract the slide again.';
 
 /** Each vector's bytes, checked, in the order asked for. Neighbours in a file are read together. */
-export async function readVectorBytes(backend: Backend, locators: readonly Locator[]): Promise<Uint8Array[]> {
+export async function readVectorBytes(backend: Backend, locators: readonly Locator[], allocate?: Allocate): Promise<Uint8Array[]> {
   if (locators[0]?.length === 0) return locators.map(() => new Uint8Array());
   const order = [...locators.keys()].sort((a, b) => {
     const [first, second] = [locators[a]!, locators[b]!];
@@ -81,6 +81,7 @@ export async function readVectorBytes(backend: Backend, locators: readonly Locat
   const read = await readTiles(
     backend,
     order.map((at) => locators[at]!),
+    allocate,
   ).catch((error: unknown) => {
     if (error instanceof StoreError)
       error.message = error.message
