@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { PARTS } from '../src/models/details.js';
 import { sendJson } from './bodies.js';
-import { choice, flag } from './parameters.js';
+import { choice, flag, integer } from './parameters.js';
 import { json, route } from './route.js';
 import { model, prediction } from './schemas/models.js';
 
@@ -33,7 +33,7 @@ export const modelRoutes = [
     query: z.object({
       split: choice(PARTS).optional(),
       mistakes: flag.optional(),
-      limit: z.coerce.number('must be a number').int('must be whole').min(0).max(MAX_PREDICTIONS).optional(),
+      limit: integer.refine((limit) => limit <= MAX_PREDICTIONS, `must be at most ${MAX_PREDICTIONS}`).optional(),
     }),
     responses: { 200: json(z.array(prediction)) },
     answer: async ({ store, response, params, query }) =>

@@ -21,6 +21,7 @@ const benchmarks = {
   search: async () => (await import('./search.js')).search,
   images: async () => (await import('./images.js')).images,
   annotations: async () => (await import('./annotations.js')).annotations,
+  fit: async () => (await import('./fit.js')).fit,
   viewer: async () => (await import('./viewer.js')).viewer,
   gallery: async () => (await import('./gallery.js')).gallery,
 };

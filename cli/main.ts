@@ -13,6 +13,7 @@ import { ingest } from './commands/ingest.js';
 import { ls } from './commands/ls.js';
 import { metadata } from './commands/metadata.js';
 import { recon } from './commands/recon/index.js';
+import { models } from './commands/models/index.js';
 import { rm } from './commands/rm.js';
 import { serve } from './commands/serve.js';
 import { sql } from './commands/sql.js';
@@ -30,6 +31,7 @@ const commands = [
   exportCommand,
   features,
   images,
+  models,
   annotations,
   metadata,
   recon,

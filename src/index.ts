@@ -40,6 +40,11 @@ export type { MetadataImportOptions, MetadataReport, MetadataSource } from './me
 export type { Metadata, MetadataFormat, MetadataTable } from './metadata/index.js';
 export type { LabelColumn, LabelValue } from './metadata/labels.js';
 export type { Metrics, ModelInfo, Prediction, RocCurve, Trial, Verdict } from './models/details.js';
+export type { FitOptions } from './models/fit.js';
+export type { FitImagesOptions } from './models/fit-images.js';
+export type { PredictOptions, PredictSlidesOptions, PredictSlidesReport } from './models/predict.js';
+export type { ImagePrediction } from './models/predict-task.js';
+export type { ProbeOptions } from './models/probe.js';
 export type { Models, PredictionSelection } from './models/models.js';
 export type { OutputFormat } from './query/output/index.js';
 export type { SqlParameter, SqlParameters } from './query/result.js';

@@ -52,7 +52,7 @@ export const model = z
   })
   .meta({ id: 'Model' }) satisfies z.ZodType<ModelInfo>;
 
-export const verdict = z
+const verdict = z
   .object({ predicted: text, score: z.number(), scores: z.array(z.number()) })
   .meta({ id: 'Verdict' });
 

@@ -19,6 +19,7 @@ export const tasks = {
   encodeImages: task(() => import('../images/features/encode-task.js')),
   writeImages: task(() => import('../images/import/write-task.js')),
   digestImages: task(() => import('../images/import/digest-task.js')),
+  predictImages: task(() => import('../models/predict-task.js')),
   importAnnotations: task(() => import('../annotations/import-task.js')),
   measure: task(() => import('../recon/measure-task.js')),
   importArray: task(() => import('../recon/import/task.js')),

@@ -12,6 +12,16 @@ export interface Reading {
 /** Two classes share one output. */
 export const outputCount = (classes: string[] | null): number => (classes && classes.length > 2 ? classes.length : 1);
 
+/** `weights` has a row for each output, which ends in its intercept. */
+export function outputsFor(weights: Float64Array, vector: Float32Array): Float64Array {
+  const width = vector.length + 1;
+  return new Float64Array(weights.length / width).map((_, output) => {
+    let sum = weights[(output + 1) * width - 1]!;
+    for (let at = 0; at < vector.length; at++) sum += weights[output * width + at]! * vector[at]!;
+    return sum;
+  });
+}
+
 export function verdictOf({ method, classes }: Reading, outputs: Float64Array): Verdict {
   let scores = [...outputs];
   if (!classes) return { predicted: null, score: scores[0]!, scores };

@@ -1,6 +1,10 @@
 import { checkChoice, checkWhole } from '../arguments.js';
 import type { Store } from '../store.js';
 import { type ModelInfo, type Part, PARTS, type Prediction } from './details.js';
+import type { FitImagesOptions } from './fit-images.js';
+import type { PredictOptions, PredictSlidesOptions, PredictSlidesReport } from './predict.js';
+import type { ImagePrediction } from './predict-task.js';
+import type { ProbeOptions } from './probe.js';
 import { describeModel, listModels, removeModel, requireModel } from './stored.js';
 
 export interface PredictionSelection {
@@ -15,6 +19,26 @@ export interface PredictionSelection {
 export class Models {
   /** @internal */
   constructor(private readonly store: Store) {}
+
+  /** Fits a model to an image set's vectors and labels, and stores it with its predictions. */
+  async fit(imageSet: string, options: FitImagesOptions): Promise<ModelInfo> {
+    return (await import('./fit-images.js')).fitImages(this.store, imageSet, options);
+  }
+
+  /** The same for the patches of slides, whose scores also become a feature set of the model's name. */
+  async probe(featureSet: string, options: ProbeOptions): Promise<ModelInfo> {
+    return (await import('./probe.js')).fitProbe(this.store, featureSet, options);
+  }
+
+  /** Scores image files, and those in folders. One that can't be read is among the results. */
+  async predict(name: string, paths: string | readonly string[], options: PredictOptions = {}): Promise<ImagePrediction[]> {
+    return (await import('./predict.js')).predictImages(this.store, name, [paths].flat(), options);
+  }
+
+  /** Scores slides of a probe's feature set into its heat map. */
+  async predictSlides(name: string, options: PredictSlidesOptions = {}): Promise<PredictSlidesReport> {
+    return (await import('./predict.js')).predictSlides(this.store, name, options);
+  }
 
   /** Every model, or those of one image set, ordered by name. */
   async list({ imageSet }: { imageSet?: string | undefined } = {}): Promise<ModelInfo[]> {

@@ -15,6 +15,7 @@ import { checkUpload } from '../../slides/ingest/upload.js';
 import { requireSlide } from '../../slides/lookup.js';
 import type { Store } from '../../store.js';
 import { importImagesJob } from './image-kinds.js';
+import { fitJob, probeJob } from './fit-kinds.js';
 import { type JobKind, jobKind, type JobOutcome } from './kind.js';
 
 /** A result lists this many failures or problems, and counts the rest. */
@@ -119,6 +120,8 @@ export const jobKinds: Readonly<Record<string, JobKind>> = {
   importImages: importImagesJob,
   extract: extractJob,
   index: indexJob,
+  fit: fitJob,
+  probe: probeJob,
   verify: verifyJob,
   convert: convertJob,
 };
