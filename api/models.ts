@@ -33,7 +33,9 @@ export const modelRoutes = [
     query: z.object({
       split: choice(PARTS).optional(),
       mistakes: flag.optional(),
-      limit: integer.refine((limit) => limit <= MAX_PREDICTIONS, `must be at most ${MAX_PREDICTIONS}`).optional(),
+      limit: integer
+        .refine((limit) => limit <= MAX_PREDICTIONS, `must be at most ${MAX_PREDICTIONS}`)
+        .optional(),
     }),
     responses: { 200: json(z.array(prediction)) },
     answer: async ({ store, response, params, query }) =>

@@ -53,5 +53,7 @@ async function writeSet(store, labels, vectors) {
       }));
     await store.features.write('v', `class-${label}`, batches);
   }
-  await store.metadata.import([0, 1].map((label) => ({ fileID: `class-${label}`, class: label, side: 'train' })));
+  await store.metadata.import(
+    [0, 1].map((label) => ({ fileID: `class-${label}`, class: label, side: 'train' })),
+  );
 }

@@ -34,7 +34,8 @@ export function classesOf(examples: Example[], method: Method, { positive }: Lab
   const numeric = labels.every((label) => NUMBER.test(label) && Number.isFinite(Number(label)));
   labels.sort(numeric ? (a, b) => Number(a) - Number(b) : undefined);
   if (positive !== undefined) {
-    if (labels.length === 2 && labels.includes(positive)) return [labels.find((each) => each !== positive)!, positive];
+    if (labels.length === 2 && labels.includes(positive))
+      return [labels.find((each) => each !== positive)!, positive];
     throw new UsageError(
       `--positive must name one of exactly two labels. There are ${labels.length}: ${labels.slice(0, 10).join(', ')}.`,
     );
@@ -45,7 +46,9 @@ export function classesOf(examples: Example[], method: Method, { positive }: Lab
   const word = labels.find((label) => !NUMBER.test(label));
   throw new InputError(
     `There are ${counted(labels.length, 'different label')}, and a model takes at most ${MAX_CLASSES} classes. ` +
-      (numeric ? 'To predict a number, use --model ridge.' : `If they are meant as numbers, correct "${word}".`),
+      (numeric
+        ? 'To predict a number, use --model ridge.'
+        : `If they are meant as numbers, correct "${word}".`),
   );
 }
 
@@ -76,20 +79,30 @@ export function completeSplit(
   }
   const absent = classes?.find((name) => !trained.has(name));
   if (absent !== undefined)
-    throw new InputError(`The training split has nothing labelled "${absent}". Split again, or correct that label.`);
+    throw new InputError(
+      `The training split has nothing labelled "${absent}". Split again, or correct that label.`,
+    );
   const validated = on('validation').length;
   if (choosesStrength && validated < FEW_FOR_VALIDATION) {
     const outcome = validated === 0 ? 'the strength is 1' : 'the choice of strength is mostly chance';
-    warnings.push(`The validation split has ${counted(validated, 'example')}, so ${outcome}. Split again, or give --strength.`);
+    warnings.push(
+      `The validation split has ${counted(validated, 'example')}, so ${outcome}. Split again, or give --strength.`,
+    );
   }
   if (on('test').length === 0) warnings.push('There is no test split, so no figure here is free of bias.');
   const unused = examples.filter(({ label, split }) => label === null || split === null).length;
-  if (unused > 0) warnings.push(`Scored but not used, for lack of a label or a split: ${counted(unused, 'example')}.`);
+  if (unused > 0)
+    warnings.push(`Scored but not used, for lack of a label or a split: ${counted(unused, 'example')}.`);
   return warnings;
 }
 
 /** Deals whole groups out in a seeded order, class by class, each to the side that is furthest behind its share. */
-function deal(examples: Example[], shares: Partial<Record<Part, number>>, byClass: boolean, seed: number): void {
+function deal(
+  examples: Example[],
+  shares: Partial<Record<Part, number>>,
+  byClass: boolean,
+  seed: number,
+): void {
   const groups = new Map<string, { labels: Set<string | null>; split?: Part }>();
   for (const { group, label } of examples) {
     if (!groups.has(group)) groups.set(group, { labels: new Set() });

@@ -27,9 +27,15 @@ export async function fitImages(store: Store, id: string, options: FitImagesOpti
   });
   const warnings = describeLeaks(findLeaks(rows));
   if (examples.length < rows.length)
-    warnings.push(`Left out, for lack of a vector in "${set}": ${counted(rows.length - examples.length, 'image')}.`);
+    warnings.push(
+      `Left out, for lack of a vector in "${set}": ${counted(rows.length - examples.length, 'image')}.`,
+    );
   const imageSet = { id, generation: manifest.generation };
-  return fitExamples(store, { name, featureSet: set, imageSet, target: 'label', examples, warnings }, options);
+  return fitExamples(
+    store,
+    { name, featureSet: set, imageSet, target: 'label', examples, warnings },
+    options,
+  );
 }
 
 async function shareOf(store: Store, images: ImageSetManifest, options: FitImagesOptions): Promise<Share> {

@@ -3,7 +3,15 @@ import { InputError, UsageError } from '../../storage/errors.js';
 import { checkChoice, checkWhole } from '../arguments.js';
 import { requireSet } from '../features/sets.js';
 import type { Store } from '../store.js';
-import { type Method, METHODS, type Metrics, type ModelInfo, type Part, type Prediction, type Trial } from './details.js';
+import {
+  type Method,
+  METHODS,
+  type Metrics,
+  type ModelInfo,
+  type Part,
+  type Prediction,
+  type Trial,
+} from './details.js';
 import { classesOf, completeSplit, type Example, type LabelOptions } from './examples.js';
 import { metricsOf, outputCount, type Reading, verdictOf } from './metrics.js';
 import { Ranks } from './solve/ranks.js';
@@ -56,15 +64,23 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
   const features = (await requireSet(storage, featureSet)).details;
   if (features.dimension === 0)
     throw new InputError(`Feature set "${featureSet}" has positions but no vectors. Use another set.`);
-  const given = options.strength === undefined ? undefined : [...new Set([options.strength].flat())].sort((a, b) => b - a);
+  const given =
+    options.strength === undefined
+      ? undefined
+      : [...new Set([options.strength].flat())].sort((a, b) => b - a);
   const classes = classesOf(examples, method, options);
-  const warnings = [...problem.warnings, ...completeSplit(examples, { classes, seed, choosesStrength: given?.length !== 1 })];
+  const warnings = [
+    ...problem.warnings,
+    ...completeSplit(examples, { classes, seed, choosesStrength: given?.length !== 1 }),
+  ];
   const reading = { method, classes };
   const width = outputCount(classes);
-  const on = (part: Part): Example[] => examples.filter(({ label, split }) => label !== null && split === part);
+  const on = (part: Part): Example[] =>
+    examples.filter(({ label, split }) => label !== null && split === part);
   const [train, validation] = [on('train'), on('validation')];
   const vectorsOf = (some: Example[]): Example['vector'][] => some.map(({ vector }) => vector);
-  const targetsOf = (some: Example[]): Float64Array => Float64Array.from(some, ({ label }) => targetOf(reading, label!));
+  const targetsOf = (some: Example[]): Float64Array =>
+    Float64Array.from(some, ({ label }) => targetOf(reading, label!));
 
   const training = {
     location: store.location,
@@ -72,7 +88,9 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
     outputs: width,
     rows: vectorsOf(train),
     targets: targetsOf(train),
-    memoryBytes: options.memoryBytes ?? Math.min(2 ** 31, Math.min(totalmem(), process.constrainedMemory() || Infinity) / 4),
+    memoryBytes:
+      options.memoryBytes ??
+      Math.min(2 ** 31, Math.min(totalmem(), process.constrainedMemory() || Infinity) / 4),
     threads: store.runner.concurrency,
     signal,
     onPass: (passes: number) => onProgress?.(passes / (passes + 200), `pass ${passes}`),
@@ -81,7 +99,11 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
     const solver = await Solver.start(ranks, method);
     const validate = async (weights: Float64Array): Promise<number | null> => {
       if (validation.length === 0) return null;
-      const metrics = metricsOf(reading, await ranks.outputs(weights, vectorsOf(validation)), targetsOf(validation));
+      const metrics = metricsOf(
+        reading,
+        await ranks.outputs(weights, vectorsOf(validation)),
+        targetsOf(validation),
+      );
       return metrics.logLoss ?? metrics.rmse;
     };
     const strengths = validation.length === 0 && given?.length !== 1 ? [1] : given;
@@ -89,7 +111,10 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
     // The training rows may be in memory, so they are scored apart from the rest.
     const trained = new Set(train);
     const rest = examples.filter((example) => !trained.has(example));
-    const parts = [await ranks.outputs(chosen.best.weights), await ranks.outputs(chosen.best.weights, vectorsOf(rest))];
+    const parts = [
+      await ranks.outputs(chosen.best.weights),
+      await ranks.outputs(chosen.best.weights, vectorsOf(rest)),
+    ];
     const all = new Float64Array(examples.length * width);
     const used = [0, 0];
     examples.forEach((example, row) => {
@@ -99,18 +124,24 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
     return { ...chosen, passes: ranks.passes, outputs: all };
   });
   if (!outputs.every(Number.isFinite))
-    throw new InputError(`The vectors of "${featureSet}", or the labels, are too large to fit. Scale them down.`);
+    throw new InputError(
+      `The vectors of "${featureSet}", or the labels, are too large to fit. Scale them down.`,
+    );
   if (!best.converged) warnings.push('The solver stopped short of the minimum. Give a larger --strength.');
 
   const outputsOf = (row: number): Float64Array => outputs.subarray(row * width, (row + 1) * width);
   const measure = (part: Part): Metrics | null => {
-    const own = examples.flatMap(({ label, split }, row) => (label !== null && split === part ? [...outputsOf(row)] : []));
+    const own = examples.flatMap(({ label, split }, row) =>
+      label !== null && split === part ? [...outputsOf(row)] : [],
+    );
     return own.length > 0 ? metricsOf(reading, Float64Array.from(own), targetsOf(on(part))) : null;
   };
   function* predictions(): Generator<Prediction> {
     for (const [row, example] of examples.entries()) yield predictionOf(reading, example, outputsOf(row));
   }
-  await problem.heatMap?.write(Float32Array.from(examples, (_, row) => verdictOf(reading, outputsOf(row)).score));
+  await problem.heatMap?.write(
+    Float32Array.from(examples, (_, row) => verdictOf(reading, outputsOf(row)).score),
+  );
   const details = {
     method,
     imageSet: imageSet?.id ?? null,
@@ -154,7 +185,8 @@ async function chooseStrength(
   return { best: best!, trials };
 }
 
-const targetOf = ({ classes }: Reading, label: string): number => (classes ? classes.indexOf(label) : Number(label));
+const targetOf = ({ classes }: Reading, label: string): number =>
+  classes ? classes.indexOf(label) : Number(label);
 
 function predictionOf(reading: Reading, example: Example, outputs: Float64Array): Prediction {
   const { fileID, vector, path, split, label } = example;

@@ -10,7 +10,8 @@ export interface Reading {
 }
 
 /** Two classes share one output. */
-export const outputCount = (classes: string[] | null): number => (classes && classes.length > 2 ? classes.length : 1);
+export const outputCount = (classes: string[] | null): number =>
+  classes && classes.length > 2 ? classes.length : 1;
 
 /** `weights` has a row for each output, which ends in its intercept. */
 export function outputsFor(weights: Float64Array, vector: Float32Array): Float64Array {
@@ -53,7 +54,10 @@ export function metricsOf(reading: Reading, outputs: Float64Array, targets: Floa
   });
 
   const fits = columns.slice(-width).map((scores, output) =>
-    squares(scores, targets.map((target) => wanted(target, output, width))),
+    squares(
+      scores,
+      targets.map((target) => wanted(target, output, width)),
+    ),
   );
   const regression = {
     count,
@@ -73,7 +77,9 @@ export function metricsOf(reading: Reading, outputs: Float64Array, targets: Floa
       called: confusion.reduce((sum, row) => sum + row[own]!, 0),
     }))
     .filter(({ actual, called }) => actual + called > 0);
-  const roc = reported.flatMap((own) => rocCurve(classes[own]!, columns[own]!, (row) => targets[row] === own) ?? []);
+  const roc = reported.flatMap(
+    (own) => rocCurve(classes[own]!, columns[own]!, (row) => targets[row] === own) ?? [],
+  );
   return {
     ...regression,
     accuracy: confusion.reduce((sum, row, own) => sum + row[own]!, 0) / count,

@@ -31,7 +31,11 @@ export class Models {
   }
 
   /** Scores image files, and those in folders. One that can't be read is among the results. */
-  async predict(name: string, paths: string | readonly string[], options: PredictOptions = {}): Promise<ImagePrediction[]> {
+  async predict(
+    name: string,
+    paths: string | readonly string[],
+    options: PredictOptions = {},
+  ): Promise<ImagePrediction[]> {
     return (await import('./predict.js')).predictImages(this.store, name, [paths].flat(), options);
   }
 

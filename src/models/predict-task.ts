@@ -2,7 +2,7 @@ import { InputError } from '../../storage/errors.js';
 import { openBackend } from '../../storage/open-backend.js';
 import { type EncoderSpec, keptEncoder } from '../features/extract/encoder.js';
 import { InputFile } from '../formats/input-file.js';
-import { decodeColours, decodeGrey } from '../images/decode/index.js';
+import { decodeColours, withGrey } from '../images/decode/index.js';
 import { pixelVector } from '../images/features/pixels.js';
 import type { CallContext } from '../jobs/protocol.js';
 import type { ModelManifest, Verdict } from './details.js';
@@ -33,7 +33,7 @@ export async function run(task: PredictionTask, { signal }: CallContext): Promis
       const bytes = await file.read(0, file.size, 'the image').finally(() => file.close());
       const vector = encoder
         ? await encoder.encode([await decodeColours(bytes, path)])
-        : pixelVector(await decodeGrey(bytes, path), spec.size);
+        : await withGrey(bytes, path, (grey) => pixelVector(grey, spec.size));
       results.push({ path, ...verdictOf(task.model.details, outputsFor(weights, vector)) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

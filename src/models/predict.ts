@@ -49,14 +49,22 @@ export async function predictImages(
     const stats = await stat(path).catch((error: unknown) => Promise.reject(inputError(path, error)));
     const listing = stats.isDirectory() ? await listSource({ path, name: path }) : undefined;
     for (const image of listing?.images ?? [{ path: '' }]) files.push(join(path, image.path));
-    for (const each of listing?.unreadable ?? []) failures.push({ path: join(path, each.path), error: each.message });
+    for (const each of listing?.unreadable ?? [])
+      failures.push({ path: join(path, each.path), error: each.message });
   }
   const step = Math.min(IMAGES_PER_TASK, Math.ceil(files.length / workers));
-  const batches = Array.from({ length: Math.ceil(files.length / step) }, (_, at) => files.slice(at * step, (at + 1) * step));
+  const batches = Array.from({ length: Math.ceil(files.length / step) }, (_, at) =>
+    files.slice(at * step, (at + 1) * step),
+  );
   const predict = (some: string[]): Promise<ImagePrediction[]> =>
     store.runner.run(
       'predictImages',
-      { store: store.location, model, encoder, files: some.map((path) => ({ path, fullPath: resolve(path) })) },
+      {
+        store: store.location,
+        model,
+        encoder,
+        files: some.map((path) => ({ path, fullPath: resolve(path) })),
+      },
       { isolation: 'process', signal: options.signal },
     );
   const results: ImagePrediction[] = [];
@@ -73,7 +81,8 @@ async function encoderOf(
   if (imageSet === null)
     throw new UsageError(`"${id}" is a model of slides' patches. Use \`tilehouse features predict\`.`);
   const size = features.patchSize ?? undefined;
-  if (features.model === pixelSettings().model) return { encoder: { size }, workers: store.runner.concurrency };
+  if (features.model === pixelSettings().model)
+    return { encoder: { size }, workers: store.runner.concurrency };
   if (file === undefined) {
     throw new UsageError(
       `"${id}" was fitted to the vectors of "${featureSet}", made by ${features.model ?? 'another tool'}. ` +
@@ -84,7 +93,9 @@ async function encoderOf(
   const prepared = await prepareModel(store, { model: file, mean, std, output, pool, signal }, size);
   // The file may have been renamed.
   if (prepared.info.model.split('@').at(-1) !== features.model?.split('@').at(-1))
-    throw new InputError(`${file} did not make the vectors of "${featureSet}". Give the file of ${features.model}.`);
+    throw new InputError(
+      `${file} did not make the vectors of "${featureSet}". Give the file of ${features.model}.`,
+    );
   return { ...prepared, encoder: { ...prepared.encoder, name: prepared.info.model } };
 }
 
@@ -95,7 +106,8 @@ export async function predictSlides(
 ): Promise<PredictSlidesReport> {
   const model = await requireModel(store.storage, name);
   const { heatMap, featureSet, features } = model.details;
-  if (heatMap === null) throw new UsageError(`"${name}" is a model of images. Use \`tilehouse images predict\`.`);
+  if (heatMap === null)
+    throw new UsageError(`"${name}" is a model of images. Use \`tilehouse images predict\`.`);
   await checkSet(store.storage, featureSet, features);
   for (const id of slides ?? []) await requireShare(store.storage, featureSet, id);
   const weights = await readWeights(store.storage, model);

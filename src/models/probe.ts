@@ -62,12 +62,14 @@ export async function fitProbe(store: Store, set: string, options: ProbeOptions)
   const examples: Example[] = [];
   for (const { manifest, rows } of shares) {
     const fileID = manifest.id;
-    const covered = coverage === undefined ? undefined : await coverageOf(store, set, fileID, coverage, signal);
+    const covered =
+      coverage === undefined ? undefined : await coverageOf(store, set, fileID, coverage, signal);
     const split = sideOf(sides?.get(fileID), fileID);
     const group = groups?.has(fileID) ? `group ${groups.get(fileID)}` : `slide ${fileID}`;
     for (const vector of rows) {
       const share = covered?.get(positionKey(vector));
-      const label = share === undefined ? (labels?.get(fileID) ?? null) : share >= minCoverage ? coverage! : other;
+      const label =
+        share === undefined ? (labels?.get(fileID) ?? null) : share >= minCoverage ? coverage! : other;
       examples.push({ fileID, vector, path: null, label, split, group });
     }
   }
@@ -111,7 +113,10 @@ export async function writeHeatMap(
 }
 
 /** The set's slides, less those that have changed since their vectors were made. */
-export async function slideShares({ storage }: Store, set: string): Promise<{ shares: Share[]; warnings: string[] }> {
+export async function slideShares(
+  { storage }: Store,
+  set: string,
+): Promise<{ shares: Share[]; warnings: string[] }> {
   const shares: Share[] = [];
   let stale = 0;
   for (const manifest of await listShares(storage, set)) {
@@ -124,7 +129,10 @@ export async function slideShares({ storage }: Store, set: string): Promise<{ sh
       `Feature set "${set}" has no current vectors of slides. Extract them, or for an image set use \`tilehouse images fit\`.`,
     );
   }
-  return { shares, warnings: stale > 0 ? [`Left out, since their vectors are stale: ${counted(stale, 'slide')}.`] : [] };
+  return {
+    shares,
+    warnings: stale > 0 ? [`Left out, since their vectors are stale: ${counted(stale, 'slide')}.`] : [],
+  };
 }
 
 async function columnOf(store: Store, name: string | undefined): Promise<Map<string, string> | undefined> {

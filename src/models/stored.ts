@@ -116,7 +116,10 @@ export function saveModel(
   );
 }
 
-export async function readWeights({ backend }: Pick<Storage, 'backend'>, model: ModelManifest): Promise<Float64Array> {
+export async function readWeights(
+  { backend }: Pick<Storage, 'backend'>,
+  model: ModelManifest,
+): Promise<Float64Array> {
   const bytes = await readStoredFile(backend, filesWithRole(model, 'weights')[0]!);
   const headerBytes = 10 + bytes.readUInt16LE(8);
   return new Float64Array(new Uint8Array(bytes.subarray(headerBytes)).buffer);

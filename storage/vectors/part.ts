@@ -72,7 +72,11 @@ export async function loadPart(backend: Backend, files: PartFiles, dimension: nu
 const VECTORS_ADVICE = 'Run `tilehouse verify`, then restore a backup, or import or extract the slide again.';
 
 /** Each vector's bytes, checked, in the order asked for. Neighbours in a file are read together. */
-export async function readVectorBytes(backend: Backend, locators: readonly Locator[], allocate?: Allocate): Promise<Uint8Array[]> {
+export async function readVectorBytes(
+  backend: Backend,
+  locators: readonly Locator[],
+  allocate?: Allocate,
+): Promise<Uint8Array[]> {
   if (locators[0]?.length === 0) return locators.map(() => new Uint8Array());
   const order = [...locators.keys()].sort((a, b) => {
     const [first, second] = [locators[a]!, locators[b]!];

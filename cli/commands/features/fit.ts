@@ -11,7 +11,10 @@ export function fit(group: Command): void {
     .option('--label <column>', "a column of metadata: each patch takes its slide's value")
     .option('--coverage <class>', 'or a class of annotations: the patches under it, against the others')
     .option('--min-coverage <share>', 'how much of a patch it must cover (default: 0.5)', positiveNumber)
-    .option('--split <column>', 'a column of metadata that says train, validation or test (default: by chance)')
+    .option(
+      '--split <column>',
+      'a column of metadata that says train, validation or test (default: by chance)',
+    )
     .option('--group <column>', 'a column of metadata, such as the patient, whose slides stay on one side')
     .action((flags: FitFlags<ProbeOptions> & { set: string }, command: Command) =>
       runFit(command, flags, (store, options) => store.models.probe(flags.set, options)),

@@ -10,7 +10,9 @@ export type FitFlags<Options> = Options & { memory?: number };
 
 export function addFitFlags(command: Command): Command {
   return command
-    .addOption(new Option('--model <method>', 'the kind of regression').choices(METHODS).makeOptionMandatory())
+    .addOption(
+      new Option('--model <method>', 'the kind of regression').choices(METHODS).makeOptionMandatory(),
+    )
     .option('--name <name>', "the model's name; one of that name is replaced (default: SET-METHOD)")
     .option(
       '--strength <numbers>',
@@ -19,7 +21,11 @@ export function addFitFlags(command: Command): Command {
     )
     .option('--positive <label>', 'of two classes, the one that is scored (default: the last in order)')
     .option('--seed <number>', 'for any split that the fit must make itself (default: 42)', wholeNumber(0))
-    .option('--memory <megabytes>', 'for keeping vectors; the rest are streamed (default: 2048)', wholeNumber(0));
+    .option(
+      '--memory <megabytes>',
+      'for keeping vectors; the rest are streamed (default: 2048)',
+      wholeNumber(0),
+    );
 }
 
 function strengths(text: string): number[] {

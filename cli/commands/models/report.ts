@@ -2,7 +2,14 @@ import type { Metrics, ModelInfo } from '../../../src/index.js';
 import { PARTS } from '../../../src/models/details.js';
 import { alignColumns, counted, formatCount } from '../../print.js';
 
-const HEADINGS = { rmse: 'RMSE', r2: 'R²', accuracy: 'ACCURACY', precision: 'PRECISION', recall: 'RECALL', auc: 'AUC' };
+const HEADINGS = {
+  rmse: 'RMSE',
+  r2: 'R²',
+  accuracy: 'ACCURACY',
+  precision: 'PRECISION',
+  recall: 'RECALL',
+  auc: 'AUC',
+};
 /** A larger confusion matrix is only in the JSON. */
 const MAX_SHOWN_CLASSES = 12;
 
@@ -10,7 +17,12 @@ export const formatFigure = (value: number | null | undefined): string => value?
 
 export function report(model: ModelInfo): string {
   const { name, method, classes, featureSet, features, strength, trials, test } = model;
-  const target = classes?.length === 2 ? `${classes[1]} against ${classes[0]}` : classes ? `${classes.length} classes` : model.target;
+  const target =
+    classes?.length === 2
+      ? `${classes[1]} against ${classes[0]}`
+      : classes
+        ? `${classes.length} classes`
+        : model.target;
   const choice = trials.length > 1 ? `, the best of ${trials.length} on the validation split` : '';
   const figures = (Object.keys(HEADINGS) as (keyof typeof HEADINGS)[]).slice(0, classes ? undefined : 2);
   const row = (part: string, metrics: Metrics): string[] => [

@@ -11,13 +11,17 @@ const fitParams = z.strictObject({
   seed: z.int().min(0).optional(),
 });
 
-const outcomeOf = ({ name, strength, warnings }: ModelInfo): JobOutcome => ({ result: { name, strength, warnings } });
+const outcomeOf = ({ name, strength, warnings }: ModelInfo): JobOutcome => ({
+  result: { name, strength, warnings },
+});
 
 export const fitJob = jobKind({
   params: fitParams.extend({ imageSet: z.string(), set: z.string().optional() }),
   check: (store, { imageSet }) => requireImageSet(store.storage, imageSet),
   run: async ({ imageSet, ...options }, { store, signal, progress }) =>
-    outcomeOf(await store.models.fit(imageSet, { ...options, signal, onProgress: (share) => progress(share) })),
+    outcomeOf(
+      await store.models.fit(imageSet, { ...options, signal, onProgress: (share) => progress(share) }),
+    ),
 });
 
 export const probeJob = jobKind({
@@ -29,7 +33,8 @@ export const probeJob = jobKind({
     split: z.string().optional(),
     group: z.string().optional(),
   }),
-  check: async (store, { set, ...options }) => (await import('../../models/probe.js')).checkProbe(store, set, options),
+  check: async (store, { set, ...options }) =>
+    (await import('../../models/probe.js')).checkProbe(store, set, options),
   run: async ({ set, ...options }, { store, signal, progress }) =>
     outcomeOf(await store.models.probe(set, { ...options, signal, onProgress: (share) => progress(share) })),
 });

@@ -32,9 +32,13 @@ function projectAs(bytes: bool, rows: i32, count: i32, width: i32, weights: i32,
   const stride = size * width;
   for (let row = 0; row < count; row += 4, out += 32) {
     let at = rows + row * stride;
-    let s0 = f32x4.splat(0), s1 = s0, s2 = s0, s3 = s0;
+    let s0 = f32x4.splat(0),
+      s1 = s0,
+      s2 = s0,
+      s3 = s0;
     for (let w = weights, end = weights + 4 * width; w < end; w += 32, at += 8 * size) {
-      const w0 = v128.load(w), w1 = v128.load(w, 16);
+      const w0 = v128.load(w),
+        w1 = v128.load(w, 16);
       s0 = f32x4.add(s0, inline.always(products(at, bytes, w0, w1)));
       s1 = f32x4.add(s1, inline.always(products(at + stride, bytes, w0, w1)));
       s2 = f32x4.add(s2, inline.always(products(at + 2 * stride, bytes, w0, w1)));
@@ -59,12 +63,16 @@ export function accumulate(bytes: bool, rows: i32, count: i32, width: i32, facto
   const end = sums + 4 * width;
   for (let row = 0; row < count; row += 4, factors += 32) {
     let at = rows + row * stride;
-    const f0 = f32x4.splat(<f32>load<f64>(factors)), f1 = f32x4.splat(<f32>load<f64>(factors, 8));
-    const f2 = f32x4.splat(<f32>load<f64>(factors, 16)), f3 = f32x4.splat(<f32>load<f64>(factors, 24));
+    const f0 = f32x4.splat(<f32>load<f64>(factors)),
+      f1 = f32x4.splat(<f32>load<f64>(factors, 8));
+    const f2 = f32x4.splat(<f32>load<f64>(factors, 16)),
+      f3 = f32x4.splat(<f32>load<f64>(factors, 24));
     if (bytes) {
       for (let sum = sums; sum < end; sum += 32, at += 8) {
-        const a = v128.load8x8_u(at), b = v128.load8x8_u(at + stride);
-        const c = v128.load8x8_u(at + 2 * stride), d = v128.load8x8_u(at + 3 * stride);
+        const a = v128.load8x8_u(at),
+          b = v128.load8x8_u(at + stride);
+        const c = v128.load8x8_u(at + 2 * stride),
+          d = v128.load8x8_u(at + 3 * stride);
         const first = f32x4.add(pair(low(a), f0, low(b), f1), pair(low(c), f2, low(d), f3));
         const second = f32x4.add(pair(high(a), f0, high(b), f1), pair(high(c), f2, high(d), f3));
         v128.store(sum, f32x4.add(v128.load(sum), first));
@@ -82,7 +90,8 @@ export function accumulate(bytes: bool, rows: i32, count: i32, width: i32, facto
 
 /** Writes floats as 255ths, and answers whether each is one to within its own rounding. */
 export function packBytes(floats: i32, width: i32, out: i32): bool {
-  const full = f32x4.splat(255), slack = f32x4.splat(1.5e-7);
+  const full = f32x4.splat(255),
+    slack = f32x4.splat(1.5e-7);
   let fits = i32x4.splat(-1);
   for (let at = 0; at < width; at += 4) {
     const value = f32x4.mul(v128.load(floats + 4 * at), full);
@@ -90,7 +99,11 @@ export function packBytes(floats: i32, width: i32, out: i32): bool {
     fits = v128.and(fits, f32x4.le(f32x4.abs(f32x4.sub(value, level)), f32x4.mul(value, slack)));
     // Adding 2²³ leaves the whole number in the lowest byte.
     const bits = f32x4.add(level, f32x4.splat(8388608));
-    v128.store32_lane(out + at, i8x16.shuffle(bits, bits, 0, 4, 8, 12, 0, 4, 8, 12, 0, 4, 8, 12, 0, 4, 8, 12), 0);
+    v128.store32_lane(
+      out + at,
+      i8x16.shuffle(bits, bits, 0, 4, 8, 12, 0, 4, 8, 12, 0, 4, 8, 12, 0, 4, 8, 12),
+      0,
+    );
   }
   return i32x4.all_true(fits);
 }
@@ -102,7 +115,10 @@ export function subtract(floats: i32, width: i32, origin: i32, out: i32): void {
 
 /** The product of floats with doubles. */
 export function dot(floats: i32, width: i32, doubles: i32): f64 {
-  let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0;
+  let s0 = f64x2.splat(0),
+    s1 = s0,
+    s2 = s0,
+    s3 = s0;
   for (const end = floats + 4 * width; floats < end; floats += 32, doubles += 64) {
     s0 = f64x2.add(s0, f64x2.mul(widened(floats), v128.load(doubles)));
     s1 = f64x2.add(s1, f64x2.mul(widened(floats + 8), v128.load(doubles, 16)));

@@ -32,7 +32,11 @@ export async function minimise(
   for (let step = 0; step < MAX_STEPS; step++) {
     const length = Math.sqrt(dot(here.gradient, here.gradient));
     if (length < 0.9 * best.length || here.loss < best.loss * (1 - 1e-7))
-      Object.assign(best, { loss: Math.min(best.loss, here.loss), length: Math.min(best.length, length), step });
+      Object.assign(best, {
+        loss: Math.min(best.loss, here.loss),
+        length: Math.min(best.length, length),
+        step,
+      });
     if (length <= tolerance || step - best.step > PATIENCE) return { point, converged: true };
 
     const { work } = history;
@@ -70,7 +74,10 @@ async function searchLine(
   direction: Float64Array,
 ): Promise<(Sums & { point: Float64Array }) | undefined> {
   const slope = dot(here.gradient, direction);
-  let [low, high] = [{ size: 0, slope }, { size: Infinity, slope: 0 }];
+  let [low, high] = [
+    { size: 0, slope },
+    { size: Infinity, slope: 0 },
+  ];
   for (let tries = 0, size = 1; slope < 0 && tries < MAX_TRIES; tries++) {
     const point = addScaled(from.slice(), size, direction);
     const there = await evaluate(point);

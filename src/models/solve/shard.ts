@@ -47,7 +47,10 @@ export class Shard {
   readonly #kernel = linearKernel();
   readonly #width: number;
   readonly #blockRows: number;
-  readonly #at: Record<'row' | 'origin' | 'values' | 'weights' | 'sums' | 'totals' | 'passing' | 'kept', number>;
+  readonly #at: Record<
+    'row' | 'origin' | 'values' | 'weights' | 'sums' | 'totals' | 'passing' | 'kept',
+    number
+  >;
   readonly #kept: Block[] = [];
   readonly #readBuffer: Buffer;
   #keptBytes = 0;
@@ -103,7 +106,14 @@ export class Shard {
           gradient[output * (dimension + 1) + dimension]! += sum;
           if (!block.bytes) originFactors[output]! += sum;
           for (let row = count; row % 4; row++) values[output * step + row] = 0;
-          accumulate(block.bytes, address, count, width, at.values + 8 * output * step, at.sums + 4 * output * width);
+          accumulate(
+            block.bytes,
+            address,
+            count,
+            width,
+            at.values + 8 * output * step,
+            at.sums + 4 * output * width,
+          );
         }
       }
       addScaled(at.sums, outputs * width, block.bytes ? 1 / 255 : 1, at.totals);
@@ -194,9 +204,16 @@ export class Shard {
     const length = 4 * this.settings.dimension;
     const locators: Locator[] = [];
     for (let at = 3 * first; at < numbers.length && locators.length < this.#blockRows; at += 3 * every)
-      locators.push({ key: keys[numbers[at]!]!, offset: numbers[at + 1]!, length, checksum: numbers[at + 2]! });
+      locators.push({
+        key: keys[numbers[at]!]!,
+        offset: numbers[at + 1]!,
+        length,
+        checksum: numbers[at + 2]!,
+      });
     let used = 0;
-    return readVectorBytes(this.backend, locators, (bytes) => this.#readBuffer.subarray(used, (used += bytes)));
+    return readVectorBytes(this.backend, locators, (bytes) =>
+      this.#readBuffer.subarray(used, (used += bytes)),
+    );
   }
 
   #place(vectors: Uint8Array[], address: number): Block {

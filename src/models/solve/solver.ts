@@ -103,7 +103,10 @@ export class Solver {
       }
       const downhill = (await this.#sums(this.#point, 'ridge')).gradient.map((value) => -value);
       const capacity = Math.min(MAX_BASIS, Math.ceil(HISTORY_BYTES / 4 / this.#point.length));
-      this.#krylov = Array.from({ length: outputs }, (_, output) => new Lanczos(rowOf(downhill, output), capacity));
+      this.#krylov = Array.from(
+        { length: outputs },
+        (_, output) => new Lanczos(rowOf(downhill, output), capacity),
+      );
     }
     for (;;) {
       const open = [...this.#krylov.entries()].filter(

@@ -4,10 +4,17 @@ import { expect, test } from 'vitest';
 import { collection, feature, square } from '../../support/annotations.js';
 import { makeSlide } from '../../support/make-slide.js';
 import { python, sharedData, testWith } from '../../support/outside.js';
-import { folderOf, runCommand, serveStore, temporaryFolder, temporaryStore } from '../../support/workspace.js';
+import {
+  folderOf,
+  runCommand,
+  serveStore,
+  temporaryFolder,
+  temporaryStore,
+} from '../../support/workspace.js';
 
 const SLIDES = 30;
-const patchesOf = (count) => Array.from({ length: count }, (_, at) => ({ x: 64 * at, y: 0, width: 64, height: 64 }));
+const patchesOf = (count) =>
+  Array.from({ length: count }, (_, at) => ({ x: 64 * at, y: 0, width: 64, height: 64 }));
 
 /** Slides whose vectors lean, under much noise, on the slide's number. */
 async function cohort({ dimension = 37, rows = 9, value = (plain) => plain } = {}) {
@@ -24,16 +31,26 @@ async function cohort({ dimension = 37, rows = 9, value = (plain) => plain } = {
     );
     await store.features.write('v', fileID, { patches: patchesOf(rows), vectors });
     const side = slide < 18 ? 'train' : slide < 24 ? 'val' : 'test';
-    labels.push({ fileID, two: 'ab'[slide % 2], three: 'abc'[slide % 3], age: 20 + 11 * (slide % 6), side, patient: slide >> 1 });
+    labels.push({
+      fileID,
+      two: 'ab'[slide % 2],
+      three: 'abc'[slide % 3],
+      age: 20 + 11 * (slide % 6),
+      side,
+      patient: slide >> 1,
+    });
   }
   await store.metadata.import(labels);
   return store;
 }
 
 async function expectLikeScikitLearn(store, model) {
-  const { rows } = await store.sql('FROM predictions WHERE model = ? ORDER BY fileID, x', { params: [model.name] });
+  const { rows } = await store.sql('FROM predictions WHERE model = ? ORDER BY fileID, x', {
+    params: [model.name],
+  });
   const pieces = [];
-  for await (const { vectors } of store.features.read(model.featureSet)) pieces.push(Buffer.from(vectors.buffer));
+  for await (const { vectors } of store.features.read(model.featureSet))
+    pieces.push(Buffer.from(vectors.buffer));
   const [vectors, task] = ['vectors', 'task.json'].map((name) => join(temporaryFolder(), name));
   writeFileSync(vectors, Buffer.concat(pieces));
   const [train, test] = ['train', 'test'].map((side) => rows.map(({ split }) => split === side));
@@ -41,7 +58,9 @@ async function expectLikeScikitLearn(store, model) {
   const labels = rows.map(({ label }) => label);
   writeFileSync(task, JSON.stringify({ vectors, labels, train, test, method, strength, numeric: !classes }));
   const { scores, figures, confusion } = await python('fit_models.py', task);
-  const errors = rows.flatMap((row, at) => row.scores.map((score, column) => Math.abs(score - scores[at][column])));
+  const errors = rows.flatMap((row, at) =>
+    row.scores.map((score, column) => Math.abs(score - scores[at][column])),
+  );
   expect(Math.max(...errors)).toBeLessThan(1e-3);
   for (const [name, value] of Object.entries(figures)) expect(model.test[name], name).toBeCloseTo(value, 3);
   expect(model.test.confusion).toEqual(confusion);
@@ -68,28 +87,39 @@ for (const [name, options, shape] of cases) {
   });
 }
 
-testWith('shared', 'python')("the X-rays give the reference scores, and scikit-learn's predictions", async () => {
-  const store = await temporaryStore();
-  const command = async (...args) =>
-    JSON.parse((await runCommand(['images', ...args, '--json', '--store', store.location])).stdout);
-  await command('import', sharedData('xray/chest_xray'), '--id', 'x');
-  await command('split', 'x', '--from', sharedData('xray/SPLIT_seed42.tsv'));
-  for (const [method, rmse, right] of [['ridge', 0.2446, 55], ['logistic', 0.2299, 50]]) {
-    const model = await command('fit', 'x', '--model', method, '--strength', '1');
-    expect(Math.abs(model.test.rmse - rmse)).toBeLessThan(1e-3);
-    expect(model.test.accuracy).toBeCloseTo(right / 57);
-    await expectLikeScikitLearn(store, model);
-  }
-  const [worst] = await store.models.predictions('x-logistic', { split: 'test', mistakes: true });
-  const bad = folderOf({ 'bad.png': 'no image' });
-  const { predictions } = await command('predict', 'x-logistic', sharedData('xray/chest_xray', worst.path), bad);
-  expect(predictions[0].score).toBeCloseTo(worst.score, 4);
-  expect(predictions[1].error).toContain('bad.png');
-  await store.images.split('x');
-  expect((await store.models.info('x-ridge')).stale).toBe(true);
-});
+testWith('shared', 'python')(
+  "the X-rays give the reference scores, and scikit-learn's predictions",
+  async () => {
+    const store = await temporaryStore();
+    const command = async (...args) =>
+      JSON.parse((await runCommand(['images', ...args, '--json', '--store', store.location])).stdout);
+    await command('import', sharedData('xray/chest_xray'), '--id', 'x');
+    await command('split', 'x', '--from', sharedData('xray/SPLIT_seed42.tsv'));
+    for (const [method, rmse, right] of [
+      ['ridge', 0.2446, 55],
+      ['logistic', 0.2299, 50],
+    ]) {
+      const model = await command('fit', 'x', '--model', method, '--strength', '1');
+      expect(Math.abs(model.test.rmse - rmse)).toBeLessThan(1e-3);
+      expect(model.test.accuracy).toBeCloseTo(right / 57);
+      await expectLikeScikitLearn(store, model);
+    }
+    const [worst] = await store.models.predictions('x-logistic', { split: 'test', mistakes: true });
+    const bad = folderOf({ 'bad.png': 'no image' });
+    const { predictions } = await command(
+      'predict',
+      'x-logistic',
+      sharedData('xray/chest_xray', worst.path),
+      bad,
+    );
+    expect(predictions[0].score).toBeCloseTo(worst.score, 4);
+    expect(predictions[1].error).toContain('bad.png');
+    await store.images.split('x');
+    expect((await store.models.info('x-ridge')).stale).toBe(true);
+  },
+);
 
-test("a probe keeps a patient on one side, chooses by validation, and is served and removed whole", async () => {
+test('a probe keeps a patient on one side, chooses by validation, and is served and removed whole', async () => {
   const store = await cohort();
   const model = await store.models.probe('v', { model: 'logistic', label: 'two', group: 'patient' });
   const least = Math.min(...model.trials.map(({ validationLoss }) => validationLoss));
@@ -103,8 +133,12 @@ test("a probe keeps a patient on one side, chooses by validation, and is served 
   expect(await (await fetch(`${url}/predictions?split=test&limit=3`)).json()).toHaveLength(3);
   await fetch(url, { method: 'DELETE' });
   expect((await store.sql('FROM predictions')).rows).toEqual([]);
-  await expect(store.models.probe('v', { model: 'ridge', label: 'twoo' })).rejects.toThrow('It has two, three');
-  await expect(store.models.probe('v', { model: 'ridge', label: 'two', name: 'v' })).rejects.toThrow('would replace');
+  await expect(store.models.probe('v', { model: 'ridge', label: 'twoo' })).rejects.toThrow(
+    'It has two, three',
+  );
+  await expect(store.models.probe('v', { model: 'ridge', label: 'two', name: 'v' })).rejects.toThrow(
+    'would replace',
+  );
 });
 
 test('a probe learns from annotations, and its heat map covers slides that have none', async () => {
