@@ -1,0 +1,37 @@
+import { spreadOrder } from '../angles.js';
+import { SliceGroup } from '../slice-group.js';
+import { type Method, misfit } from './method.js';
+
+interface Settings {
+  iterations: number;
+  relaxation: number;
+  order: 'spread' | 'stored';
+  nonNegative: boolean;
+}
+
+export const art: Method<Settings> = {
+  defaults: ({ angles, size }) => ({
+    iterations: 10,
+    // More projections mean more steps a pass, and smaller steps average out their noise.
+    relaxation: Number(Math.min(0.3, size / (8 * angles.length)).toPrecision(2)),
+    order: 'spread',
+    nonNegative: true,
+  }),
+  sweeps: ({ iterations }) => 2 * iterations,
+  prepare(geometry, { iterations, relaxation, order, nonNegative }) {
+    const group = new SliceGroup(geometry, () => []);
+    const views = order === 'spread' ? spreadOrder(geometry.angles) : [...geometry.angles.keys()];
+    function* solve(): Generator<void, number[]> {
+      const misfits: number[] = [];
+      while (misfits.length < iterations) {
+        for (const view of views) {
+          group.functions.artView(group.image, ...group.view(view), relaxation, nonNegative ? 0 : -Infinity);
+          yield;
+        }
+        misfits.push(yield* misfit(group));
+      }
+      return misfits;
+    }
+    return { group, solve };
+  },
+};
