@@ -3,6 +3,7 @@ import { printable } from '../../text/printable.js';
 import { Hdf5File, isHdf5 } from '../hdf5.js';
 import type { InputFile } from '../input-file.js';
 import { isNpy } from '../npy.js';
+import { isMrc, openMrc } from './mrc.js';
 import { openNpyArray } from './npy.js';
 import { openNpz } from './npz.js';
 import { Scratch } from './scratch.js';
@@ -50,6 +51,11 @@ const formats: ArrayFormat[] = [
     format: 'TIFF',
     recognises: (start) => /^(49492[ab]00|4d4d002[ab])$/.test(start.toString('hex', 0, 4)),
     open: async (file) => ({ names: [''], array: () => openTiffStack(file) }),
+  },
+  {
+    format: 'MRC',
+    recognises: isMrc,
+    open: async (file) => ({ names: [''], array: (_, axes) => openMrc(file, axes) }),
   },
 ];
 

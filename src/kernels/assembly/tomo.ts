@@ -53,7 +53,7 @@ export function coverView(image: usize, bins: i32, centre: f64, cos: f64, sin: f
 /** x = max(least, x + gain · correction), with one gain for each pixel. Clears the correction. */
 export function correct(image: usize, correction: usize, gains: usize, pixels: i32, least: f32): void {
   for (let half: usize = 0; half < usize(2 * pixels); half++) {
-    const at = 16 * half;
+    const at = half << 4;
     const step = f32x4.mul(v128.load32_splat(gains + 4 * (half >> 1)), v128.load(correction + at));
     v128.store(image + at, f32x4.pmax(f32x4.add(v128.load(image + at), step), f32x4.splat(least)));
     v128.store(correction + at, f32x4.splat(0));
