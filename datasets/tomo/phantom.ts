@@ -27,7 +27,11 @@ export function grainPhantom(): Ellipsoid[] {
     const [reach, radius] = [isPore ? 0.76 : 1, random.between(0.05, isPore ? 0.08 : 0.11)];
     shapes.push({
       density: isPore ? -0.3 : 0.7,
-      centre: [reach * radii[0] * ring * Math.cos(around), reach * radii[1] * ring * Math.sin(around), reach * radii[2] * height],
+      centre: [
+        reach * radii[0] * ring * Math.cos(around),
+        reach * radii[1] * ring * Math.sin(around),
+        reach * radii[2] * height,
+      ],
       radii: [radius * random.between(1, 1.3), radius, radius],
       turn: around,
     });

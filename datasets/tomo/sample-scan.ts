@@ -13,7 +13,10 @@ export async function writeSampleTiltSeries(
   const values = new Float32Array(angles.length * size * size);
   angles.forEach((angle, at) => values.set(projectPhantom(shapes, angle, size), at * size * size));
   const path = join(folder, 'grain.npy');
-  await writeFile(path, encodeNpy(slabArrayOf({ dtype: 'float32', shape: [angles.length, size, size], values })));
+  await writeFile(
+    path,
+    encodeNpy(slabArrayOf({ dtype: 'float32', shape: [angles.length, size, size], values })),
+  );
   await writeFile(join(folder, 'grain.rawtlt'), `${angles.join('\n')}\n`);
   return path;
 }

@@ -1,8 +1,9 @@
 import { UsageError } from '../../storage/errors.js';
 import type { Modality } from './modality.js';
+import { tomo } from './tomo/index.js';
 
 /** By the name that follows `tilehouse recon`. */
-export const modalities = {} satisfies Record<string, Modality>;
+export const modalities = { tomo } satisfies Record<string, Modality>;
 
 export type ModalityName = keyof typeof modalities;
 

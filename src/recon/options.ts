@@ -10,6 +10,8 @@ interface OptionTypes {
   file: string;
   /** Numbers, or text such as `-73:73:2` that gives them, or the path of a file that holds them. */
   series: string | number[];
+  /** A number, or a word such as `auto`. The modality checks which. */
+  numberOrWord: number | string;
 }
 
 /** One setting of a modality. The command's flag, the job's parameter and the check of its value all come from this. */
@@ -75,6 +77,7 @@ function unmetDemand({ type, min, max, positive }: Option, value: unknown): stri
   const [met, demand] = {
     flag: [typeof value === 'boolean', 'true or false'],
     text: [isText, 'text'],
+    numberOrWord: [isText || fits(value), 'a number or a word'],
     number: [fits(value), `a number${range}`],
     whole: [fits(value) && Number.isSafeInteger(value), `a whole number${range}`],
     numbers: [isList, `a list of numbers${range}`],

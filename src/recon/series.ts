@@ -18,9 +18,14 @@ export interface Series {
 }
 
 /** The numbers of a `series` option. `count` is how many `first:last` is to give. */
-export async function readSeries(given: string | readonly number[], flag: string, count: number): Promise<Series> {
+export async function readSeries(
+  given: string | readonly number[],
+  flag: string,
+  count: number,
+): Promise<Series> {
   if (typeof given !== 'string') return { values: [...given] };
-  if (namesFile({ type: 'series', about: '' }, given)) return { values: await readNumberFile(given), file: given };
+  if (namesFile({ type: 'series', about: '' }, given))
+    return { values: await readNumberFile(given), file: given };
   const isRange = given.includes(':');
   const words = given.split(isRange ? ':' : ',').map((word) => word.trim());
   const values = words.map((word) => (NUMBER.test(word) ? Number(word) : NaN));
@@ -48,7 +53,9 @@ async function readNumberFile(path: string): Promise<number[]> {
   const file = await InputFile.open(path, path);
   try {
     if (file.size > MAX_TEXT_BYTES)
-      throw new InputError(`${path} has ${formatCount(file.size)} bytes, too many for a list of numbers. Check the path.`);
+      throw new InputError(
+        `${path} has ${formatCount(file.size)} bytes, too many for a list of numbers. Check the path.`,
+      );
     return numbersIn(decodeText(await file.read(0, file.size, 'its text'), path), path);
   } finally {
     await file.close();
@@ -61,12 +68,20 @@ function numbersIn(text: string, name: string): number[] {
     .normalize('NFKC')
     .replaceAll('\u2212', '-')
     .split(/\r\n?|\n/)
-    .map((line, at) => ({ number: at + 1, text: line.replace(/#.*/, '').replace(/["°[\]]/g, '').replace(/^[\s;]+|[\s,;]+$/g, '').replace('\x1a', '') }))
+    .map((line, at) => ({
+      number: at + 1,
+      text: line
+        .replace(/#.*/, '')
+        .replace(/["°[\]]/g, '')
+        .replace(/^[\s;]+|[\s,;]+$/g, '')
+        .replace('\x1a', ''),
+    }))
     .filter((line) => line.text !== '');
   const start = lines.findIndex((line) => /^[-+]?(\.?\d|(nan|inf(inity)?)\b)/i.test(line.text));
   if (start < 0) throw new InputError(`${name} holds no numbers. Write one on each line.`);
   const rows = lines.slice(start);
-  const hasDecimalCommas = rows.length > 1 && rows.every((row) => /^[^\s,;.]+(,\d+(e[-+]?\d+)?)?$/i.test(row.text));
+  const hasDecimalCommas =
+    rows.length > 1 && rows.every((row) => /^[^\s,;.]+(,\d+(e[-+]?\d+)?)?$/i.test(row.text));
   return rows.flatMap((row) => {
     const words = hasDecimalCommas ? [row.text.replace(',', '.')] : row.text.split(/[\s,;]+/);
     const wrong = words.find((word) => !NUMBER.test(word) || !Number.isFinite(Number(word)));

@@ -5,7 +5,17 @@ import { decodeElements, dtypeOf, type ElementType, storedBytes } from './elemen
 import { keptAxes, type Placing, type SlabArray } from './slab-array.js';
 
 const HEADER_BYTES = 1024;
-const At = { mode: 12, start: 16, grid: 28, cell: 40, axes: 64, extended: 92, imod: 152, origin: 196, map: 208 };
+const At = {
+  mode: 12,
+  start: 16,
+  grid: 28,
+  cell: 40,
+  axes: 64,
+  extended: 92,
+  imod: 152,
+  origin: 196,
+  map: 208,
+};
 const IMOD_STAMP = 1_146_047_817;
 const METRES_PER_ANGSTROM = 1e-10;
 
@@ -54,7 +64,9 @@ export async function openMrc(file: InputFile, axes?: number): Promise<SlabArray
   const inMetres = (angstroms: number): number => Number((angstroms * METRES_PER_ANGSTROM).toPrecision(7));
   const steps = cellAxes.map((axis) => real(At.cell + 4 * axis) / whole(At.grid + 4 * axis));
   const origins = cellAxes.map((axis) => real(At.origin + 4 * axis));
-  const places = origins.some(Boolean) ? origins : steps.map((step, axis) => step * whole(At.start + 8 - 4 * axis));
+  const places = origins.some(Boolean)
+    ? origins
+    : steps.map((step, axis) => step * whole(At.start + 8 - 4 * axis));
 
   const kept = keptAxes(lengths, axes);
   const keep = (values: number[]): number[] => kept.map((axis) => values[axis]!);
@@ -65,8 +77,13 @@ export async function openMrc(file: InputFile, axes?: number): Promise<SlabArray
     dtype: dtypeOf(type)!,
     shape,
     voxelSize: hasSize ? keep(steps).map(inMetres) : null,
-    origin: hasSize && places.some(Boolean) && places.every(Number.isFinite) ? keep(places).map(inMetres) : null,
+    origin:
+      hasSize && places.some(Boolean) && places.every(Number.isFinite) ? keep(places).map(inMetres) : null,
     read: async (start, end) =>
-      decodeElements(await file.read(dataOffset + start * layerBytes, (end - start) * layerBytes, 'its array'), type, file.name),
+      decodeElements(
+        await file.read(dataOffset + start * layerBytes, (end - start) * layerBytes, 'its array'),
+        type,
+        file.name,
+      ),
   };
 }

@@ -12,7 +12,16 @@ function sumOfSquares(lanes: v128): f64 {
 }
 
 /** Kaczmarz's step for each ray a of a view: x += relaxation · a (b − a·x) / ‖a‖². */
-export function artView(image: usize, view: usize, bins: i32, centre: f64, cos: f64, sin: f64, relaxation: f32, least: f32): void {
+export function artView(
+  image: usize,
+  view: usize,
+  bins: i32,
+  centre: f64,
+  cos: f64,
+  sin: f64,
+  relaxation: f32,
+  least: f32,
+): void {
   for (let bin = 0; bin < bins; bin++, view += PIXEL) {
     // A ray that only grazes the circle would put all its noise into a pixel or two.
     if (!trace(cos, sin, bin - centre) || squaredNorm <= 1) continue;
@@ -25,7 +34,15 @@ export function artView(image: usize, view: usize, bins: i32, centre: f64, cos: 
 }
 
 /** Gives ‖b − Ax‖² over a view. Unless `correction` is 0, adds to it Aᵀ R (b − Ax), where R divides by a ray's length. */
-export function compareView(image: usize, view: usize, bins: i32, centre: f64, cos: f64, sin: f64, correction: usize): f64 {
+export function compareView(
+  image: usize,
+  view: usize,
+  bins: i32,
+  centre: f64,
+  cos: f64,
+  sin: f64,
+  correction: usize,
+): f64 {
   let sum: f64 = 0;
   for (let bin = 0; bin < bins; bin++, view += PIXEL) {
     let missLow = v128.load(view);
@@ -47,7 +64,8 @@ export function compareView(image: usize, view: usize, bins: i32, centre: f64, c
 /** Adds to each pixel its weight in a view's rays. */
 export function coverView(image: usize, bins: i32, centre: f64, cos: f64, sin: f64): void {
   const one = f32x4.splat(1);
-  for (let bin = 0; bin < bins; bin++) if (trace(cos, sin, bin - centre)) spread(image, one, one, f32x4.splat(0));
+  for (let bin = 0; bin < bins; bin++)
+    if (trace(cos, sin, bin - centre)) spread(image, one, one, f32x4.splat(0));
 }
 
 /** x = max(least, x + gain · correction), with one gain for each pixel. Clears the correction. */
@@ -85,7 +103,15 @@ export function filterView(out: usize, outputs: i32, view: usize, bins: i32, tap
 }
 
 /** Adds to each pixel in the circle the view's value there, interpolated linearly. The view must span the circle. */
-export function smearView(image: usize, size: i32, pitch: i32, view: usize, centre: f64, cos: f64, sin: f64): void {
+export function smearView(
+  image: usize,
+  size: i32,
+  pitch: i32,
+  view: usize,
+  centre: f64,
+  cos: f64,
+  sin: f64,
+): void {
   const radius = size >> 1;
   const step = i64(cos * 4294967296.0);
   for (let v = -radius; v < size - radius; v++) {
@@ -98,7 +124,11 @@ export function smearView(image: usize, size: i32, pitch: i32, view: usize, cent
       const bin = view + usize(place >> 32) * PIXEL;
       const share = f32x4.splat(f32(i32(u32(place) >> 8)) * f32(1.0 / 16777216));
       v128.store(at, f32x4.add(v128.load(at), between(v128.load(bin), v128.load(bin, 32), share)));
-      v128.store(at, f32x4.add(v128.load(at, 16), between(v128.load(bin, 16), v128.load(bin, 48), share)), 16);
+      v128.store(
+        at,
+        f32x4.add(v128.load(at, 16), between(v128.load(bin, 16), v128.load(bin, 48), share)),
+        16,
+      );
     }
   }
 }

@@ -24,7 +24,9 @@ export function angularWeights(angles: readonly number[]): number[] {
     if (direction - (groups.at(-1)?.direction ?? -1) > SAME_DEGREES) groups.push({ direction, views: [] });
     groups.at(-1)!.views.push(view);
   }
-  const gaps = groups.map(({ direction }, at) => (groups[at + 1]?.direction ?? groups[0]!.direction + 180) - direction);
+  const gaps = groups.map(
+    ({ direction }, at) => (groups[at + 1]?.direction ?? groups[0]!.direction + 180) - direction,
+  );
   const [widest, second = Infinity] = gaps.toSorted((a, b) => b - a);
   const wedge = widest! > 1.5 * second ? gaps.indexOf(widest!) : -1;
   const weights = new Array<number>(angles.length);

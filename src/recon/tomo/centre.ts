@@ -20,7 +20,8 @@ export function findCentre(rows: readonly Float64Array[], angles: readonly numbe
   const pairs = oppositePairs(angles);
   const within = (degrees: number): Pair[] => pairs.filter(({ miss }) => miss <= degrees);
   const fromAll = within(1).length >= angles.length / 4 ? byMirroring(rows, within(1)) : undefined;
-  const centre = fromAll ?? byCentreOfMass(rows, angles) ?? byMirroring(rows, within(Math.min(5, pairs[0]!.miss + 0.01)));
+  const centre =
+    fromAll ?? byCentreOfMass(rows, angles) ?? byMirroring(rows, within(Math.min(5, pairs[0]!.miss + 0.01)));
   return centre === undefined ? undefined : Math.round(100 * centre) / 100;
 }
 
@@ -49,7 +50,9 @@ const MAX_PAIRS = 32;
 /** Opposite projections are mirror images about the axis, even if the sample is wider than the detector. */
 function byMirroring(rows: readonly Float64Array[], pairs: readonly Pair[]): number | undefined {
   const bins = rows[0]!.length;
-  const used = pairs.toSorted((a, b) => a.view - b.view).filter((_, at) => at % Math.ceil(pairs.length / MAX_PAIRS) === 0);
+  const used = pairs
+    .toSorted((a, b) => a.view - b.view)
+    .filter((_, at) => at % Math.ceil(pairs.length / MAX_PAIRS) === 0);
   const overlap = Math.ceil(bins / 8);
   // Measured against the overlap's own variance, or empty margins would match best.
   const mismatch = (twice: number): number => {
@@ -84,7 +87,9 @@ function byCentreOfMass(rows: readonly Float64Array[], angles: readonly number[]
   const staysInView = Math.max(Math.abs(left - right) * 4, air) < 0.25 * mass && scatter < 0.05 * mass;
   if (!staysInView) return undefined;
 
-  const places = rows.map((row, view) => meanOf(row.map((value, bin) => (value - air) * bin)) / masses[view]!);
+  const places = rows.map(
+    (row, view) => meanOf(row.map((value, bin) => (value - air) * bin)) / masses[view]!,
+  );
   const dot = (a: number[], b: number[]): number => a.reduce((sum, value, at) => sum + value * b[at]!, 0);
   const without = (a: number[], b: number[]): number[] => {
     const share = dot(a, b) / (dot(b, b) || 1);
@@ -92,8 +97,19 @@ function byCentreOfMass(rows: readonly Float64Array[], angles: readonly number[]
   };
   // Least squares for the constant alone, by Gram–Schmidt.
   const cosines = angles.map((angle) => Math.cos((angle * Math.PI) / 180));
-  const sines = without(angles.map((angle) => Math.sin((angle * Math.PI) / 180)), cosines);
-  const constant = without(without(angles.map(() => 1), cosines), sines);
+  const sines = without(
+    angles.map((angle) => Math.sin((angle * Math.PI) / 180)),
+    cosines,
+  );
+  const constant = without(
+    without(
+      angles.map(() => 1),
+      cosines,
+    ),
+    sines,
+  );
   const centre = dot(constant, places) / dot(constant, constant);
-  return dot(constant, constant) > 1e-3 * angles.length && centre >= 0 && centre <= rows[0]!.length - 1 ? centre : undefined;
+  return dot(constant, constant) > 1e-3 * angles.length && centre >= 0 && centre <= rows[0]!.length - 1
+    ? centre
+    : undefined;
 }

@@ -19,8 +19,12 @@ export interface LineIntegrals {
   mended: number;
 }
 
-export const readSlices = async (workspace: Workspace, array: StoredArray, start: number, end: number): Promise<TypedArray> =>
-  (await workspace.read(array, [0, start], [array.shape[0]!, end])).values;
+export const readSlices = async (
+  workspace: Workspace,
+  array: StoredArray,
+  start: number,
+  end: number,
+): Promise<TypedArray> => (await workspace.read(array, [0, start], [array.shape[0]!, end])).values;
 
 export function meanImage(images: TypedArray, pixels: number): Float64Array {
   const sums = new Float64Array(pixels);
@@ -30,14 +34,22 @@ export function meanImage(images: TypedArray, pixels: number): Float64Array {
 }
 
 /** For counts, −ln((count − dark) / (flat − dark)). */
-export async function readLineIntegrals(workspace: Workspace, source: Source, start: number, end: number): Promise<LineIntegrals> {
+export async function readLineIntegrals(
+  workspace: Workspace,
+  source: Source,
+  start: number,
+  end: number,
+): Promise<LineIntegrals> {
   const raw = await readSlices(workspace, source.projections, start, end);
-  if (!source.isCounts) return { values: raw instanceof Float32Array ? raw : new Float32Array(raw), mended: 0 };
+  if (!source.isCounts)
+    return { values: raw instanceof Float32Array ? raw : new Float32Array(raw), mended: 0 };
 
   const bins = source.projections.shape[2]!;
   const pixels = (end - start) * bins;
   const field = async (array: StoredArray | undefined, level: number): Promise<Float64Array> =>
-    array ? meanImage(await readSlices(workspace, array, start, end), pixels) : new Float64Array(pixels).fill(level);
+    array
+      ? meanImage(await readSlices(workspace, array, start, end), pixels)
+      : new Float64Array(pixels).fill(level);
   const [flat, dark] = [await field(source.flat, source.openBeam!), await field(source.dark, 0)];
   const values = new Float32Array(raw.length);
   let mended = 0;
@@ -52,7 +64,8 @@ export async function readLineIntegrals(workspace: Workspace, source: Source, st
       }
     }
   }
-  if (mended > 0) for (let row = 0; row < values.length; row += bins) bridgeGaps(values.subarray(row, row + bins));
+  if (mended > 0)
+    for (let row = 0; row < values.length; row += bins) bridgeGaps(values.subarray(row, row + bins));
   return { values, mended };
 }
 
@@ -64,6 +77,7 @@ function bridgeGaps(row: Float32Array): void {
     while (Number.isNaN(row[end])) end++;
     const before = row[start - 1] ?? row[end] ?? 0;
     const after = row[end] ?? before;
-    for (let at = start; at < end; at++) row[at] = before + ((after - before) * (at - start + 1)) / (end - start + 1);
+    for (let at = start; at < end; at++)
+      row[at] = before + ((after - before) * (at - start + 1)) / (end - start + 1);
   }
 }

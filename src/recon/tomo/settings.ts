@@ -7,7 +7,10 @@ import type { Geometry } from './slice-group.js';
 const METHOD_OPTIONS = ['iterations', 'relaxation', 'order', 'filter', 'nonNegative'] as const;
 
 /** The method's defaults, under what the user gave. Throws UsageError for a setting of another method. */
-export function settingsOf(options: TomoOptions, geometry: Geometry): { method: MethodName; settings: Settings } {
+export function settingsOf(
+  options: TomoOptions,
+  geometry: Geometry,
+): { method: MethodName; settings: Settings } {
   const { method = 'art' } = options;
   const settings = methodOf(method).defaults(geometry);
   for (const name of METHOD_OPTIONS) {
@@ -16,7 +19,9 @@ export function settingsOf(options: TomoOptions, geometry: Geometry): { method: 
     // One command line can then serve to compare methods.
     if (name === 'iterations' && !(name in settings)) continue;
     if (!(name in settings))
-      throw new UsageError(`${flagOf(name)} means nothing to ${method}. Leave it out, or choose another --method.`);
+      throw new UsageError(
+        `${flagOf(name)} means nothing to ${method}. Leave it out, or choose another --method.`,
+      );
     settings[name] = value;
   }
   return { method, settings };

@@ -30,7 +30,15 @@ interface Functions {
   coverView(image: number, bins: number, centre: number, cos: number, sin: number): void;
   correct(image: number, correction: number, gains: number, pixels: number, least: number): void;
   filterView(out: number, outputs: number, view: number, bins: number, taps: number, weight: number): void;
-  smearView(image: number, size: number, pitch: number, view: number, centre: number, cos: number, sin: number): void;
+  smearView(
+    image: number,
+    size: number,
+    pitch: number,
+    view: number,
+    centre: number,
+    cos: number,
+    sin: number,
+  ): void;
 }
 
 /** The kernel's memory, laid out for eight slices and their sinograms. */
@@ -51,7 +59,12 @@ export class SliceGroup {
     const { angles, bins, size } = geometry;
     this.pitch = (size + 2 * MARGIN) | 1;
     this.pixels = this.pitch * (size + 2 * MARGIN);
-    const parts = [RAY_TABLE_BYTES, this.pixels * PIXEL_BYTES, angles.length * bins * PIXEL_BYTES, ...scratchBytes(this.pixels)];
+    const parts = [
+      RAY_TABLE_BYTES,
+      this.pixels * PIXEL_BYTES,
+      angles.length * bins * PIXEL_BYTES,
+      ...scratchBytes(this.pixels),
+    ];
     const bytes = parts.reduce((sum, part) => sum + part);
     if (bytes > MAX_BYTES) {
       throw new LimitError(
@@ -76,7 +89,13 @@ export class SliceGroup {
   view(number: number): View {
     const { angles, bins, centre } = this.geometry;
     const radians = (angles[number]! * Math.PI) / 180;
-    return [this.#sinograms + number * bins * PIXEL_BYTES, bins, centre, Math.cos(radians), Math.sin(radians)];
+    return [
+      this.#sinograms + number * bins * PIXEL_BYTES,
+      bins,
+      centre,
+      Math.cos(radians),
+      Math.sin(radians),
+    ];
   }
 
   /** Takes line integrals as (angle, slice, bin), clears the slices, and gives ‖b‖². Lanes without a slice stay 0. */

@@ -13,7 +13,9 @@ export async function survey(
 ): Promise<{ openBeam?: number | undefined; centre?: number | undefined }> {
   const [count, slices, bins] = source.projections.shape as [number, number, number];
   const groups = Math.ceil(slices / LANES);
-  const starts = new Set(Array.from({ length: BANDS }, (_, band) => LANES * Math.floor((groups * (band + 0.5)) / BANDS)));
+  const starts = new Set(
+    Array.from({ length: BANDS }, (_, band) => LANES * Math.floor((groups * (band + 0.5)) / BANDS)),
+  );
 
   // The mean of sinograms is the sinogram of the mean slice.
   async function meanSinogram(from: Source): Promise<Float64Array[]> {
@@ -34,7 +36,12 @@ export async function survey(
   if (source.isCounts && !source.flat && openBeam === undefined) {
     openBeam = Math.max(...edgeLevels(await meanSinogram({ ...source, isCounts: false })));
     if (!(openBeam > 0))
-      throw new InputError("The projections have no counts at their edges, so the beam's level is unknown. Give --flat or --open-beam.");
+      throw new InputError(
+        "The projections have no counts at their edges, so the beam's level is unknown. Give --flat or --open-beam.",
+      );
   }
-  return { openBeam, centre: wantsCentre ? findCentre(await meanSinogram({ ...source, openBeam }), angles) : undefined };
+  return {
+    openBeam,
+    centre: wantsCentre ? findCentre(await meanSinogram({ ...source, openBeam }), angles) : undefined,
+  };
 }

@@ -69,7 +69,10 @@ export function trace(cos: f64, sin: f64, s: f64): bool {
     const share = f32x4.mul(f32x4.sub(place, near), whole);
     const w0 = v128.and(f32x4.sub(whole, share), inside(near, left, edge));
     const w1 = v128.and(share, inside(far, left, edge));
-    const pixel = i32x4.add(i32x4.mul(f32x4.add(t, magic), alongs), i32x4.mul(f32x4.add(near, magic), acrosses));
+    const pixel = i32x4.add(
+      i32x4.mul(f32x4.add(t, magic), alongs),
+      i32x4.mul(f32x4.add(near, magic), acrosses),
+    );
     v128.store(at, i32x4.shl(i32x4.add(pixel, middle), 5));
     v128.store(at, w0, WEIGHTS);
     v128.store(at, w1, 2 * WEIGHTS);
@@ -103,7 +106,10 @@ export function project(image: usize): void {
     const w0 = v128.load32_splat(at, WEIGHTS);
     const w1 = v128.load32_splat(at, 2 * WEIGHTS);
     sumLow = f32x4.add(sumLow, f32x4.add(f32x4.mul(w0, v128.load(near)), f32x4.mul(w1, v128.load(far))));
-    sumHigh = f32x4.add(sumHigh, f32x4.add(f32x4.mul(w0, v128.load(near, 16)), f32x4.mul(w1, v128.load(far, 16))));
+    sumHigh = f32x4.add(
+      sumHigh,
+      f32x4.add(f32x4.mul(w0, v128.load(near, 16)), f32x4.mul(w1, v128.load(far, 16))),
+    );
   }
   low = sumLow;
   high = sumHigh;

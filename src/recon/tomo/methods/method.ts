@@ -9,7 +9,10 @@ export interface Method<Settings> {
    * `solve` reconstructs what the group holds, and gives ‖b − Ax‖² after each iteration. It pauses after each
    * projection, so that it can be stopped.
    */
-  prepare(geometry: Geometry, settings: Settings): { group: SliceGroup; solve: () => Generator<void, number[]> };
+  prepare(
+    geometry: Geometry,
+    settings: Settings,
+  ): { group: SliceGroup; solve: () => Generator<void, number[]> };
 }
 
 /** ‖b − Ax‖². With an address, also adds SIRT's correction to the image there. */

@@ -32,7 +32,10 @@ export function fromSinograms(stack: Stack): Stack {
     for await (const slab of slabs(stack)) {
       for (let at = 0; at < slab.length; at += count * bins, slice++)
         for (let view = start; view < end; view++)
-          values.set(slab.subarray(at + view * bins, at + (view + 1) * bins), ((view - start) * slices + slice) * bins);
+          values.set(
+            slab.subarray(at + view * bins, at + (view + 1) * bins),
+            ((view - start) * slices + slice) * bins,
+          );
     }
     return values;
   }

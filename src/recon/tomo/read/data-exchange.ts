@@ -32,14 +32,19 @@ export async function readDataExchange(file: ArrayFile, warnings: string[]): Pro
     const array = await file.array(`exchange/${key}`, 3);
     if (key !== 'data' && array.shape.includes(0)) return undefined;
     const stack = checked(array, `exchange/${key} in ${file.name}`, key === 'data' ? 'projection' : 'image');
-    return stack.shape.length === 3 && attribute(key, 'axes').startsWith('y:theta') ? fromSinograms(stack) : stack;
+    return stack.shape.length === 3 && attribute(key, 'axes').startsWith('y:theta')
+      ? fromSinograms(stack)
+      : stack;
   }
   async function angles(): Promise<number[]> {
     const theta = await readWhole(await file.array('exchange/theta', 1));
     checkFinite(theta, `exchange/theta in ${file.name}`, ['angle', 'column']);
     const [values, units] = [[...theta.values], attribute('theta', 'units')];
     const guessed = units === '' && looksLikeRadians(values);
-    if (guessed) warnings.push(`The angles in ${file.name} have no unit and stay within 2π, so they are taken as radians.`);
+    if (guessed)
+      warnings.push(
+        `The angles in ${file.name} have no unit and stay within 2π, so they are taken as radians.`,
+      );
     return guessed || units.startsWith('rad') ? values.map((angle) => (angle * 180) / Math.PI) : values;
   }
 

@@ -27,7 +27,11 @@ type Measured = Measurements<TomoFacts> & { files: string[]; warnings: string[] 
 const FIELD_NAMES = { flat: /(^|[^a-z])(flat|white)/i, dark: /(^|[^a-z])dark/i };
 const IMAGES_A_CHUNK = 8;
 
-export async function measure(inputs: readonly string[], options: TomoOptions, context: TaskContext): Promise<Measured> {
+export async function measure(
+  inputs: readonly string[],
+  options: TomoOptions,
+  context: TaskContext,
+): Promise<Measured> {
   checkSettings(options);
   if (options.input === 'line-integrals' && (options.flat ?? options.dark))
     throw new UsageError('--flat and --dark are for counts. Leave them out, or give --input counts.');
@@ -41,20 +45,30 @@ export async function measure(inputs: readonly string[], options: TomoOptions, c
       : [];
   const [flats, darks] = [named('flat'), named('dark')];
   const images = all.filter((path) => !flats.includes(path) && !darks.includes(path));
-  if (images.length === 0) throw new InputError(`${inputs[0]} holds only flat and dark fields. Name the projections too.`);
-  const name = images.length === 1 ? images[0]! : inputs.length === 1 ? inputs[0]! : `The series from ${images[0]}`;
+  if (images.length === 0)
+    throw new InputError(`${inputs[0]} holds only flat and dark fields. Name the projections too.`);
+  const name =
+    images.length === 1 ? images[0]! : inputs.length === 1 ? inputs[0]! : `The series from ${images[0]}`;
   const files = [...images];
   const warnings: string[] = [];
 
-  async function field(given: string | undefined, found: string[], own: Stack | undefined): Promise<Stack | undefined> {
+  async function field(
+    given: string | undefined,
+    found: string[],
+    own: Stack | undefined,
+  ): Promise<Stack | undefined> {
     const paths = given === undefined ? found : await listFiles([given]);
     files.push(...paths);
     return paths.length > 0 ? joinFiles(paths) : own;
   }
 
   async function anglesOf(scan: Scan, count: number): Promise<{ angles: number[]; source: string }> {
-    const given = options.angles ?? listed.findLast((path) => ANGLE_FILE.test(path)) ?? (scan.angles ? undefined : await angleFileBeside(images[0]!));
-    if (given === undefined && scan.angles) return { angles: await scan.angles(), source: 'its exchange/theta' };
+    const given =
+      options.angles ??
+      listed.findLast((path) => ANGLE_FILE.test(path)) ??
+      (scan.angles ? undefined : await angleFileBeside(images[0]!));
+    if (given === undefined && scan.angles)
+      return { angles: await scan.angles(), source: 'its exchange/theta' };
     if (given === undefined) {
       throw new UsageError(
         `${name} has ${counted(count, 'projection')} and no angles. Give them in degrees, as --angles=-60:60:2 or --angles FILE.`,
@@ -62,12 +76,14 @@ export async function measure(inputs: readonly string[], options: TomoOptions, c
     }
     const { values, file } = await readSeries(given, '--angles', count);
     if (file) files.push(file);
-    if (looksLikeRadians(values)) warnings.push('All the angles are within 2π of 0. They are taken as degrees, not radians.');
+    if (looksLikeRadians(values))
+      warnings.push('All the angles are within 2π of 0. They are taken as degrees, not radians.');
     return { angles: values, source: file ?? '--angles' };
   }
 
   async function store(scan: Scan): Promise<Measured> {
-    const turn = (stack: Stack): Stack => (options.tiltAxis === 'x' ? transposed(stacked(stack)) : stacked(stack));
+    const turn = (stack: Stack): Stack =>
+      options.tiltAxis === 'x' ? transposed(stacked(stack)) : stacked(stack);
     const isSinogram = scan.projections.shape.length === 2 || scan.projections.shape[0] === 1;
     const projections = isSinogram ? fromSinograms(turn(scan.projections)) : turn(scan.projections);
     const [count, slices, bins] = projections.shape as [number, number, number];
@@ -82,14 +98,24 @@ export async function measure(inputs: readonly string[], options: TomoOptions, c
       );
     }
     if (bins < 2 || angles.every((angle) => angle === angles[0]))
-      throw new InputError(`${name} shows ${bins < 2 ? 'one pixel across the axis' : 'one angle only'}. Check --angles and --tilt-axis.`);
+      throw new InputError(
+        `${name} shows ${bins < 2 ? 'one pixel across the axis' : 'one angle only'}. Check --angles and --tilt-axis.`,
+      );
 
-    const fields = { flat: await field(options.flat, flats, scan.flat), dark: await field(options.dark, darks, scan.dark) };
+    const fields = {
+      flat: await field(options.flat, flats, scan.flat),
+      dark: await field(options.dark, darks, scan.dark),
+    };
     const input = options.input ?? ((fields.flat ?? fields.dark ?? scan.isRaw) ? 'counts' : 'line-integrals');
     const arrays: Record<string, StoredArray> = {};
     for (const [key, found] of Object.entries(input === 'counts' ? fields : {})) {
       if (!found) continue;
-      const stack = isSinogram && found.shape.at(-2) !== 1 ? fromSinograms(turn(found)) : isSinogram ? stacked(found) : turn(found);
+      const stack =
+        isSinogram && found.shape.at(-2) !== 1
+          ? fromSinograms(turn(found))
+          : isSinogram
+            ? stacked(found)
+            : turn(found);
       if (stack.shape[1] !== slices || stack.shape[2] !== bins) {
         throw new InputError(
           `The ${key} field is ${stack.shape[2]} × ${stack.shape[1]}, and the projections of ${name} are ${bins} × ${slices}. Give one of their size.`,
@@ -100,7 +126,8 @@ export async function measure(inputs: readonly string[], options: TomoOptions, c
     arrays['projections'] = await write('projections', projections, context);
     const sizes = projections.voxelSize?.slice(-2);
     const across = sizes?.[options.tiltAxis === 'x' ? 0 : 1];
-    const pixelSize = sizes && across ? [isSinogram ? across : sizes[options.tiltAxis === 'x' ? 1 : 0]!, across] : null;
+    const pixelSize =
+      sizes && across ? [isSinogram ? across : sizes[options.tiltAxis === 'x' ? 1 : 0]!, across] : null;
     return { arrays, facts: { angles, input, pixelSize }, files, warnings };
   }
 
@@ -124,7 +151,11 @@ async function angleFileBeside(path: string): Promise<string | undefined> {
   return found && join(dirname(path), found);
 }
 
-function write(name: string, stack: Stack, { workspace, signal, progress }: TaskContext): Promise<StoredArray> {
+function write(
+  name: string,
+  stack: Stack,
+  { workspace, signal, progress }: TaskContext,
+): Promise<StoredArray> {
   const { dtype, shape } = stack;
   const chunkShape = [IMAGES_A_CHUNK, LANES, shape[2]!].map((side, axis) =>
     Math.min(shape[axis]!, side * Math.ceil(shape[axis]! / side / MAX_CHUNKS_PER_SIDE)),

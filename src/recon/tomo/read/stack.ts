@@ -34,7 +34,8 @@ export async function listFiles(paths: readonly string[]): Promise<string[]> {
     const images = [/\.tiff?$/i, /\.(mrcs?|st)$/i]
       .map((pattern) => names.filter((name) => pattern.test(name)))
       .find((found) => found.length > 0);
-    if (!images) throw new InputError(`${path} holds no TIFF or MRC files. Name the file, or the folder that does.`);
+    if (!images)
+      throw new InputError(`${path} holds no TIFF or MRC files. Name the file, or the folder that does.`);
     return [...images, ...names.filter((name) => ANGLE_FILE.test(name))].map((name) => join(path, name));
   });
   return (await Promise.all(lists)).flat().sort(naturally);
