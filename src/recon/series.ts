@@ -24,7 +24,7 @@ export async function readSeries(
   count: number,
 ): Promise<Series> {
   if (typeof given !== 'string') return { values: [...given] };
-  if (namesFile({ type: 'series', about: '' }, given))
+  if (namesFile({ type: 'series', about: '' }, given as unknown))
     return { values: await readNumberFile(given), file: given };
   const isRange = given.includes(':');
   const words = given.split(isRange ? ':' : ',').map((word) => word.trim());

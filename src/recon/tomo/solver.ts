@@ -80,7 +80,7 @@ async function reconstruct(
   const [along, across] = options.pixelSize
     ? [options.pixelSize, options.pixelSize]
     : (facts.pixelSize ?? []);
-  const openBeam = source.openBeam === undefined ? {} : { openBeam: source.openBeam };
+  const openBeam = source.openBeam !== undefined && { openBeam: source.openBeam };
   return {
     arrays: {
       value: joinParts(
