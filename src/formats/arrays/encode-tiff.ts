@@ -22,14 +22,12 @@ export interface TiffOptions extends Placing {
 }
 
 /** The last convergent of the continued fraction that fits a TIFF rational. */
-function toRational(value: number): [number, number] {
-  let [before, best]: [number, number][] = [
-    [0, 1],
-    [1, 0],
-  ] as [[number, number], [number, number]];
+function toRational(value: number): number[] {
+  let before = [0, 1];
+  let best = [1, 0];
   for (let rest = value; ; rest = 1 / (rest % 1)) {
-    const next = best!.map((part, at) => Math.floor(rest) * part + before![at]!) as [number, number];
-    if (!(Math.max(...next) <= MAX_LONG)) return best!;
+    const next = best.map((part, at) => Math.floor(rest) * part + before[at]!);
+    if (!(Math.max(...next) <= MAX_LONG)) return best;
     [before, best] = [best, next];
   }
 }

@@ -11,6 +11,7 @@ const At = {
   grid: 28,
   cell: 40,
   axes: 64,
+  spaceGroup: 88,
   extended: 92,
   imod: 152,
   origin: 196,
@@ -76,6 +77,8 @@ export async function openMrc(file: InputFile, axes?: number): Promise<SlabArray
   return {
     dtype: dtypeOf(type)!,
     shape,
+    axisOrder: keep(cellAxes).map((axis) => 2 - axis),
+    singleImage: lengths[0] === 1 && whole(At.spaceGroup) === 0,
     voxelSize: hasSize ? keep(steps).map(inMetres) : null,
     origin:
       hasSize && places.some(Boolean) && places.every(Number.isFinite) ? keep(places).map(inMetres) : null,

@@ -15,6 +15,10 @@ export interface SlabArray {
 export interface Placing {
   voxelSize?: number[] | null | undefined;
   origin?: number[] | null | undefined;
+  /** Which of z, y and x, from 0, each axis runs along. */
+  axisOrder?: number[] | undefined;
+  /** Whether the first of three axes is there only because the format always has three. */
+  singleImage?: boolean | undefined;
 }
 
 /** A file of one array, whose name is then '', or of several. */

@@ -16,7 +16,7 @@ interface Bunzip {
   ): void;
 }
 
-function bunzip({ path, size }: InputFile, to: string): void {
+async function bunzip({ path, size }: InputFile, to: string): Promise<void> {
   const library = createRequire(import.meta.url)('seek-bzip') as Bunzip;
   const [input, output] = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
   const [source, target] = [openSync(path, 'r'), openSync(to, 'w')];

@@ -3,6 +3,7 @@ import { InputError, UsageError } from '../../../storage/errors.js';
 import { NotNumbersError } from '../../formats/arrays/element-types.js';
 import { listNames, openArrayFile } from '../../formats/arrays/open.js';
 import type { ArrayFile } from '../../formats/arrays/slab-array.js';
+import { openUpright } from '../../formats/arrays/upright.js';
 import type { CallContext } from '../../jobs/protocol.js';
 import type { NewReconstruction } from '../commit.js';
 import { checkFinite } from '../finite.js';
@@ -25,7 +26,7 @@ export async function run(
   const file = await openArrayFile(path, name);
   try {
     const key = options.array ?? (await onlyImageIn(file));
-    const array = await file.array(key, 3);
+    const array = await openUpright(file, key);
     const { dtype, shape } = array;
     const what = key ? `"${key}" in ${name}` : name;
     if (!isImage(shape))

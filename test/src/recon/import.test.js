@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { withArrayFile } from '../../../src/formats/arrays/open.js';
+import { openUpright } from '../../../src/formats/arrays/upright.js';
 import { bytesOf } from '../../../storage/arrays/values.js';
 import { python, sharedData, testWith } from '../../support/outside.js';
 import { runCommand, temporaryFolder, temporaryStore } from '../../support/workspace.js';
@@ -29,7 +30,7 @@ testWith('python')('any slab of a file holds the values of that range', async ()
   for (const { file, array, raw, shape } of (await cases()).filter(({ shape }) => shape[0] > 2)) {
     const values = await withArrayFile(at(file), async (opened) => {
       const name = array ?? opened.names.find((each) => ['', 'a/b', 'volume'].includes(each));
-      return (await opened.array(name, 3)).read(2, shape[0] - 1);
+      return (await openUpright(opened, name)).read(2, shape[0] - 1);
     });
     const whole = readFileSync(at(raw));
     const layer = whole.length / shape[0];
