@@ -1,9 +1,10 @@
 import { UsageError } from '../../storage/errors.js';
 import type { Modality } from './modality.js';
+import { ptycho } from './ptycho/index.js';
 import { tomo } from './tomo/index.js';
 
 /** By the name that follows `tilehouse recon`. */
-export const modalities = { tomo } satisfies Record<string, Modality>;
+export const modalities = { tomo, ptycho } satisfies Record<string, Modality>;
 
 export type ModalityName = keyof typeof modalities;
 

@@ -1,6 +1,7 @@
 import type { StoredArray } from '../../storage/arrays/stored-array.js';
 import type { CallContext } from '../jobs/protocol.js';
-import type { Description } from './details.js';
+import type { Group } from '../jobs/ranks/group.js';
+import type { Description, ReconstructionManifest } from './details.js';
 import type { OptionTable, ValuesOf } from './options.js';
 import type { Workspace } from './workspace.js';
 
@@ -36,8 +37,13 @@ export interface TaskContext extends CallContext {
   workspace: Workspace;
 }
 
+/** A task that isn't run as ranks is a group of one. */
+export interface RankContext extends TaskContext {
+  group: Group;
+}
+
 /** Input and output are plain JSON, anything large goes to the workspace, and a repeat is harmless. */
-export type SolverTasks = Record<string, (input: never, context: TaskContext) => Promise<unknown>>;
+export type SolverTasks = Record<string, (input: never, context: RankContext) => Promise<unknown>>;
 
 /** What a solver's plan can do. It may run in a server's own thread, so it leaves all computing to tasks. */
 export interface Run<Tasks extends SolverTasks> extends TaskContext {
@@ -49,6 +55,14 @@ export interface Run<Tasks extends SolverTasks> extends TaskContext {
     inputs: readonly Parameters<Tasks[Name]>[0][],
     options?: { quiet?: boolean },
   ): Promise<Awaited<ReturnType<Tasks[Name]>>[]>;
+  /** Runs a task as `size` ranks that share an allreduce, and reports the first one's progress as the run's. */
+  ranks<Name extends keyof Tasks & string>(
+    name: Name,
+    input: Parameters<Tasks[Name]>[0],
+    size: number,
+  ): Promise<Awaited<ReturnType<Tasks[Name]>>[]>;
+  /** A stored reconstruction, whose arrays the workspace can read. */
+  earlier(id: string): Promise<ReconstructionManifest>;
 }
 
 export interface Solver<Options, Facts, Tasks extends SolverTasks> {

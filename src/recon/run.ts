@@ -5,6 +5,7 @@ import { runAll } from '../jobs/slots.js';
 import type { Store } from '../store.js';
 import { commitReconstruction, type Destination } from './commit.js';
 import { describeReconstruction, type Json, type ReconstructionInfo } from './details.js';
+import { requireReconstruction } from './lookup.js';
 import { requireModality } from './modalities.js';
 import type { Run, SolverTasks } from './modality.js';
 import { checkOptions, flagOf, namesFile, type OptionTable } from './options.js';
@@ -101,7 +102,7 @@ interface RunPlace extends Pick<RunSettings, 'workers' | 'signal'> {
   progress: (share: number) => void;
 }
 
-function startRun({ runner }: Store, place: RunPlace): Run<SolverTasks> {
+function startRun({ runner, storage }: Store, place: RunPlace): Run<SolverTasks> {
   const { modality, workspace, progress, signal = new AbortController().signal } = place;
   const workers = place.workers ?? runner.concurrency;
   return {
@@ -109,6 +110,12 @@ function startRun({ runner }: Store, place: RunPlace): Run<SolverTasks> {
     workers,
     signal,
     progress,
+    earlier: (id) => requireReconstruction(storage, id),
+    ranks: (name, input, size) =>
+      runner.ranks({ address: workspace.address, modality, name, input }, size, {
+        signal,
+        onProgress: progress,
+      }),
     tasks(name, inputs, { quiet } = {}) {
       const shares = new Float64Array(inputs.length);
       let done = 0;

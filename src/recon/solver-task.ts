@@ -1,4 +1,6 @@
 import type { CallContext } from '../jobs/protocol.js';
+import { ALONE } from '../jobs/ranks/group.js';
+import { joinThreads, type Seat } from '../jobs/ranks/threads.js';
 import { requireModality } from './modalities.js';
 import { withWorkspace, type WorkspaceAddress } from './workspace.js';
 
@@ -7,15 +9,17 @@ export interface SolverTask {
   modality: string;
   name: string;
   input: unknown;
+  /** Added by a runner that starts the task as one of several ranks. */
+  seat?: Seat;
 }
 
 /** Runs one of a modality's own tasks, so that those need no lines in the table of tasks. */
 export async function run(
-  { address, modality, name, input }: SolverTask,
+  { address, modality, name, input, seat }: SolverTask,
   context: CallContext,
 ): Promise<unknown> {
   const { solver } = await requireModality(modality).load();
   return withWorkspace(address, (workspace) =>
-    solver.tasks[name]!(input as never, { ...context, workspace }),
+    solver.tasks[name]!(input as never, { ...context, workspace, group: seat ? joinThreads(seat) : ALONE }),
   );
 }

@@ -33,7 +33,7 @@ function meet(header: Int32Array, size: number): void {
     Atomics.add(header, STATE, 2);
     Atomics.notify(header, STATE);
   }
-  for (let state; ((state = Atomics.load(header, STATE)) & ~1) === before; ) {
+  for (let state; ((state = Atomics.load(header, STATE)) & ~1) === before;) {
     if (state & 1) throw new Error('Another rank ended before this allreduce.');
     Atomics.wait(header, STATE, state);
   }
@@ -51,9 +51,13 @@ export function joinThreads({ rank, size, shared }: Seat): Group {
     meet(header, size);
     if (header.subarray(LENGTHS).some((bytes) => bytes !== (wholeBytes | 0)))
       throw new RangeError('The ranks gave allreduce arrays of different lengths.');
-    const [start, end] = [rank, rank + 1].map((at) => Math.floor((at * piece.length) / size)) as [number, number];
+    const [start, end] = [rank, rank + 1].map((at) => Math.floor((at * piece.length) / size)) as [
+      number,
+      number,
+    ];
     const sum = slot(size);
-    for (let other = 1; other < size; other++) addRange(sum, other === 1 ? slot(0) : sum, slot(other), start, end);
+    for (let other = 1; other < size; other++)
+      addRange(sum, other === 1 ? slot(0) : sum, slot(other), start, end);
     meet(header, size);
     piece.set(sum);
   }
@@ -71,6 +75,12 @@ export function joinThreads({ rank, size, shared }: Seat): Group {
   };
 }
 
-function addRange<Values extends Float32Array | Float64Array>(sum: Values, a: Values, b: Values, start: number, end: number): void {
+function addRange<Values extends Float32Array | Float64Array>(
+  sum: Values,
+  a: Values,
+  b: Values,
+  start: number,
+  end: number,
+): void {
   for (let at = start; at < end; at++) sum[at] = a[at]! + b[at]!;
 }

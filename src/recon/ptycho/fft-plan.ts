@@ -36,7 +36,8 @@ export function planFft(length: number): FftPlan {
   const numbers: number[] = [];
   const offset = (): number => 4 * (HEADER_WORDS + numbers.length);
   const push = (re: number, im: number): number => numbers.push(re, re, re, re, im, im, im, im);
-  const pushTurn = (turns: number): number => push(Math.cos(2 * Math.PI * turns), Math.sin(2 * Math.PI * turns));
+  const pushTurn = (turns: number): number =>
+    push(Math.cos(2 * Math.PI * turns), Math.sin(2 * Math.PI * turns));
 
   let left = padded;
   for (const [pass, radix] of radicesOf(padded)!.entries()) {
@@ -51,7 +52,9 @@ export function planFft(length: number): FftPlan {
   if (padded > length) {
     const chirp = Array.from({ length }, (_, k) => ((k * k) % (2 * length)) / (2 * length));
     for (const turns of chirp) pushTurn(-turns);
-    const [cosines, sines] = [Math.cos, Math.sin].map((part) => chirp.map((turns) => part(2 * Math.PI * turns)));
+    const [cosines, sines] = [Math.cos, Math.sin].map((part) =>
+      chirp.map((turns) => part(2 * Math.PI * turns)),
+    );
     for (let frequency = 0; frequency < padded; frequency++) {
       // The conjugate chirp is even, so its spectrum is a sum of cosines.
       let [re, im] = [1, 0];

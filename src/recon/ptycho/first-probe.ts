@@ -30,11 +30,15 @@ export function probeFromData(model: Model, mean: Float64Array, spread: number):
   const { layout, at, optics } = model;
   const { height, width } = layout;
   const places = layout.map((row, column) => layout.atDetector(row, column));
-  const squares = layout.map((row, column) => (frequencyAt(row, height) / height) ** 2 + (frequencyAt(column, width) / width) ** 2);
+  const squares = layout.map(
+    (row, column) => (frequencyAt(row, height) / height) ** 2 + (frequencyAt(column, width) / width) ** 2,
+  );
   const power = sumOf(mean);
   const bandwidth = Math.sqrt(sumOf(squares.map((square, pixel) => square * mean[places[pixel]!]!)) / power);
   const curvature = bandwidth > 0 ? (-Math.PI * spread * Math.min(height, width)) / bandwidth : 0;
-  const toMiddle = layout.map((row, column) => -2 * Math.PI * ((row * (height >> 1)) / height + (column * (width >> 1)) / width));
+  const toMiddle = layout.map(
+    (row, column) => -2 * Math.PI * ((row * (height >> 1)) / height + (column * (width >> 1)) / width),
+  );
 
   const field = model.floats(at.iterates, 8 * layout.detectorLength).fill(0);
   places.forEach((place, pixel) => {
@@ -44,7 +48,10 @@ export function probeFromData(model: Model, mean: Float64Array, spread: number):
   });
   model.kernel.backPropagate(at.iterates);
   const swapped = model.readFrame(at.wave);
-  return withPower(swapped.map((_, part) => swapped[part ^ 1]!), power);
+  return withPower(
+    swapped.map((_, part) => swapped[part ^ 1]!),
+    power,
+  );
 }
 
 const SPREADS = [0, ...[0.03, 0.06, 0.1, 0.14, 0.19, 0.26].flatMap((spread) => [spread, -spread])];
@@ -55,7 +62,8 @@ export function bestSpread(model: Model, mean: Float64Array): number {
   const misfits = SPREADS.map((spread) => {
     model.clearObject();
     model.probe = probeFromData(model, mean, spread);
-    for (let iteration = 0; iteration < TRIAL_ITERATIONS; iteration++) iterateEpie(model, iteration, 1, iteration > 0 ? 1 : 0);
+    for (let iteration = 0; iteration < TRIAL_ITERATIONS; iteration++)
+      iterateEpie(model, iteration, 1, iteration > 0 ? 1 : 0);
     return misfitOf(model) || Infinity;
   });
   return SPREADS[misfits.indexOf(Math.min(...misfits))]!;

@@ -1,7 +1,7 @@
 import { InputError, UsageError } from '../../../storage/errors.js';
 import { flagOf } from '../options.js';
 import type { Pair } from './layout.js';
-import type { PtychoOptions } from './modality.js';
+import type { PtychoOptions } from './index.js';
 import type { Optics } from './model.js';
 import type { Instrument, Scan } from './scan.js';
 
@@ -40,13 +40,19 @@ export function geometryOf(facts: ScanFacts, frameShape: Pair): Geometry {
   const far = { frameShape, fresnel: null, centred: facts.zeroFrequency === 'centre' };
   if (!wavelength || !distance || !pixelSize) {
     if (field === 'far' && positionUnit === 'pixel') return { ...far, pixel: null };
-    const missing = Object.entries({ wavelength, distance, detectorPixel: pixelSize }).filter(([, value]) => !value);
+    const missing = Object.entries({ wavelength, distance, detectorPixel: pixelSize }).filter(
+      ([, value]) => !value,
+    );
     throw new UsageError(
       `${field === 'near' ? 'The near field needs' : 'Positions in metres need'} the instrument's geometry, and the ` +
         `scan doesn't hold all of it. Give ${missing.map(([name]) => flagOf(name)).join(' and ')}, in metres.`,
     );
   }
-  if (field === 'far') return { ...far, pixel: pairOf((axis) => (wavelength * distance) / (frameShape[axis] * pixelSize[axis])) };
+  if (field === 'far')
+    return {
+      ...far,
+      pixel: pairOf((axis) => (wavelength * distance) / (frameShape[axis] * pixelSize[axis])),
+    };
 
   // The Fresnel scaling theorem: a cone beam acts as a parallel one, with pixel and distance divided by its magnification.
   const magnification = focusDistance ? (focusDistance + distance) / focusDistance : 1;
@@ -66,13 +72,22 @@ const MAX_OBJECT_PIXELS = 2 ** 28;
 
 /** Places each frame's window at the nearest whole pixel. `positions` are (row, column) pairs, and `unit` is a pixel in theirs. */
 export function windowsAt(positions: ArrayLike<number>, unit: Pair, frameShape: Pair): Windows {
-  const places = Array.from({ length: positions.length / 2 }, (_, frame) => pairOf((axis) => positions[2 * frame + axis]! / unit[axis]));
-  const firstPosition = pairOf((axis) => places.reduce((least, place) => Math.min(least, place[axis]), Infinity));
+  const places = Array.from({ length: positions.length / 2 }, (_, frame) =>
+    pairOf((axis) => positions[2 * frame + axis]! / unit[axis]),
+  );
+  const firstPosition = pairOf((axis) =>
+    places.reduce((least, place) => Math.min(least, place[axis]), Infinity),
+  );
   const corners = places.map((place) => pairOf((axis) => Math.round(place[axis] - firstPosition[axis])));
-  const objectShape = pairOf((axis) => corners.reduce((most, corner) => Math.max(most, corner[axis]), 0) + frameShape[axis]);
-  const advice = "Check the positions' unit, --wavelength, --distance and --detector-pixel, and for the near field give --focus-distance.";
+  const objectShape = pairOf(
+    (axis) => corners.reduce((most, corner) => Math.max(most, corner[axis]), 0) + frameShape[axis],
+  );
+  const advice =
+    "Check the positions' unit, --wavelength, --distance and --detector-pixel, and for the near field give --focus-distance.";
   if (objectShape[0] * objectShape[1] > MAX_OBJECT_PIXELS)
-    throw new InputError(`The positions span an object of ${objectShape.join(' × ')} pixels, which is too large. ${advice}`);
+    throw new InputError(
+      `The positions span an object of ${objectShape.join(' × ')} pixels, which is too large. ${advice}`,
+    );
   if (corners.length > 1 && corners.every(([row, column]) => row === 0 && column === 0))
     throw new InputError(`All ${corners.length} positions fall on one pixel of the object. ${advice}`);
   return { objectShape, corners, firstPosition };

@@ -24,10 +24,15 @@ export interface RaarStep {
 }
 
 /** One iteration of RAAR, then of the least-squares object and probe. Gives the misfit that this rank had before it. */
-export async function iterateRaar(model: Model, group: Group, { beta, first, refineProbe }: RaarStep): Promise<number> {
+export async function iterateRaar(
+  model: Model,
+  group: Group,
+  { beta, first, refineProbe }: RaarStep,
+): Promise<number> {
   const { kernel, at, layout, planeBytes } = model;
   const { corners } = model.size;
-  const endsBlock = (frame: number): boolean => (frame + 1) % BLOCK_FRAMES === 0 || frame + 1 === corners.length;
+  const endsBlock = (frame: number): boolean =>
+    (frame + 1) % BLOCK_FRAMES === 0 || frame + 1 === corners.length;
   let misfit = 0;
 
   const objectTotals = model.doubles(at.objectTotals, 6 * planeBytes).fill(0);
@@ -44,7 +49,11 @@ export async function iterateRaar(model: Model, group: Group, { beta, first, ref
 
   const probeTotals = model.doubles(at.probeTotals, 4 * layout.frameBytes).fill(0);
   for (let frame = 0; frame < corners.length; frame++) {
-    kernel.accumulateProbe(at.object + model.windowOf(frame), at.exits + frame * layout.frameBytes, at.probeSums);
+    kernel.accumulateProbe(
+      at.object + model.windowOf(frame),
+      at.exits + frame * layout.frameBytes,
+      at.probeSums,
+    );
     if (endsBlock(frame)) kernel.drain(at.probeSums, at.probeTotals, 1, 2 * layout.frameBytes, 0);
   }
   await group.allreduce(probeTotals);
@@ -57,7 +66,10 @@ function drainWindows(model: Model, corners: Pair[]): void {
   const { kernel, at, layout, objectPitch, planeBytes } = model;
   const [rows, columns] = [corners.map(([row]) => row), corners.map(([, column]) => column)];
   const [top, left] = [Math.min(...rows), Math.min(...columns)];
-  const [height, width] = [Math.max(...rows) - top + layout.height, Math.max(...columns) - left + layout.width];
+  const [height, width] = [
+    Math.max(...rows) - top + layout.height,
+    Math.max(...columns) - left + layout.width,
+  ];
   if (height * width > corners.length * layout.height * layout.width)
     return corners.forEach((corner) => drainWindows(model, [corner]));
   for (let plane = 0; plane < 3; plane++) {

@@ -3,7 +3,8 @@ import { CELL_BYTES } from './fft-plan.js';
 export type Pair = [row: number, column: number];
 
 /** The frequency, in cycles across the frame, at a place of a spectrum whose zero frequency comes first. */
-export const frequencyAt = (place: number, length: number): number => (2 * place < length ? place : place - length);
+export const frequencyAt = (place: number, length: number): number =>
+  2 * place < length ? place : place - length;
 
 /**
  * Where a frame's pixels lie in the kernel's memory. At the sample, a frame is rows of cells. Elsewhere it is *strips*
@@ -46,7 +47,9 @@ export class FrameLayout {
   }
 
   atDetector(row: number, column: number): number {
-    return this.nearField ? ((column >> 2) * this.height + row) * 4 + (column & 3) : this.inRowStrips(row, column);
+    return this.nearField
+      ? ((column >> 2) * this.height + row) * 4 + (column & 3)
+      : this.inRowStrips(row, column);
   }
 }
 

@@ -7,7 +7,16 @@ import { FrameLayout, frequencyAt, inCells, type Pair } from './layout.js';
 type Procedure = (...values: number[]) => void;
 type Functions = Record<'misfit' | 'constrain', (...values: number[]) => number> &
   Record<'setScratch' | 'setFrame' | 'setObject' | 'setPropagation' | 'backPropagate', Procedure> &
-  Record<'illuminate' | 'accumulateObject' | 'accumulateProbe' | 'drain' | 'solveObject' | 'solveProbe' | 'stepEpie', Procedure>;
+  Record<
+    | 'illuminate'
+    | 'accumulateObject'
+    | 'accumulateProbe'
+    | 'drain'
+    | 'solveObject'
+    | 'solveProbe'
+    | 'stepEpie',
+    Procedure
+  >;
 
 export interface Optics {
   frameShape: Pair;
@@ -33,7 +42,19 @@ const UNMEASURED = -1;
 export class Model {
   readonly layout: FrameLayout;
   readonly kernel: Functions;
-  readonly at: Record<'wave' | 'probe' | 'object' | 'objectSums' | 'objectTotals' | 'probeSums' | 'probeTotals' | 'amplitudes' | 'iterates' | 'exits', number>;
+  readonly at: Record<
+    | 'wave'
+    | 'probe'
+    | 'object'
+    | 'objectSums'
+    | 'objectTotals'
+    | 'probeSums'
+    | 'probeTotals'
+    | 'amplitudes'
+    | 'iterates'
+    | 'exits',
+    number
+  >;
   readonly objectPitch: number;
   /** The bytes of the object's real parts, which its imaginary ones follow. */
   readonly planeBytes: number;
@@ -45,7 +66,11 @@ export class Model {
     readonly optics: Optics,
     readonly size: ModelSize,
   ) {
-    const { frameShape: [height, width], fresnel, centred } = optics;
+    const {
+      frameShape: [height, width],
+      fresnel,
+      centred,
+    } = optics;
     const { objectShape, corners, keepsWaves } = size;
     const layout = (this.layout = new FrameLayout(height, width, fresnel !== null));
     const { frameBytes, stripsBytes, detectorLength } = layout;
@@ -71,28 +96,50 @@ export class Model {
       iterates: Math.max(1, waves) * 8 * detectorLength,
       exits: waves * frameBytes,
     };
-    const bytes = Object.values(sizes).reduce((sum, each) => sum + each, down.bytes.length + across.bytes.length);
+    const bytes = Object.values(sizes).reduce(
+      (sum, each) => sum + each,
+      down.bytes.length + across.bytes.length,
+    );
     if (bytes > MEMORY_BYTES) {
       throw new LimitError(
         `${formatCount(corners.length)} frames of ${height} × ${width} and an object of ${objectShape.join(' × ')} need ` +
           `${formatCount(bytes)} bytes, and a worker holds at most ${formatCount(MEMORY_BYTES)}. ` +
-          (keepsWaves ? 'Give more --workers, or use --method epie.' : 'Use --method raar with enough --workers.'),
+          (keepsWaves
+            ? 'Give more --workers, or use --method epie.'
+            : 'Use --method raar with enough --workers.'),
       );
     }
 
     const kernel = new Kernel<Functions>('ptycho');
-    const [columnPlan, rowPlan, ...addresses] = kernel.layOut(down.bytes, across.bytes, ...Object.values(sizes));
-    const at = Object.fromEntries(Object.keys(sizes).map((name, part) => [name, addresses[part]])) as typeof sizes;
+    const [columnPlan, rowPlan, ...addresses] = kernel.layOut(
+      down.bytes,
+      across.bytes,
+      ...Object.values(sizes),
+    );
+    const at = Object.fromEntries(
+      Object.keys(sizes).map((name, part) => [name, addresses[part]]),
+    ) as typeof sizes;
     [this.kernel, this.at, this.#memory] = [kernel.functions, at, kernel.bytes.buffer];
     const [line, otherLine] = [at.lines + 4 * lineBytes, at.lines + 5 * lineBytes];
     this.kernel.setScratch(at.lines, lineBytes);
     this.kernel.setFrame(height, width, layout.pitch, at.wave, at.probe);
     this.kernel.setObject(this.objectPitch, plane);
-    this.kernel.setPropagation(columnPlan, rowPlan, at.rowStrips, at.columnStrips, line, otherLine, fresnel ? at.transfer : 0);
+    this.kernel.setPropagation(
+      columnPlan,
+      rowPlan,
+      at.rowStrips,
+      at.columnStrips,
+      line,
+      otherLine,
+      fresnel ? at.transfer : 0,
+    );
     if (fresnel) fillTransfer(this.floats(at.transfer, stripsBytes), layout, fresnel);
 
-    const unshift = (place: number, length: number): number => (centred ? (place + Math.ceil(length / 2)) % length : place);
-    this.#places = Int32Array.from(layout.map((row, column) => layout.atDetector(unshift(row, height), unshift(column, width))));
+    const unshift = (place: number, length: number): number =>
+      centred ? (place + Math.ceil(length / 2)) % length : place;
+    this.#places = Int32Array.from(
+      layout.map((row, column) => layout.atDetector(unshift(row, height), unshift(column, width))),
+    );
     this.clearObject();
   }
 
@@ -146,7 +193,9 @@ export class Model {
   }
 
   clearObject(): void {
-    this.floats(this.at.object, 2 * this.planeBytes).fill(0).fill(1, 0, this.planeBytes / 4);
+    this.floats(this.at.object, 2 * this.planeBytes)
+      .fill(0)
+      .fill(1, 0, this.planeBytes / 4);
   }
 
   readObject(): Float32Array {
@@ -168,7 +217,10 @@ export class Model {
     const planes = this.floats(this.at.object, 2 * this.planeBytes);
     for (let row = Math.max(0, top); row < Math.min(height, top + rows); row++) {
       for (let column = Math.max(0, left); column < Math.min(width, left + columns); column++) {
-        const [from, to] = [2 * ((row - top) * columns + column - left), (row * this.objectPitch) / 4 + column];
+        const [from, to] = [
+          2 * ((row - top) * columns + column - left),
+          (row * this.objectPitch) / 4 + column,
+        ];
         planes[to] = values[from]!;
         planes[to + this.planeBytes / 4] = values[from + 1]!;
       }
@@ -181,7 +233,10 @@ function fillTransfer(cells: Float32Array, layout: FrameLayout, [down, across]: 
   const { height, width } = layout;
   for (let row = 0; row < height; row++) {
     for (let column = 0; column < width; column++) {
-      const phase = -Math.PI * (down * (frequencyAt(row, height) / height) ** 2 + across * (frequencyAt(column, width) / width) ** 2);
+      const phase =
+        -Math.PI *
+        (down * (frequencyAt(row, height) / height) ** 2 +
+          across * (frequencyAt(column, width) / width) ** 2);
       const place = inCells(layout.inRowStrips(row, column));
       cells[place] = Math.cos(phase) / (height * width);
       cells[place + 4] = Math.sin(phase) / (height * width);

@@ -6,7 +6,7 @@ import { geometryOf, overriddenBy, pairOf, type ScanFacts } from './geometry.js'
 import { BLOCK_FRAMES } from './iterations.js';
 import type { Pair } from './layout.js';
 import { measure } from './measure.js';
-import type { PtychoOptions } from './modality.js';
+import type { PtychoOptions } from './index.js';
 import { findSpread, type Method, type Problem, readWindows, solve, type SolveTask } from './tasks.js';
 
 const tasks = { findSpread, solve };
@@ -18,13 +18,21 @@ function methodOf(options: PtychoOptions, { field }: ScanFacts): Method {
   const { method = 'raar', beta = 0.75, objectStep = 1, probeStep = field === 'near' ? 0.2 : 1 } = options;
   for (const [owner, names] of Object.entries(SETTINGS_OF)) {
     const stray = owner !== method && names.find((name) => options[name] !== undefined);
-    if (stray) throw new UsageError(`${flagOf(stray)} is for --method ${owner}, not ${method}. Leave it out.`);
+    if (stray)
+      throw new UsageError(`${flagOf(stray)} is for --method ${owner}, not ${method}. Leave it out.`);
   }
-  return method === 'epie' ? { name: method, objectStep, probeStep } : { name: 'raar', beta: method === 'dm' ? 1 : beta };
+  return method === 'epie'
+    ? { name: method, objectStep, probeStep }
+    : { name: 'raar', beta: method === 'dm' ? 1 : beta };
 }
 
 /** An earlier result, whose scan may have covered another area. */
-async function earlierStart(id: string, { optics }: Problem, firstPosition: Pair, run: Run<typeof tasks>): Promise<SolveTask['start']> {
+async function earlierStart(
+  id: string,
+  { optics }: Problem,
+  firstPosition: Pair,
+  run: Run<typeof tasks>,
+): Promise<SolveTask['start']> {
   const earlier = await run.earlier(id);
   const { modality, results } = earlier.details;
   if (modality !== 'ptycho' || requireArray(earlier, 'probe').shape.join() !== optics.frameShape.join()) {
@@ -36,21 +44,32 @@ async function earlierStart(id: string, { optics }: Problem, firstPosition: Pair
   return { object: requireArray(earlier), probe: requireArray(earlier, 'probe'), corner };
 }
 
-async function reconstruct({ arrays, facts: stored }: Measurements<ScanFacts>, options: PtychoOptions, run: Run<typeof tasks>): Promise<Solution> {
+async function reconstruct(
+  { arrays, facts: stored }: Measurements<ScanFacts>,
+  options: PtychoOptions,
+  run: Run<typeof tasks>,
+): Promise<Solution> {
   const { iterations = DEFAULT_ITERATIONS, fixedProbe = false, startFrom } = options;
   const facts = overriddenBy(options, stored);
   const method = methodOf(options, facts);
   const frames = arrays['frames']!;
   const { pixel, ...optics } = geometryOf(facts, frames.shape.slice(1) as Pair);
   const unit: Pair = facts.positionUnit === 'm' ? pixel! : [1, 1];
-  const problem: Problem = { optics, frames, positions: arrays['positions']!, unit, mask: arrays['mask'] ?? null };
+  const problem: Problem = {
+    optics,
+    frames,
+    positions: arrays['positions']!,
+    unit,
+    mask: arrays['mask'] ?? null,
+  };
   const { firstPosition } = await readWindows(problem, run);
 
   const probe = options.probeFromData ? undefined : arrays['probe'];
   let start: SolveTask['start'];
   if (startFrom !== undefined) start = await earlierStart(startFrom, problem, firstPosition, run);
   else if (probe) start = { probe };
-  else start = { spread: optics.fresnel ? 0 : (await run.tasks('findSpread', [problem], { quiet: true }))[0]! };
+  else
+    start = { spread: optics.fresnel ? 0 : (await run.tasks('findSpread', [problem], { quiet: true }))[0]! };
 
   // In ePIE each frame starts from what the one before it left.
   const size = method.name === 'epie' ? 1 : Math.min(run.workers, Math.ceil(frames.shape[0]! / BLOCK_FRAMES));
@@ -79,9 +98,12 @@ async function reconstruct({ arrays, facts: stored }: Measurements<ScanFacts>, o
     origin: pixel && pairOf((axis) => (firstPosition[axis] - (optics.frameShape[axis] >> 1)) * pixel[axis]),
     errors,
     results: { startError, firstPosition },
-    warnings: errors.at(-1)! > 1.5 * startError && startFrom === undefined
-      ? ['The result fits the frames worse than the start did. Check the geometry, and for the near field give --focus-distance.']
-      : [],
+    warnings:
+      errors.at(-1)! > 1.5 * startError && startFrom === undefined
+        ? [
+            'The result fits the frames worse than the start did. Check the geometry, and for the near field give --focus-distance.',
+          ]
+        : [],
   };
 }
 

@@ -25,7 +25,8 @@ export interface SolveTask extends Problem {
   iterations: number;
   fixedProbe: boolean;
   /** A guess that is to be scaled to the frames, an earlier result, or the spread of a probe made from the frames. */
-  start: { probe: StoredArray } | { probe: StoredArray; object: StoredArray; corner: Pair } | { spread: number };
+  start:
+    { probe: StoredArray } | { probe: StoredArray; object: StoredArray; corner: Pair } | { spread: number };
 }
 
 export interface Solved {
@@ -34,16 +35,24 @@ export interface Solved {
   errors: number[];
 }
 
-export async function readWindows({ positions, unit, optics }: Problem, { workspace }: TaskContext): Promise<Windows> {
+export async function readWindows(
+  { positions, unit, optics }: Problem,
+  { workspace }: TaskContext,
+): Promise<Windows> {
   return windowsAt((await workspace.read(positions)).values, unit, optics.frameShape);
 }
 
 /** Gives the model the stored frames of these numbers, which ascend. */
-async function loadFrames(model: Model, numbers: number[], { frames, mask }: Problem, { workspace, signal }: TaskContext): Promise<void> {
+async function loadFrames(
+  model: Model,
+  numbers: number[],
+  { frames, mask }: Problem,
+  { workspace, signal }: TaskContext,
+): Promise<void> {
   const flags = mask ? [...(await workspace.read(mask)).values] : [];
   const badPixels = flags.flatMap((flag, at) => (flag ? [at] : []));
   const pixels = model.layout.height * model.layout.width;
-  for (let at = 0; at < numbers.length; ) {
+  for (let at = 0; at < numbers.length;) {
     signal.throwIfAborted();
     const start = numbers[at]!;
     const end = Math.min(start - (start % BLOCK_FRAMES) + BLOCK_FRAMES, frames.shape[0]!);
@@ -59,19 +68,34 @@ const TRIAL_FRAMES = 49;
 export async function findSpread(problem: Problem, context: RankContext): Promise<number> {
   const { corners, objectShape } = await readWindows(problem, context);
   const { frameShape } = problem.optics;
-  const offCentre = corners.map(([row, column]) => Math.hypot(2 * row + frameShape[0] - objectShape[0], 2 * column + frameShape[1] - objectShape[1]));
-  const numbers = [...corners.keys()].sort((a, b) => offCentre[a]! - offCentre[b]!).slice(0, TRIAL_FRAMES).sort((a, b) => a - b);
-  const model = new Model(problem.optics, { objectShape, corners: numbers.map((frame) => corners[frame]!), keepsWaves: false });
+  const offCentre = corners.map(([row, column]) =>
+    Math.hypot(2 * row + frameShape[0] - objectShape[0], 2 * column + frameShape[1] - objectShape[1]),
+  );
+  const numbers = [...corners.keys()]
+    .sort((a, b) => offCentre[a]! - offCentre[b]!)
+    .slice(0, TRIAL_FRAMES)
+    .sort((a, b) => a - b);
+  const model = new Model(problem.optics, {
+    objectShape,
+    corners: numbers.map((frame) => corners[frame]!),
+    keepsWaves: false,
+  });
   await loadFrames(model, numbers, problem, context);
   return bestSpread(model, await meanIntensity(model, context.group, numbers.length));
 }
 
-async function setStart(model: Model, mean: Float64Array, { start }: SolveTask, { workspace }: TaskContext): Promise<void> {
+async function setStart(
+  model: Model,
+  mean: Float64Array,
+  { start }: SolveTask,
+  { workspace }: TaskContext,
+): Promise<void> {
   if ('spread' in start) return void (model.probe = probeFromData(model, mean, start.spread));
   const { dtype, values } = await workspace.read(start.probe);
   const probe = isComplex(dtype) ? values : [...values].flatMap((value) => [value, 0]);
   model.probe = 'object' in start ? Float32Array.from(probe) : withPower(probe, sumOf(mean));
-  if ('object' in start) model.placeObject((await workspace.read(start.object)).values, start.object.shape as Pair, start.corner);
+  if ('object' in start)
+    model.placeObject((await workspace.read(start.object)).values, start.object.shape as Pair, start.corner);
 }
 
 /** One rank's share of a reconstruction. Rank 0 writes the result. */
@@ -80,8 +104,14 @@ export async function solve(task: SolveTask, context: RankContext): Promise<Solv
   const { method, iterations, optics } = task;
   const { corners, objectShape } = await readWindows(task, context);
   const blocks = Math.ceil(corners.length / BLOCK_FRAMES);
-  const [first, end] = [group.rank, group.rank + 1].map((rank) => BLOCK_FRAMES * Math.floor((rank * blocks) / group.size));
-  const model = new Model(optics, { objectShape, corners: corners.slice(first, end), keepsWaves: method.name === 'raar' });
+  const [first, end] = [group.rank, group.rank + 1].map(
+    (rank) => BLOCK_FRAMES * Math.floor((rank * blocks) / group.size),
+  );
+  const model = new Model(optics, {
+    objectShape,
+    corners: corners.slice(first, end),
+    keepsWaves: method.name === 'raar',
+  });
   await loadFrames(model, [...corners.keys()].slice(first, end), task, context);
   const mean = await meanIntensity(model, group, corners.length);
   await setStart(model, mean, task, context);
@@ -91,7 +121,11 @@ export async function solve(task: SolveTask, context: RankContext): Promise<Solv
     // A blank object says nothing about the probe.
     const refineProbe = !task.fixedProbe && (iteration > 0 || 'object' in task.start);
     if (method.name === 'raar') {
-      misfits[iteration] = await iterateRaar(model, group, { beta: method.beta, first: iteration === 0, refineProbe });
+      misfits[iteration] = await iterateRaar(model, group, {
+        beta: method.beta,
+        first: iteration === 0,
+        refineProbe,
+      });
     } else {
       misfits[iteration] = misfitOf(model);
       iterateEpie(model, iteration, method.objectStep, refineProbe ? method.probeStep : 0);
@@ -111,8 +145,16 @@ export async function solve(task: SolveTask, context: RankContext): Promise<Solv
   return {
     errors: Array.from(misfits, (misfit) => misfit / counts),
     arrays: {
-      value: await workspace.write('value', { dtype: 'complex64', shape: objectShape, values: model.readObject() }),
-      probe: await workspace.write('probe', { dtype: 'complex64', shape: optics.frameShape, values: model.probe }),
+      value: await workspace.write('value', {
+        dtype: 'complex64',
+        shape: objectShape,
+        values: model.readObject(),
+      }),
+      probe: await workspace.write('probe', {
+        dtype: 'complex64',
+        shape: optics.frameShape,
+        values: model.probe,
+      }),
     },
   };
 }

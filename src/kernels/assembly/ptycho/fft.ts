@@ -13,7 +13,16 @@ export function setScratch(address: usize, bytesPerLine: usize): void {
 }
 
 /** One pass of Stockham's self-sorting FFT. `done` is the product of the earlier radices, and `left` of the later ones. */
-function pass(radix: usize, done: usize, left: usize, roots: usize, x: usize, xStep: usize, y: usize, yStep: usize): void {
+function pass(
+  radix: usize,
+  done: usize,
+  left: usize,
+  roots: usize,
+  x: usize,
+  xStep: usize,
+  y: usize,
+  yStep: usize,
+): void {
   const xs = done * left * xStep;
   const ys = done * yStep;
   for (let group: usize = 0; group < left; group++, y += (radix - 1) * ys) {
@@ -22,8 +31,10 @@ function pass(radix: usize, done: usize, left: usize, roots: usize, x: usize, xS
     if (radix == 4) for (; y < end; x += xStep, y += yStep) inline.always(radix4(x, xs, y, ys, w));
     else if (radix == 8) for (; y < end; x += xStep, y += yStep) inline.always(radix8(x, xs, y, ys));
     else if (radix == 2) for (; y < end; x += xStep, y += yStep) inline.always(radix2(x, xs, y, ys, w));
-    else if (radix == 3) for (; y < end; x += xStep, y += yStep) inline.always(radix3(x, xs, y, ys, w, roots));
-    else if (radix == 5) for (; y < end; x += xStep, y += yStep) inline.always(radix5(x, xs, y, ys, w, roots));
+    else if (radix == 3)
+      for (; y < end; x += xStep, y += yStep) inline.always(radix3(x, xs, y, ys, w, roots));
+    else if (radix == 5)
+      for (; y < end; x += xStep, y += yStep) inline.always(radix5(x, xs, y, ys, w, roots));
     else for (; y < end; x += xStep, y += yStep) radixOdd(x, xs, y, ys, w, roots, radix);
   }
 }
@@ -58,18 +69,25 @@ export function transform(plan: usize, x: usize, xStep: usize, y: usize, yStep: 
   const line = scratch + 2 * lineBytes;
   const spectrum = line + lineBytes;
   for (let at: usize = 0; at < length * CELL; at += CELL, x += xStep) {
-    const c = re(chirp + at), s = im(chirp + at);
+    const c = re(chirp + at),
+      s = im(chirp + at);
     put(line + at, minus(re(x), c, im(x), s), plus(re(x), s, im(x), c));
   }
   memory.fill(line + length * CELL, 0, (padded - length) * CELL);
   stockham(plan, padded, line, CELL, spectrum, CELL);
   for (let at: usize = 0; at < padded * CELL; at += CELL) {
-    const c = re(filter + at), s = im(filter + at), real = re(spectrum + at), imaginary = im(spectrum + at);
+    const c = re(filter + at),
+      s = im(filter + at),
+      real = re(spectrum + at),
+      imaginary = im(spectrum + at);
     put(spectrum + at, plus(real, s, imaginary, c), minus(real, c, imaginary, s));
   }
   stockham(plan, padded, spectrum, CELL, line, CELL);
   for (let at: usize = 0; at < length * CELL; at += CELL, y += yStep) {
-    const c = re(chirp + at), s = im(chirp + at), real = im(line + at), imaginary = re(line + at);
+    const c = re(chirp + at),
+      s = im(chirp + at),
+      real = im(line + at),
+      imaginary = re(line + at);
     put(y, minus(real, c, imaginary, s), plus(real, s, imaginary, c));
   }
 }

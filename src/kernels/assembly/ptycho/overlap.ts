@@ -16,10 +16,16 @@ function rowBytes(): usize {
 
 /** wave ← probe × object */
 export function illuminate(window: usize): void {
-  const p = probe, w = wave, imaginary = plane, bytes = rowBytes();
+  const p = probe,
+    w = wave,
+    imaginary = plane,
+    bytes = rowBytes();
   for (let row: usize = 0; row < height; row++, window += objectPitch) {
     for (let at = row * pitch, end = at + bytes, o = window; at < end; at += CELL, o += 16) {
-      const or = v128.load(o), oi = v128.load(o + imaginary), pr = re(p + at), pi = im(p + at);
+      const or = v128.load(o),
+        oi = v128.load(o + imaginary),
+        pr = re(p + at),
+        pi = im(p + at);
       put(w + at, minus(pr, or, pi, oi), plus(pr, oi, pi, or));
     }
   }
@@ -27,10 +33,16 @@ export function illuminate(window: usize): void {
 
 /** Adds conj(probe) × wave and |probe|² to a window of the three planes of sums, and keeps the wave in `exit`. */
 export function accumulateObject(sums: usize, exit: usize): void {
-  const p = probe, w = wave, next = plane, bytes = rowBytes();
+  const p = probe,
+    w = wave,
+    next = plane,
+    bytes = rowBytes();
   for (let row: usize = 0; row < height; row++, sums += objectPitch) {
     for (let at = row * pitch, end = at + bytes, s = sums; at < end; at += CELL, s += 16) {
-      const wr = im(w + at), wi = re(w + at), pr = re(p + at), pi = im(p + at);
+      const wr = im(w + at),
+        wi = re(w + at),
+        pr = re(p + at),
+        pi = im(p + at);
       put(exit + at, wr, wi);
       increase(s, plus(pr, wr, pi, wi));
       increase(s + next, minus(pr, wi, pi, wr));
@@ -41,10 +53,15 @@ export function accumulateObject(sums: usize, exit: usize): void {
 
 /** Adds conj(object) × exit wave to the frame at `sums`, and |object|² to the real parts of the frame after it. */
 export function accumulateProbe(window: usize, exit: usize, sums: usize): void {
-  const weights = sums + height * pitch, imaginary = plane, bytes = rowBytes();
+  const weights = sums + height * pitch,
+    imaginary = plane,
+    bytes = rowBytes();
   for (let row: usize = 0; row < height; row++, window += objectPitch) {
     for (let at = row * pitch, end = at + bytes, o = window; at < end; at += CELL, o += 16) {
-      const or = v128.load(o), oi = v128.load(o + imaginary), wr = re(exit + at), wi = im(exit + at);
+      const or = v128.load(o),
+        oi = v128.load(o + imaginary),
+        wr = re(exit + at),
+        wi = im(exit + at);
       increase(sums + at, plus(or, wr, oi, wi));
       increase(sums + at + 16, minus(or, wi, oi, wr));
       increase(weights + at, plus(or, or, oi, oi));
@@ -71,8 +88,15 @@ function dampingFor(weights: usize, bytes: usize): v128 {
 
 /** For two numbers, value ← (total + damping × value) / (weight + damping). */
 function settle(value: usize, total: usize, weight: usize, damping: v128): void {
-  const pulled = f64x2.add(v128.load(total), f64x2.mul(damping, f64x2.promote_low_f32x4(v128.load64_zero(value))));
-  v128.store64_lane(value, f32x4.demote_f64x2_zero(f64x2.div(pulled, f64x2.add(v128.load(weight), damping))), 0);
+  const pulled = f64x2.add(
+    v128.load(total),
+    f64x2.mul(damping, f64x2.promote_low_f32x4(v128.load64_zero(value))),
+  );
+  v128.store64_lane(
+    value,
+    f32x4.demote_f64x2_zero(f64x2.div(pulled, f64x2.add(v128.load(weight), damping))),
+    0,
+  );
 }
 
 /** The object that fits the exit waves best, by least squares. */
@@ -90,7 +114,8 @@ export function solveProbe(totals: usize): void {
   const bytes = height * pitch;
   const weights = totals + 2 * bytes;
   const damping = dampingFor(weights, 2 * bytes);
-  for (let at: usize = 0; at < bytes; at += 8) settle(probe + at, totals + 2 * at, weights + 2 * (at & ~16), damping);
+  for (let at: usize = 0; at < bytes; at += 8)
+    settle(probe + at, totals + 2 * at, weights + 2 * (at & ~16), damping);
 }
 
 function over(step: f32, peaks: v128): v128 {
@@ -100,20 +125,36 @@ function over(step: f32, peaks: v128): v128 {
 
 /** Maiden and Rodenburg's ePIE: moves object and probe towards the corrected `wave`, each by the other's conjugate. */
 export function stepEpie(window: usize, objectStep: f32, probeStep: f32): void {
-  const p = probe, w = wave, imaginary = plane, bytes = rowBytes();
-  let probePeak = f32x4.splat(1e-30), objectPeak = probePeak;
+  const p = probe,
+    w = wave,
+    imaginary = plane,
+    bytes = rowBytes();
+  let probePeak = f32x4.splat(1e-30),
+    objectPeak = probePeak;
   for (let row: usize = 0; row < height; row++) {
-    for (let at = row * pitch, end = at + bytes, o = window + row * objectPitch; at < end; at += CELL, o += 16) {
-      const or = v128.load(o), oi = v128.load(o + imaginary), pr = re(p + at), pi = im(p + at);
+    for (
+      let at = row * pitch, end = at + bytes, o = window + row * objectPitch;
+      at < end;
+      at += CELL, o += 16
+    ) {
+      const or = v128.load(o),
+        oi = v128.load(o + imaginary),
+        pr = re(p + at),
+        pi = im(p + at);
       probePeak = f32x4.pmax(probePeak, plus(pr, pr, pi, pi));
       objectPeak = f32x4.pmax(objectPeak, plus(or, or, oi, oi));
     }
   }
-  const alpha = over(objectStep, probePeak), beta = over(probeStep, objectPeak);
+  const alpha = over(objectStep, probePeak),
+    beta = over(probeStep, objectPeak);
   for (let row: usize = 0; row < height; row++, window += objectPitch) {
     for (let at = row * pitch, end = at + bytes, o = window; at < end; at += CELL, o += 16) {
-      const or = v128.load(o), oi = v128.load(o + imaginary), pr = re(p + at), pi = im(p + at);
-      const dr = sub(im(w + at), minus(pr, or, pi, oi)), di = sub(re(w + at), plus(pr, oi, pi, or));
+      const or = v128.load(o),
+        oi = v128.load(o + imaginary),
+        pr = re(p + at),
+        pi = im(p + at);
+      const dr = sub(im(w + at), minus(pr, or, pi, oi)),
+        di = sub(re(w + at), plus(pr, oi, pi, or));
       v128.store(o, add(or, mul(alpha, plus(pr, dr, pi, di))));
       v128.store(o + imaginary, add(oi, mul(alpha, minus(pr, di, pi, dr))));
       put(p + at, add(pr, mul(beta, plus(or, dr, oi, di))), add(pi, mul(beta, minus(or, di, oi, dr))));

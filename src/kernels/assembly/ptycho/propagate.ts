@@ -2,7 +2,19 @@
 // first-level cache. A wave that comes back has its real and imaginary parts swapped.
 import { add, CELL, im, minus, mul, plus, put, re, sub } from './complex';
 import { transform } from './fft';
-import { columnPlan, columnStrips, height, line, otherLine, pitch, rowPlan, rowStrips, transfer, wave, width } from './setting';
+import {
+  columnPlan,
+  columnStrips,
+  height,
+  line,
+  otherLine,
+  pitch,
+  rowPlan,
+  rowStrips,
+  transfer,
+  wave,
+  width,
+} from './setting';
 
 /** The extra cells keep strips from sharing cache sets. */
 function stripBytes(length: usize): usize {
@@ -10,9 +22,14 @@ function stripBytes(length: usize): usize {
 }
 
 function transposeBlock(from: usize, to: usize): void {
-  const a = v128.load(from), b = v128.load(from, 32), c = v128.load(from, 64), d = v128.load(from, 96);
-  const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5), abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-  const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5), cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+  const a = v128.load(from),
+    b = v128.load(from, 32),
+    c = v128.load(from, 64),
+    d = v128.load(from, 96);
+  const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5),
+    abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+  const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5),
+    cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
   v128.store(to, v128.shuffle<f64>(abLow, cdLow, 0, 2));
   v128.store(to, v128.shuffle<f64>(abLow, cdLow, 1, 3), 32);
   v128.store(to, v128.shuffle<f64>(abHigh, cdHigh, 0, 2), 64);
@@ -37,7 +54,10 @@ function applyTransfer(direction: f32): void {
   for (let row: usize = 0, h = transfer; row < height; row += 4) {
     transform(rowPlan, rowStrips + (row >> 2) * stripBytes(width), CELL, line, CELL);
     for (let at = line, end = line + width * CELL; at < end; at += CELL, h += CELL) {
-      const c = re(h), s = mul(sign, im(h)), real = re(at), imaginary = im(at);
+      const c = re(h),
+        s = mul(sign, im(h)),
+        real = re(at),
+        imaginary = im(at);
       put(at, plus(real, s, imaginary, c), minus(real, c, imaginary, s));
     }
     transformAcross(rowPlan, line, CELL, columnStrips, row, height);
@@ -81,7 +101,12 @@ function unitaryScale(): v128 {
 }
 
 function total(v: v128): f64 {
-  return <f64>f32x4.extract_lane(v, 0) + f32x4.extract_lane(v, 1) + f32x4.extract_lane(v, 2) + f32x4.extract_lane(v, 3);
+  return (
+    <f64>f32x4.extract_lane(v, 0) +
+    f32x4.extract_lane(v, 1) +
+    f32x4.extract_lane(v, 2) +
+    f32x4.extract_lane(v, 3)
+  );
 }
 
 /** A negative amplitude marks a pixel that measured nothing. */
@@ -99,7 +124,10 @@ export function misfit(amplitudes: usize): f64 {
     reachDetector(strip);
     let gaps = f32x4.splat(0);
     for (let at = line, end = line + stripLength() * CELL; at < end; at += CELL, amplitudes += 16)
-      gaps = add(gaps, inline.always(squaredGap(mul(scale, re(at)), mul(scale, im(at)), v128.load(amplitudes))));
+      gaps = add(
+        gaps,
+        inline.always(squaredGap(mul(scale, re(at)), mul(scale, im(at)), v128.load(amplitudes))),
+      );
     sum += total(gaps);
   }
   return sum;
@@ -112,22 +140,32 @@ export function misfit(amplitudes: usize): f64 {
  */
 export function constrain(amplitudes: usize, iterate: usize, beta: f32, fresh: bool): f64 {
   const scale = unitaryScale();
-  const b = f32x4.splat(beta), rest = f32x4.splat(1 - 2 * beta), one = f32x4.splat(1), tiny = f32x4.splat(1e-30);
+  const b = f32x4.splat(beta),
+    rest = f32x4.splat(1 - 2 * beta),
+    one = f32x4.splat(1),
+    tiny = f32x4.splat(1e-30);
   let sum: f64 = 0;
   leaveSample();
   for (let strip: usize = 0; strip < stripCount(); strip++) {
     reachDetector(strip);
     let gaps = f32x4.splat(0);
-    for (let at = line, end = line + stripLength() * CELL; at < end; at += CELL, amplitudes += 16, iterate += CELL) {
+    for (
+      let at = line, end = line + stripLength() * CELL;
+      at < end;
+      at += CELL, amplitudes += 16, iterate += CELL
+    ) {
       const amplitude = v128.load(amplitudes);
-      const er = mul(scale, re(at)), ei = mul(scale, im(at));
+      const er = mul(scale, re(at)),
+        ei = mul(scale, im(at));
       gaps = add(gaps, inline.always(squaredGap(er, ei, amplitude)));
-      let wr = er, wi = ei;
+      let wr = er,
+        wi = ei;
       if (!fresh) {
         wr = re(iterate);
         wi = im(iterate);
       }
-      const zr = sub(add(er, er), wr), zi = sub(add(ei, ei), wi);
+      const zr = sub(add(er, er), wr),
+        zi = sub(add(ei, ei), wi);
       const ratio = f32x4.div(amplitude, f32x4.sqrt(add(plus(zr, zr, zi, zi), tiny)));
       const gain = v128.bitselect(one, ratio, i32x4.shr_s(amplitude, 31));
       wr = plus(b, add(wr, mul(gain, zr)), rest, er);
@@ -145,7 +183,8 @@ export function constrain(amplitudes: usize, iterate: usize, beta: f32, fresh: b
 /** Puts in `wave` what gives this field at the detector, up to a constant factor. */
 export function backPropagate(field: usize): void {
   for (let strip: usize = 0; strip < stripCount(); strip++) {
-    for (let at = line, end = line + stripLength() * CELL; at < end; at += CELL, field += CELL) put(at, im(field), re(field));
+    for (let at = line, end = line + stripLength() * CELL; at < end; at += CELL, field += CELL)
+      put(at, im(field), re(field));
     leaveDetector(strip, line);
   }
   reachSample();

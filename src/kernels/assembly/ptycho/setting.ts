@@ -34,7 +34,15 @@ export let otherLine: usize = 0;
 /** Fresnel's transfer function in row strips, or 0 in the far field. */
 export let transfer: usize = 0;
 
-export function setPropagation(columnPlanAt: usize, rowPlanAt: usize, rowStripsAt: usize, columnStripsAt: usize, lineAt: usize, otherLineAt: usize, transferAt: usize): void {
+export function setPropagation(
+  columnPlanAt: usize,
+  rowPlanAt: usize,
+  rowStripsAt: usize,
+  columnStripsAt: usize,
+  lineAt: usize,
+  otherLineAt: usize,
+  transferAt: usize,
+): void {
   columnPlan = columnPlanAt;
   rowPlan = rowPlanAt;
   rowStrips = rowStripsAt;
