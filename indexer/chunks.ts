@@ -32,6 +32,13 @@ export const overlapOf = (a: Box, b: Box): Box => ({
   end: mapAxes((axis) => Math.min(a.end[axis], b.end[axis])),
 });
 
+/** The smallest box around these, of which there must be one at least. */
+export const hullOf = (boxes: readonly Box[]): Box =>
+  boxes.reduce((a, b) => ({
+    start: mapAxes((axis) => Math.min(a.start[axis], b.start[axis])),
+    end: mapAxes((axis) => Math.max(a.end[axis], b.end[axis])),
+  }));
+
 /** The chunks that hold any of `box`, in Z-order. Those at the array's edge are cropped to it. */
 export function* chunksCovering(box: Box, shape: Triple, chunkShape: Triple): Generator<Chunk> {
   if (elementsOf(sizeOf(box)) === 0) return;

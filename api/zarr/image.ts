@@ -11,6 +11,8 @@ export interface ZarrArray {
   chunks: number[];
   /** A pixel's size in the axis's unit or, without a unit, in pixels of the first array. */
   scale: number[];
+  /** Where the first pixel's centre lies. By default, so that all arrays share their first corner. */
+  translation?: number[];
   /** A whole chunk in C order, padded where it passes the array's edge. */
   readChunk(position: number[]): Promise<Uint8Array>;
 }
@@ -31,4 +33,6 @@ export interface ZarrImage {
   channels: Channel[];
   /** Finest first. */
   arrays: ZarrArray[];
+  /** Members of the group that are no part of the image, by name. They have its last axes. */
+  beside?: Record<string, ZarrArray & { dtype: string }>;
 }

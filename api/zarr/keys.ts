@@ -3,9 +3,9 @@ import { constants, deflate, deflateSync } from 'node:zlib';
 import { NotFoundError } from '../../storage/errors.js';
 import type { Content } from '../caching.js';
 import type { ZarrImage } from './image.js';
-import { metadataOf } from './metadata.js';
+import { membersOf, metadataOf } from './metadata.js';
 
-const CHUNK_KEY = /^(0|[1-9]\d*)(\/(0|[1-9]\d*))+$/;
+const CHUNK_KEY = /^\w+(\/(0|[1-9]\d*))+$/;
 
 const SAMPLE_BYTES = 8192;
 /** Looking for runs alone is three times as fast as zlib's fastest level, and hardly larger. */
@@ -23,9 +23,11 @@ export async function readKey(image: ZarrImage, key: string): Promise<Content> {
   );
 }
 
-async function readChunk({ name, arrays }: ZarrImage, key: string): Promise<Content> {
-  const [level, ...position] = key.split('/').map(Number);
-  const array = arrays[level!];
+async function readChunk(image: ZarrImage, key: string): Promise<Content> {
+  const { name, arrays } = image;
+  const [level, ...indexes] = key.split('/');
+  const position = indexes.map(Number);
+  const array = membersOf(image).get(level!);
   if (!array)
     throw new NotFoundError(`"${name}" has no level ${level}. Its levels are 0 to ${arrays.length - 1}.`);
   const last = array.shape.map((size, axis) => Math.ceil(size / array.chunks[axis]!) - 1);

@@ -2,23 +2,26 @@ import type { ZarrArray, ZarrImage } from './image.js';
 
 const NGFF_VERSION = '0.4';
 
+export const membersOf = ({ arrays, beside = {} }: ZarrImage): Map<string, ZarrArray & { dtype?: string }> =>
+  new Map([...Object.entries(arrays), ...Object.entries(beside)]);
+
 /** The image's JSON documents, by their keys in a Zarr v2 store. */
 export function metadataOf(image: ZarrImage): Map<string, object> {
   const documents: Record<string, object> = { '.zgroup': { zarr_format: 2 }, '.zattrs': attributesOf(image) };
-  image.arrays.forEach(({ shape, chunks }, level) => {
+  for (const [level, { shape, chunks, dtype = image.dtype }] of membersOf(image)) {
     documents[`${level}/.zarray`] = {
       zarr_format: 2,
       shape,
       chunks,
-      dtype: image.dtype,
+      dtype,
       compressor: { id: 'zlib', level: 1 },
-      fill_value: 0,
+      fill_value: dtype.includes('c') ? [0, 0] : 0,
       order: 'C',
       filters: null,
       dimension_separator: '/',
     };
-    documents[`${level}/.zattrs`] = { _ARRAY_DIMENSIONS: image.axes.map(({ name }) => name) };
-  });
+    documents[`${level}/.zattrs`] = { _ARRAY_DIMENSIONS: image.axes.slice(-shape.length).map(({ name }) => name) };
+  }
   return new Map(Object.entries(documents)).set('.zmetadata', {
     zarr_consolidated_format: 1,
     metadata: documents,
@@ -42,13 +45,13 @@ function attributesOf({ name, axes, channels, arrays }: ZarrImage): object {
         family: 'linear',
         inverted: false,
       })),
-      rdefs: { defaultT: 0, defaultZ: 0, model: channels.length > 1 ? 'color' : 'greyscale' },
+      rdefs: { defaultT: 0, defaultZ: 0, model: channels.some(({ color }) => color !== 'FFFFFF') ? 'color' : 'greyscale' },
     },
   };
 }
 
 /** Readers place a pixel by its centre, so a coarse level must be shifted for its corner to lie on the finest one's. */
-const transformationsOf = ({ scale }: ZarrArray, finest: ZarrArray): object[] => [
+const transformationsOf = ({ scale, translation }: ZarrArray, finest: ZarrArray): object[] => [
   { type: 'scale', scale },
-  { type: 'translation', translation: scale.map((size, axis) => (size - finest.scale[axis]!) / 2) },
+  { type: 'translation', translation: translation ?? scale.map((size, axis) => (size - finest.scale[axis]!) / 2) },
 ];

@@ -5,12 +5,16 @@ import type { Description, ReconstructionManifest } from './details.js';
 import type { OptionTable, ValuesOf } from './options.js';
 import type { Workspace } from './workspace.js';
 
+export type ResultType = 'flag' | 'text' | 'number' | 'whole' | 'numbers';
+
 /** A kind of measurement, with the methods that reconstruct from it. Its file imports nothing heavy: --help loads it. */
 export interface Modality<Options extends OptionTable = OptionTable> {
   summary: string;
   /** What its inputs are, for --help. */
   inputs: string;
   options: Options;
+  /** Those of a solution's `results` that are columns of the SQL table `reconstructions`. A name has one type. */
+  results?: Readonly<Record<string, ResultType>>;
   load(): Promise<{ solver: AnySolver }>;
 }
 

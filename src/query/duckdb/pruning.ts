@@ -1,4 +1,4 @@
-import type { SqlParameters } from '../result.js';
+import type { SqlParameter, SqlParameters } from '../result.js';
 import type { TableReference } from './references.js';
 import { foldName, type Node } from './syntax.js';
 
@@ -13,24 +13,15 @@ export function slidesWantedBy(references: TableReference[], params: SqlParamete
  * The only slides whose rows can pass the WHERE clause over a table with a `fileID` column, or undefined if that
  * can't be told. DuckDB still applies the clause; this only saves it from opening other slides' files.
  */
-function slidesWanted({ name, node, select }: TableReference, params: SqlParameters): string[] | undefined {
-  if (!select?.where_clause || select.sample || node.sample || node.column_name_alias) return undefined;
-  if (!keepsRowsOf(select.from_table, node)) return undefined;
-  const tableName = foldName(node.alias ?? name);
-
-  const bareNameIsOurs = !mergesOtherFileIDs(select.from_table, node);
-
-  const isFileID = (expression: Node | undefined): boolean => {
-    const path = expression?.column_names?.map(foldName).join('\0');
-    return (path === 'fileid' && bareNameIsOurs) || path === `${tableName}\0fileid`;
-  };
+function slidesWanted(reference: TableReference, params: SqlParameters): string[] | undefined {
+  const condition = conditionOn(reference);
+  if (!condition) return undefined;
+  const isFileID = (expression: Node | undefined): boolean => condition.isColumn(expression, 'fileid');
   const textsOf = (expressions: (Node | undefined)[]): string[] | undefined => {
     const values = expressions.map((expression) => {
-      const name = expression?.class === 'PARAMETER' ? expression.identifier! : undefined;
-      if (name) return Array.isArray(params) ? params[Number(name) - 1] : params[name];
       return expression?.class === 'CONSTANT' && expression.value?.type.id === 'VARCHAR'
         ? expression.value.value
-        : undefined;
+        : parameterOf(expression, params);
     });
     return values.every((value) => typeof value === 'string') ? values : undefined;
   };
@@ -42,15 +33,41 @@ function slidesWanted({ name, node, select }: TableReference, params: SqlParamet
     const alternatives = type === 'CONJUNCTION_OR' ? children.map(wantedBy) : [undefined];
     return alternatives.every((ids) => ids !== undefined) ? alternatives.flat() : undefined;
   };
-  return wantedBy(select.where_clause);
+  return wantedBy(condition.where);
 }
 
-/** Whether USING or NATURAL may join other tables on `fileID`. A bare `fileID` then means theirs, with no error. */
-function mergesOtherFileIDs(from: Node | undefined, table: Node): boolean {
+export function parameterOf(expression: Node | undefined, params: SqlParameters): SqlParameter | undefined {
+  if (expression?.class !== 'PARAMETER') return undefined;
+  return Array.isArray(params) ? params[Number(expression.identifier) - 1] : params[expression.identifier!];
+}
+
+interface Condition {
+  where: Node;
+  /** Whether an expression is the table's own column of this folded name. */
+  isColumn(expression: Node | undefined, column: string): boolean;
+}
+
+/** The WHERE clause around a reference, if the table's rows that fail it may be left out beforehand. */
+export function conditionOn({ schema, name, node, select }: TableReference): Condition | undefined {
+  if (!select?.where_clause || select.sample || node.sample || node.column_name_alias) return undefined;
+  if (!keepsRowsOf(select.from_table, node)) return undefined;
+  const table = foldName(node.alias ?? name);
+  return {
+    where: select.where_clause,
+    isColumn(expression, column) {
+      const path = expression?.column_names?.map(foldName).join('\0');
+      if (path === column) return !mergesOthers(select.from_table, node, column);
+      return path === `${table}\0${column}` || (!node.alias && path === `${schema}\0${table}\0${column}`);
+    },
+  };
+}
+
+/** Whether USING or NATURAL may join other tables on a column. Its bare name then means theirs, with no error. */
+function mergesOthers(from: Node | undefined, table: Node, column: string): boolean {
   if (from?.type !== 'JOIN') return false;
-  const merges = from.ref_type === 'NATURAL' || from.using_columns?.map(foldName).includes('fileid');
+  const merges = from.ref_type === 'NATURAL' || from.using_columns?.map(foldName).includes(column);
   if (merges && !keepsRowsOf(from, table)) return true;
-  return mergesOtherFileIDs(from.left, table) || mergesOtherFileIDs(from.right, table);
+  return mergesOthers(from.left, table, column) || mergesOthers(from.right, table, column);
 }
 
 /** Whether each row of `from` shows one row of `table` as it is, so that leaving that row out loses only it. */

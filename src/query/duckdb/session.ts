@@ -11,6 +11,7 @@ import { openBackend } from '../../../storage/open-backend.js';
 import { Storage } from '../../../storage/storage.js';
 import { QUERIED_TREES } from '../../../storage/trees.js';
 import { type Batch, primed, type Query, type QueryResult, slideChanged } from '../result.js';
+import { ArrayScans } from './array-scans.js';
 import { Budget, outOfMemory } from './budget.js';
 import { Coverage } from './coverage.js';
 import { onlyCarriesBytes } from './late-bytes.js';
@@ -33,6 +34,7 @@ export class Session {
   readonly #tileBytes: TileBytes;
   readonly #tissueMasks: TissueMasks;
   readonly #coverage: Coverage;
+  readonly #arrayScans: ArrayScans;
   #statement: DuckDBPreparedStatement | undefined;
 
   private constructor(
@@ -41,6 +43,7 @@ export class Session {
     private readonly limits: QueryLimits,
   ) {
     this.#tileBytes = new TileBytes(connection, storage);
+    this.#arrayScans = new ArrayScans(connection, storage.backend);
     this.#coverage = new Coverage(connection, storage.backend);
     this.#tissueMasks = new TissueMasks(connection, storage.backend);
   }
@@ -100,6 +103,7 @@ export class Session {
     this.#statement?.destroySync();
     this.#statement = undefined;
     tileBytes.reset();
+    this.#arrayScans.reset();
     const root = await parseSelect(connection, sql);
     const references = tableReferences(root);
     const lateBytes = onlyCarriesBytes(root);
@@ -113,6 +117,7 @@ export class Session {
         params,
         tissueMasks: this.#tissueMasks,
         tileBytes,
+        arrayScans: this.#arrayScans,
         lateBytes,
       },
       references,
@@ -135,7 +140,7 @@ export class Session {
   async #explain(error: unknown, slides: SlideSnapshot): Promise<TilehouseError> {
     if (error instanceof LimitError || error instanceof QueryError) return error;
     if (await slides.isStale()) return slideChanged();
-    const cause = this.#tileBytes.failure ?? error;
+    const cause = this.#tileBytes.failure ?? this.#arrayScans.failure ?? error;
     if (cause instanceof TilehouseError) return cause;
     const message = messageOf(cause)
       .replace(/^Failed to extract statements: /, '')

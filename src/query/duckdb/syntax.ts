@@ -47,10 +47,13 @@ export interface Node {
   replace_list?: unknown[];
   rename_list?: unknown[];
   identifier?: string;
-  value?: { type: { id: string }; value?: unknown };
+  value?: { type: { id: string; type_info?: { scale?: number } }; value?: unknown };
   children?: Node[];
   left?: Node;
   right?: Node;
+  input?: Node;
+  lower?: Node;
+  upper?: Node;
 }
 
 interface Parsed {

@@ -10,6 +10,7 @@ import { defineImages, defineImageSets, IMAGE_COLUMNS } from './images.js';
 import { defineMetadata } from './metadata.js';
 import { defineModels, definePredictions, MODEL_COLUMNS } from './models.js';
 import { definePatches, PATCH_COLUMNS } from './patches.js';
+import { defineReconstructions, defineReconstructionTables, RECONSTRUCTION_COLUMNS } from './reconstructions.js';
 import type { DefineRelation, RelationContext } from './relation.js';
 import { defineLevels, defineSlides, SLIDE_AND_LEVEL_COLUMNS } from './slides.js';
 import { defineSlideTables, defineTiles } from './tiles.js';
@@ -26,6 +27,7 @@ const tables = new Map<string, DefineRelation>([
   ['featureSlides', defineFeatureSlides],
   ['images', defineImages],
   ['imageSets', defineImageSets],
+  ['reconstructions', defineReconstructions],
 ]);
 
 const tablesByFoldedName = new Map([...tables].map(([name, define]) => [foldName(name), define]));
@@ -34,6 +36,7 @@ const tablesByFoldedName = new Map([...tables].map(([name, define]) => [foldName
 const schemas = new Map<string, DefineRelation>([
   ['slide', defineSlideTables],
   ['features', defineFeatureTables],
+  ['reconstruction', defineReconstructionTables],
 ]);
 
 /** What a misspelt column may have meant. */
@@ -45,6 +48,7 @@ export const KNOWN_COLUMNS = [
   ...FEATURE_COLUMNS,
   ...IMAGE_COLUMNS,
   ...ANNOTATION_COLUMN_NAMES,
+  ...RECONSTRUCTION_COLUMNS,
 ];
 
 /** The standard catalog's tables that say nothing of the server's files. */
@@ -89,7 +93,9 @@ function noSuchTable({ schema, name }: TableReference): QueryError {
   const known = [...tables.keys(), ...[...schemas.keys()].map((each) => `${each}."<id>"`)];
   const hint = schema.startsWith('slide.')
     ? 'Put a slide\'s id in double quotes: slide."scan.svs". '
-    : didYouMean(name, [...tables.keys()]);
+    : schema.startsWith('reconstruction.')
+      ? 'Put an id in double quotes: reconstruction."tooth.h5". '
+      : didYouMean(name, [...tables.keys()]);
   return new QueryError(
     `There is no table "${schema ? `${schema}.` : ''}${name}". ${hint}The tables are ${known.join(', ')}.`,
   );
