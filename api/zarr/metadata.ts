@@ -20,7 +20,9 @@ export function metadataOf(image: ZarrImage): Map<string, object> {
       filters: null,
       dimension_separator: '/',
     };
-    documents[`${level}/.zattrs`] = { _ARRAY_DIMENSIONS: image.axes.slice(-shape.length).map(({ name }) => name) };
+    documents[`${level}/.zattrs`] = {
+      _ARRAY_DIMENSIONS: image.axes.slice(-shape.length).map(({ name }) => name),
+    };
   }
   return new Map(Object.entries(documents)).set('.zmetadata', {
     zarr_consolidated_format: 1,
@@ -45,7 +47,11 @@ function attributesOf({ name, axes, channels, arrays }: ZarrImage): object {
         family: 'linear',
         inverted: false,
       })),
-      rdefs: { defaultT: 0, defaultZ: 0, model: channels.some(({ color }) => color !== 'FFFFFF') ? 'color' : 'greyscale' },
+      rdefs: {
+        defaultT: 0,
+        defaultZ: 0,
+        model: channels.some(({ color }) => color !== 'FFFFFF') ? 'color' : 'greyscale',
+      },
     },
   };
 }
@@ -53,5 +59,8 @@ function attributesOf({ name, axes, channels, arrays }: ZarrImage): object {
 /** Readers place a pixel by its centre, so a coarse level must be shifted for its corner to lie on the finest one's. */
 const transformationsOf = ({ scale, translation }: ZarrArray, finest: ZarrArray): object[] => [
   { type: 'scale', scale },
-  { type: 'translation', translation: translation ?? scale.map((size, axis) => (size - finest.scale[axis]!) / 2) },
+  {
+    type: 'translation',
+    translation: translation ?? scale.map((size, axis) => (size - finest.scale[axis]!) / 2),
+  },
 ];

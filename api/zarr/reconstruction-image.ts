@@ -31,7 +31,8 @@ export function reconstructionImage(backend: Backend, manifest: ReconstructionMa
     const steps = mapAxes(() => step);
     const counts = countsOf({ ...whole, step: steps });
     const chunk = mapAxes((axis) => Math.min(counts[axis], toTriple(array.chunkShape, 1)[axis]));
-    const withChannel = (first: number, rest: number[]): number[] => (shown.length > 1 ? [first, ...rest] : rest);
+    const withChannel = (first: number, rest: number[]): number[] =>
+      shown.length > 1 ? [first, ...rest] : rest;
     return {
       shape: withChannel(shown.length, own(counts)),
       chunks: withChannel(1, own(chunk)),
@@ -55,7 +56,11 @@ export function reconstructionImage(backend: Backend, manifest: ReconstructionMa
     const [min, max] = fullWindow(array, part);
     return { label: part ?? 'value', color: 'FFFFFF', window: { min, max, start: min, end: max } };
   };
-  const space = own(AXES).map((name): Axis => ({ name, type: 'space', ...(voxelSize && { unit: 'micrometer' }) }));
+  const space = own(AXES).map((name): Axis => ({
+    name,
+    type: 'space',
+    ...(voxelSize && { unit: 'micrometer' }),
+  }));
   const levels = 1 + Math.max(0, Math.ceil(Math.log2(Math.max(...array.shape) / COARSEST_SIDE)));
   return {
     name: manifest.id,

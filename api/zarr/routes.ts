@@ -61,7 +61,8 @@ export const zarrRoutes = [
     method: 'GET',
     path: '/zarr/{id}/',
     name: 'listZarrGroup',
-    summary: "A listing of a slide's or reconstruction's OME-Zarr 0.4 group. This is the address to give a reader.",
+    summary:
+      "A listing of a slide's or reconstruction's OME-Zarr 0.4 group. This is the address to give a reader.",
     responses: { 200: media('text/html') },
     answer: (call) => sendKey(call, []),
   }),
@@ -85,7 +86,9 @@ async function sendKey(
       const headers = cacheHeaders(request, manifest.generation, variant);
       if (answeredFromCache(request, response, headers)) return;
       const { mediaType, bytes } = await readKey(reconstructionImage(store.storage.backend, manifest), key);
-      response.writeHead(200, { ...headers, 'Content-Type': mediaType, 'Content-Length': bytes.length }).end(bytes);
+      response
+        .writeHead(200, { ...headers, 'Content-Type': mediaType, 'Content-Length': bytes.length })
+        .end(bytes);
     });
   }
 }

@@ -16,6 +16,8 @@ export interface Destination {
   /** Overwrite a reconstruction of that id. */
   replace?: boolean | undefined;
   signal?: AbortSignal | undefined;
+  /** @internal The server's job that this is for. */
+  job?: string | undefined;
 }
 
 export interface OwnMeasurements extends Measurements {
@@ -32,7 +34,7 @@ export interface NewReconstruction extends Solution {
 /** Stores what `produce` writes in the workspace, whole or not at all. */
 export async function commitReconstruction(
   { storage: { backend }, wishedLayout }: Store,
-  { id, replace, signal }: Destination,
+  { id, replace, signal, job }: Destination,
   produce: (workspace: Workspace) => Promise<NewReconstruction>,
 ): Promise<ReconstructionManifest> {
   checkId(id);
@@ -66,6 +68,7 @@ export async function commitReconstruction(
           errors,
           results,
           seconds: Math.round(performance.now() - startMs) / 1000,
+          ...(job && { job }),
           arrays: toRecords(made.arrays),
           measurements: own
             ? { arrays: toRecords(own.arrays), facts: own.facts as Json, options: own.options }

@@ -1,18 +1,12 @@
-import { createReadStream } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
-import { createInflateRaw } from 'node:zlib';
-import { crc32 } from '../../../storage/checksum.js';
 import { InputError } from '../../../storage/errors.js';
 import type { InputFile } from '../input-file.js';
 import { isLitter } from '../litter.js';
 import { DEFLATED, listZip, STORED, type ZipEntry, zipDataOffset } from '../read-zip.js';
+import { streamZipEntry } from '../unzip.js';
 import { openNpyArray } from './npy.js';
 import type { Scratch } from './scratch.js';
 import type { ArrayFile } from './slab-array.js';
 import { unpackingError } from './unpack.js';
-
-const BLOCK_BYTES = 2 ** 20;
 
 /** What numpy.savez and savez_compressed write. */
 export async function openNpz(
@@ -51,25 +45,8 @@ async function openMember(zip: InputFile, entry: ZipEntry, name: string, scratch
   const start = await zipDataOffset(zip, entry);
   zip.require(start + entry.packedBytes, entry.name);
   const path = entry.method === DEFLATED ? await scratch.newPath() : undefined;
-  let [bytes, checksum] = [0, 0];
-  async function* counted(blocks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-    for await (const block of blocks) {
-      if ((bytes += block.length) > entry.bytes) throw new RangeError('It is longer than is listed.');
-      checksum = crc32(block, checksum);
-      yield block;
-    }
-  }
-  try {
-    const end = start + entry.packedBytes - 1;
-    const packed = createReadStream(zip.path, { start, end, highWaterMark: BLOCK_BYTES });
-    if (path === undefined) for await (const block of counted(packed)) void block;
-    else
-      await pipeline(packed, createInflateRaw({ chunkSize: BLOCK_BYTES }), counted, (all) =>
-        writeFile(path, all),
-      );
-    if (bytes !== entry.bytes || checksum !== entry.checksum) throw new RangeError('Its checksum is wrong.');
-  } catch (error) {
-    throw unpackingError(name, error);
-  }
+  await streamZipEntry(zip, entry, path).catch((error: unknown) =>
+    Promise.reject(unpackingError(name, error)),
+  );
   return { file: await scratch.open(path ?? zip.path, name), offset: path === undefined ? start : 0 };
 }

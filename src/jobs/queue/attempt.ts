@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TilehouseError } from '../../../storage/errors.js';
 import type { Store } from '../../store.js';
+import type { ImportFolder } from './import-folder.js';
 import { finished, isFinished, type JobRecord, requeued, toJobError } from './job.js';
 import type { JobKind } from './kind.js';
 import type { JobRecords } from './records.js';
@@ -14,6 +15,7 @@ export const HEARTBEAT_MS = 10_000;
 export interface QueueContext {
   store: Store;
   records: JobRecords;
+  importFolder: ImportFolder;
   kinds: Readonly<Record<string, JobKind>>;
   /** Is told of failures that no caller can be told of in full. */
   onError: (error: unknown) => void;
@@ -25,7 +27,7 @@ export async function attempt(
   record: JobRecord,
   stopping: AbortSignal,
 ): Promise<void> {
-  const { store, records, kinds, onError } = context;
+  const { store, records, kinds, importFolder, onError } = context;
   const { backend } = store.storage;
   const [work, ended] = [new AbortController(), new AbortController()];
   const stop = (): void => work.abort();
@@ -53,7 +55,7 @@ export async function attempt(
   try {
     const kind = kinds[record.kind]!;
     const uploadPath = record.upload ? await backend.localPath(record.upload) : undefined;
-    const jobContext = { store, uploadPath, signal: work.signal, progress };
+    const jobContext = { store, jobId: record.id, importFolder, uploadPath, signal: work.signal, progress };
     const { result, error } = await kind.run(kind.params.parse(record.params), jobContext);
     const outcome = { result, error: error ? toJobError(error) : null, progress: 1 };
     last = finished(record, error ? 'failed' : 'succeeded', outcome);
@@ -62,7 +64,8 @@ export async function attempt(
       last = (await records.isAskedToCancel(record.id)) ? finished(record, 'cancelled') : requeued(record);
     } else {
       if (!(error instanceof TilehouseError) || error.status >= 500) onError(error);
-      last = finished(record, 'failed', { error: toJobError(error) });
+      const { name, message } = toJobError(error);
+      last = finished(record, 'failed', { error: { name, message: importFolder.hide(message) } });
     }
   } finally {
     stopping.removeEventListener('abort', stop);

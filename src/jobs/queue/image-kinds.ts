@@ -5,37 +5,40 @@ import { IMAGE_SET_KIND } from '../../images/details.js';
 import { compilePatientPattern } from '../../images/labels/patients.js';
 import { checkSameItem, findItemIgnoringCase } from '../../items/lookup.js';
 import { checkLength } from '../../slides/ingest/upload.js';
-import { jobKind } from './kind.js';
+import { checkOneSource, jobKind, MAX_LISTED } from './kind.js';
 
-/** A result lists this many of each kind of remark. */
-const MAX_LISTED = 100;
 const UPLOAD = 'The upload';
 
 export const importImagesJob = jobKind({
   params: z.strictObject({
     id: z.string(),
+    path: z.string().optional().describe("A folder or a zip archive in the server's import folder."),
+    labels: z.string().optional().describe('A table of labels there.'),
     bytes: z.int().optional(),
     replace: z.boolean().optional(),
     patient: z.string().optional(),
   }),
-  takesUpload: true,
+  takesUpload: 'optional',
   subject: ({ id }) => fileNameOf(id),
-  async check({ storage }, { id, bytes = 0, replace, patient }) {
+  async check({ storage }, { id, path, labels, bytes = 0, replace, patient }, sources) {
+    await checkOneSource(path, sources);
+    if (labels !== undefined) await sources.importFolder.resolve(labels);
     checkId(id);
     checkLength(bytes);
     if (patient !== undefined) compilePatientPattern(patient);
     const previous = await findItemIgnoringCase(storage, id).catch((error: unknown) => {
       if (!(replace && error instanceof StoreError)) throw error;
     });
-    if (previous) checkSameItem(previous, { id, kind: IMAGE_SET_KIND, name: UPLOAD });
+    if (previous) checkSameItem(previous, { id, kind: IMAGE_SET_KIND, name: path ?? UPLOAD });
   },
-  async run({ id, replace, patient }, { store, uploadPath, signal, progress }) {
+  async run({ id, path, labels, replace, patient }, { store, uploadPath, importFolder, signal, progress }) {
     const onProgress = (done: number, total: number): void => progress(done / total);
-    const report = await store.images.import(uploadPath!, {
+    const report = await store.images.import(uploadPath ?? (await importFolder.resolve(path!)), {
       id,
       replace,
       patient,
-      displayName: UPLOAD,
+      labels: labels === undefined ? undefined : await importFolder.resolve(labels),
+      displayName: path ?? UPLOAD,
       signal,
       onProgress,
     });

@@ -1,6 +1,7 @@
 import { NotFoundError, UsageError } from '../../../storage/errors.js';
 import type { Store } from '../../store.js';
 import { HEARTBEAT_MS, type QueueContext } from './attempt.js';
+import { ImportFolder } from './import-folder.js';
 import { describeJob, finished, isFinished, type Job, type JobRecord, newRecord, requeued } from './job.js';
 import { jobKinds } from './kinds.js';
 import { JobRecords, newJobId } from './records.js';
@@ -22,8 +23,13 @@ export class Jobs {
   readonly #scheduler: Scheduler;
   readonly #watchers = new Set<() => void>();
 
-  constructor(store: Store, onError: QueueContext['onError'], kinds = jobKinds) {
-    this.#context = { store, records: new JobRecords(store.storage.backend), kinds, onError };
+  constructor(
+    store: Store,
+    onError: QueueContext['onError'],
+    kinds = jobKinds,
+    importFolder = ImportFolder.none,
+  ) {
+    this.#context = { store, records: new JobRecords(store.storage.backend), kinds, importFolder, onError };
     this.#scheduler = new Scheduler(this.#context, () => this.#wakeWatchers());
   }
 
@@ -39,10 +45,12 @@ export class Jobs {
 
   /** Queues a job, whose `params` its kind's schema has passed. An `upload` is read only once they are checked. */
   async submit(kindName: string, params: Job['params'], upload?: AsyncIterable<Uint8Array>): Promise<Job> {
-    const { store, records, kinds } = this.#context;
+    const { store, records, kinds, importFolder } = this.#context;
     const kind = kinds[kindName]!;
-    if (kind.takesUpload && !upload) throw new UsageError(`A job of kind ${kindName} needs a file.`);
-    await kind.check?.(store, params);
+    if (kind.takesUpload === true && !upload) throw new UsageError(`A job of kind ${kindName} needs a file.`);
+    if (!kind.takesUpload && upload)
+      throw new UsageError(`A job of kind ${kindName} takes no file. Send it as JSON.`);
+    await kind.check?.(store, params, { hasUpload: Boolean(upload), importFolder });
     const id = newJobId();
     const queue = async (key: string | null): Promise<JobRecord> => {
       const record = { ...newRecord(id, kindName, params, new Date().toISOString()), upload: key };

@@ -1,54 +1,19 @@
 import { z } from 'zod';
-import { counted, InputError, messageOf, NotFoundError, StoreError } from '../../../storage/errors.js';
-import { fileNameOf } from '../../../storage/names.js';
+import { counted, NotFoundError, StoreError } from '../../../storage/errors.js';
 import { FORMATS } from '../../../storage/table-formats.js';
 import { SCHEMES } from '../../../storage/tiles/schemes.js';
 import { checkOptions } from '../../features/extract/settings.js';
 import { METRICS } from '../../features/search/request.js';
 import { checkSetName, requireSet } from '../../features/sets.js';
 import { findImageSet } from '../../images/lookup.js';
-import { CODECS } from '../../imaging/image-types.js';
 import { LIMITS } from '../../limits.js';
-import { TILINGS } from '../../slides/details.js';
-import { ingest } from '../../slides/ingest/ingest.js';
-import { checkUpload } from '../../slides/ingest/upload.js';
 import { requireSlide } from '../../slides/lookup.js';
 import type { Store } from '../../store.js';
 import { importImagesJob } from './image-kinds.js';
 import { fitJob, probeJob } from './fit-kinds.js';
-import { type JobKind, jobKind, type JobOutcome } from './kind.js';
-
-/** A result lists this many failures or problems, and counts the rest. */
-const MAX_LISTED = 100;
-
-const ingestJob = jobKind({
-  params: z.strictObject({
-    fileID: z.string(),
-    bytes: z.int().optional(),
-    replace: z.boolean().optional(),
-    keepIdentifiers: z.boolean().optional(),
-    fillLevels: z.boolean().optional(),
-    mpp: z.number().optional(),
-    tiling: z.enum(TILINGS).optional(),
-    tileSize: z.int().optional(),
-    codec: z.enum(CODECS).optional(),
-  }),
-  takesUpload: true,
-  subject: ({ fileID }) => fileNameOf(fileID),
-  check: (store, params) => checkUpload(store.storage, params),
-  async run({ fileID, ...options }, { store, uploadPath, signal, progress }) {
-    const { results } = await ingest(store, [uploadPath!], {
-      ...options,
-      id: fileID,
-      displayName: fileID,
-      signal,
-      onProgress: ({ doneBytes, totalBytes }) => progress(doneBytes / totalBytes),
-    });
-    const outcome = results[0]!;
-    if (outcome.status === 'failed') throw outcome.error;
-    return { result: { status: outcome.status, slide: outcome.slide } };
-  },
-});
+import { ingestJob } from './ingest-kind.js';
+import { type JobKind, jobKind, MAX_LISTED, withFailures } from './kind.js';
+import { importReconstructionJob, reconstructJob } from './recon-kinds.js';
 
 const extractJob = jobKind({
   params: z.strictObject({
@@ -124,19 +89,10 @@ export const jobKinds: Readonly<Record<string, JobKind>> = {
   probe: probeJob,
   verify: verifyJob,
   convert: convertJob,
+  reconstruct: reconstructJob,
+  importReconstruction: importReconstructionJob,
 };
 
 async function requireContent(store: Store): Promise<void> {
   if (!(await store.layout())) throw new NotFoundError('The store is empty. Add a slide first.');
-}
-
-function withFailures(report: object, all: readonly { fileID: string | null; error: Error }[]): JobOutcome {
-  const failures = all
-    .slice(0, MAX_LISTED)
-    .map(({ fileID, error }) => ({ fileID, message: messageOf(error) }));
-  const count = counted(all.length, 'slide');
-  return {
-    result: { ...report, failures },
-    error: all.length > 0 ? new InputError(`${count} failed; any others are done.`) : undefined,
-  };
 }

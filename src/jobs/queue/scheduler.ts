@@ -133,7 +133,9 @@ export class Scheduler {
       const subject = this.#subjectOf(record);
       if (takenSubjects.has(subject)) continue;
       takenSubjects.add(subject);
-      for (const name of record.upload ? UPLOAD_LOCKS : OTHER_LOCKS) {
+      for (const name of record.upload && !this.#context.kinds[record.kind]?.isLong
+        ? UPLOAD_LOCKS
+        : OTHER_LOCKS) {
         if (takenLocks.has(name) || this.#stopping.signal.aborted) continue;
         takenLocks.add(name);
         const lock = await store.storage.backend.tryLock(name);

@@ -85,7 +85,13 @@ export class ArrayScans {
           info.setBindData(scan);
         },
         initFunction(info) {
-          const cursor: Cursor = { wanted: info.getColumnIndexes(), nextPiece: 0, columns: [], row: 0, rows: 0 };
+          const cursor: Cursor = {
+            wanted: info.getColumnIndexes(),
+            nextPiece: 0,
+            columns: [],
+            row: 0,
+            rows: 0,
+          };
           info.setInitData(cursor);
         },
         mainFunction: (info, output) => {

@@ -10,7 +10,11 @@ import { defineImages, defineImageSets, IMAGE_COLUMNS } from './images.js';
 import { defineMetadata } from './metadata.js';
 import { defineModels, definePredictions, MODEL_COLUMNS } from './models.js';
 import { definePatches, PATCH_COLUMNS } from './patches.js';
-import { defineReconstructions, defineReconstructionTables, RECONSTRUCTION_COLUMNS } from './reconstructions.js';
+import {
+  defineReconstructions,
+  defineReconstructionTables,
+  RECONSTRUCTION_COLUMNS,
+} from './reconstructions.js';
 import type { DefineRelation, RelationContext } from './relation.js';
 import { defineLevels, defineSlides, SLIDE_AND_LEVEL_COLUMNS } from './slides.js';
 import { defineSlideTables, defineTiles } from './tiles.js';

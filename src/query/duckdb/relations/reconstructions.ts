@@ -86,7 +86,10 @@ export const defineReconstructionTables: DefineRelation = async (context, refere
     const array = requireArray(manifest);
     const whole: Box = { start: [0, 0, 0], end: toTriple(array.shape, 1) };
     const boxes = own.flatMap((reference) => boxesWanted(reference, params, whole));
-    const scan = arrayScans.add({ dtype: array.dtype, pieces: await piecesIn(storage.backend, array, boxes) });
+    const scan = arrayScans.add({
+      dtype: array.dtype,
+      pieces: await piecesIn(storage.backend, array, boxes),
+    });
     await connection.run(`CREATE VIEW reconstruction.${quoteName(manifest.id)} AS FROM ${scan}`);
   }
 };

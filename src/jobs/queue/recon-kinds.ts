@@ -1,0 +1,176 @@
+import { posix } from 'node:path';
+import { z } from 'zod';
+import { ConflictError, InputError, StoreError, UsageError } from '../../../storage/errors.js';
+import { checkId, fileNameOf } from '../../../storage/names.js';
+import { checkWhole } from '../../arguments.js';
+import { checkSameItem, findItemIgnoringCase } from '../../items/lookup.js';
+import {
+  describeReconstruction,
+  type ReconstructionInfo,
+  type ReconstructionManifest,
+} from '../../recon/details.js';
+import { importReconstruction } from '../../recon/import/import.js';
+import { importOptions } from '../../recon/import/options.js';
+import { modalities } from '../../recon/modalities.js';
+import type { Modality } from '../../recon/modality.js';
+import { checkOptions, namesFile, type OptionTable } from '../../recon/options.js';
+import { checkSource, runReconstruction } from '../../recon/run.js';
+import { storedMeasurements } from '../../recon/stored-measurements.js';
+import { checkLength } from '../../slides/ingest/upload.js';
+import type { Store } from '../../store.js';
+import type { JobFiles } from './import-folder.js';
+import { checkOneSource, type JobContext, type JobKind, jobKind, type JobOutcome } from './kind.js';
+import { optionSchemas } from './option-schema.js';
+import { type UploadedFiles, withUploadedFiles } from './uploaded-files.js';
+
+const MAX_WARNINGS = 100;
+/** What lies beside measurements, and is read only through an option or by its name. */
+const SIDE_FILE = /\.(\w*tlt|txt|md|mdoc|csv|json|ya?ml|xml|log|pdf|html?)$|(^|\/)(readme|licen[cs]e)$/i;
+
+const destination = {
+  id: z.string('must be text'),
+  replace: z.boolean('must be true or false').optional(),
+  name: z
+    .string()
+    .max(200)
+    .regex(/^[^\0]*$/)
+    .optional()
+    .describe("The upload's file name."),
+  bytes: z.int().optional().describe("The upload's length."),
+};
+
+type Destination = z.output<z.ZodObject<typeof destination>>;
+
+async function checkDestination({ storage }: Store, { id, replace, bytes = 0 }: Destination): Promise<void> {
+  checkId(id);
+  checkLength(bytes);
+  const previous = await findItemIgnoringCase(storage, id).catch((error: unknown) => {
+    if (!(replace && error instanceof StoreError)) throw error;
+  });
+  if (previous) checkSameItem(previous, { id, kind: 'reconstruction', name: 'A reconstruction' });
+  if (previous && !replace)
+    throw new ConflictError(`"${id}" is already stored. Set replace to overwrite it, or choose another id.`);
+}
+
+/** A server may die between a commit and its note of that. The repeat then finds the job's own result, and keeps it. */
+async function once(
+  id: string,
+  { store, jobId }: JobContext,
+  make: (onWarning: (message: string) => void) => Promise<ReconstructionInfo>,
+): Promise<JobOutcome> {
+  const stored = await findItemIgnoringCase(store.storage, id).catch(() => undefined);
+  const previous = stored as ReconstructionManifest | undefined;
+  const warnings: string[] = [];
+  const isOwn = previous?.details.job === jobId;
+  const reconstruction = isOwn ? describeReconstruction(previous) : await make((text) => warnings.push(text));
+  const status = previous && !isOwn ? 'replaced' : 'stored';
+  return { result: { status, reconstruction, warnings: warnings.slice(0, MAX_WARNINGS) } };
+}
+
+const optionsIn = (table: OptionTable, params: object): Record<string, unknown> =>
+  Object.fromEntries(Object.entries(params).filter(([name]) => Object.hasOwn(table, name)));
+
+/** The options, with each file that they name found among `files`. */
+async function withPaths(
+  table: OptionTable,
+  params: object,
+  files: JobFiles,
+): Promise<Record<string, unknown>> {
+  const options = optionsIn(table, params);
+  for (const [name, value] of Object.entries(options))
+    if (namesFile(table[name]!, value)) options[name] = await files.resolve(value);
+  return options;
+}
+
+/** An upload's measurements, where the job doesn't name them. TIFF files that have a folder to themselves are that folder. */
+async function inputsOf(files: UploadedFiles, optionValues: unknown[]): Promise<string[]> {
+  const paths = await Promise.all(files.names.map((name) => files.resolve(name)));
+  const isNamed = (at: number): boolean =>
+    optionValues.some((value) => typeof value === 'string' && `${paths[at]}/`.startsWith(`${value}/`));
+  const names = files.names.filter(
+    (name, at) => !isNamed(at) && (paths.length === 1 || !SIDE_FILE.test(name)),
+  );
+  if (names.length === 0) throw new InputError('The upload holds no measurements. Name them with `inputs`.');
+  const folder = posix.dirname(names[0]!);
+  const tiffs = files.names.filter((name) => posix.dirname(name) === folder && /\.tiff?$/i.test(name));
+  if (names.length > 1 && tiffs.join('\0') === names.join('\0')) return [folder];
+  return names.sort(new Intl.Collator('en', { numeric: true }).compare);
+}
+
+export const runJob = (modality: string, { options: table }: Modality): JobKind =>
+  jobKind({
+    params: z.strictObject({
+      ...optionSchemas(table),
+      ...destination,
+      inputs: z
+        .union([z.string(), z.array(z.string()).min(1)], 'must be a path, or a list of paths')
+        .optional()
+        .describe("Paths in the server's import folder or, with an upload, in that zip archive."),
+      from: z.string('must be text').optional().describe('The id whose stored measurements to use.'),
+      workers: z.int('must be a whole number').optional(),
+    }),
+    takesUpload: 'optional',
+    isLong: true,
+    subject: ({ id }) => fileNameOf(id),
+    async check(store, params, { hasUpload, importFolder }) {
+      const { from, workers = 1 } = params;
+      const inputs = [params.inputs ?? []].flat();
+      const options = checkOptions(table, optionsIn(table, params));
+      checkWhole({ workers }, 1);
+      if (hasUpload || inputs.length > 0 ? from !== undefined : from === undefined)
+        throw new UsageError(
+          'Give one of: `from` with an id, `inputs` with paths on the server, or an upload.',
+        );
+      await checkDestination(store, params);
+      if (hasUpload) return;
+      checkSource(table, options, inputs, from);
+      if (from !== undefined) await storedMeasurements(store.storage, from, modality);
+      for (const input of inputs) await importFolder.resolve(input);
+      await withPaths(table, params, importFolder);
+    },
+    run(params, context) {
+      const { id, replace, name, from } = params;
+      const { store, jobId: job, uploadPath: path, importFolder, signal, progress: onProgress } = context;
+      const workers = params.workers && Math.min(params.workers, store.runner.concurrency);
+      return once(id, context, (onWarning) => {
+        const run = async (files: JobFiles | UploadedFiles): Promise<ReconstructionInfo> => {
+          const options = await withPaths(table, params, files);
+          const names =
+            params.inputs ?? ('names' in files ? await inputsOf(files, Object.values(options)) : []);
+          const inputs = await Promise.all([names].flat().map((each) => files.resolve(each)));
+          const settings = { id, replace, job, inputs, from, workers, signal, onProgress, onWarning };
+          return runReconstruction(store, modality, { ...options, ...settings });
+        };
+        return path === undefined ? run(importFolder) : withUploadedFiles({ path, name, signal }, run);
+      });
+    },
+  });
+
+const importJob = jobKind({
+  params: z.strictObject({ ...optionSchemas(importOptions), ...destination, path: z.string().optional() }),
+  takesUpload: 'optional',
+  subject: ({ id }) => fileNameOf(id),
+  async check(store, params, sources) {
+    checkOptions(importOptions, optionsIn(importOptions, params));
+    await checkOneSource(params.path, sources);
+    await checkDestination(store, params);
+  },
+  run(params, context) {
+    const { id, replace, path, name = path ?? 'upload' } = params;
+    const { store, jobId: job, uploadPath, importFolder, signal, progress: onProgress } = context;
+    return once(id, context, async () =>
+      importReconstruction(store, uploadPath ?? (await importFolder.resolve(path!)), {
+        ...(await withPaths(importOptions, params, importFolder)),
+        ...{ id, replace, job, name, signal, onProgress },
+      }),
+    );
+  },
+});
+
+/** A kind for each modality, by its name. */
+export const reconstructionKinds: Record<string, JobKind> = {
+  ...Object.fromEntries(
+    Object.entries<Modality>(modalities).map(([name, each]) => [name, runJob(name, each)]),
+  ),
+  importReconstruction: importJob,
+};
