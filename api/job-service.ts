@@ -1,6 +1,7 @@
 import type { IncomingMessage, Server } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
+import type { ImportFolder } from '../src/jobs/queue/import-folder.js';
 import { Jobs } from '../src/jobs/queue/jobs.js';
 import type { Store } from '../src/store.js';
 
@@ -11,8 +12,8 @@ export class JobService {
   readonly #streams = new Set<AbortController>();
   #closing = false;
 
-  constructor(server: Server, store: Store, log: Logger) {
-    this.jobs = new Jobs(store, (error) => log.error({ err: error }, 'job failed'));
+  constructor(server: Server, store: Store, log: Logger, importFolder: ImportFolder) {
+    this.jobs = new Jobs(store, (error) => log.error({ err: error }, 'job failed'), undefined, importFolder);
     server.on('connection', (socket: Socket) => JobService.#bySocket.set(socket, this));
   }
 

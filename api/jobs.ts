@@ -9,11 +9,12 @@ import { JobService } from './job-service.js';
 import { choice, flag, parse } from './parameters.js';
 import { sendProblem } from './problem.js';
 import { json, media, route } from './route.js';
+import { submitUpload } from './upload-body.js';
 
 /** A cancellation that takes longer is answered while it is still under way. */
 const CANCEL_WAIT_MS = 5000;
 
-const startable = Object.entries(jobKinds).filter(([, kind]) => !kind.takesUpload);
+const startable = Object.entries(jobKinds).filter(([, kind]) => kind.takesUpload !== true);
 const [firstRequest, ...otherRequests] = startable.map(([name, { params }]) =>
   z.strictObject({ kind: z.literal(name), params: params.prefault({}) }),
 );
@@ -23,6 +24,16 @@ const jobRequest = z.discriminatedUnion('kind', [firstRequest!, ...otherRequests
       ? `must be one of ${startable.map(([name]) => name).join(', ')}`
       : 'must be an object such as {"kind": "verify"}',
 });
+
+const UPLOAD_TYPES = ['application/octet-stream', 'application/zip'];
+
+function parseParams(text = '{}'): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new UsageError('params must be JSON, such as {"id": "tooth"}, and %-escaped.');
+  }
+}
 
 export const JOB = json(jobSchema);
 
@@ -37,17 +48,28 @@ export const jobRoutes = [
     method: 'POST',
     path: '/v1/jobs',
     name: 'startJob',
-    summary: 'Queues a job. The body must be of type application/json.',
-    accepts: json(jobRequest),
+    summary: 'Queues a job. The body is the job as JSON or, with `?kind=`, the file that it works on.',
+    query: z.object({
+      kind: z.string('must be given once').optional(),
+      params: z.string('must be given once').optional().describe('With `kind`: the parameters, as JSON.'),
+    }),
+    accepts: { ...json(jobRequest), ...media(...UPLOAD_TYPES) },
     responses: { 202: JOB },
-    async answer({ request, response }) {
-      // Another site's page can send this type only with our consent, which we don't give.
-      if (!/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? ''))
-        return sendProblem(response, 415, 'Send the job with the header Content-Type: application/json.');
-      const body = await readJson(request);
-      if ((body as { kind?: unknown } | null)?.kind === 'ingest')
-        throw new UsageError('To ingest a slide, send its bytes with PUT /v1/slides/{id}.');
-      const { kind, params } = parse(jobRequest, body, 'body');
+    async answer({ request, response, query }) {
+      // Another site's page can send these types only with our consent, which we don't give.
+      const types = query.kind === undefined ? ['application/json'] : UPLOAD_TYPES;
+      const [type = ''] = (request.headers['content-type'] ?? '').toLowerCase().split(';');
+      if (!types.includes(type.trim()))
+        return sendProblem(
+          response,
+          415,
+          `Send the job with the header Content-Type: ${types.join(' or ')}.`,
+        );
+      if (query.kind !== undefined) {
+        const { kind, params } = parse(jobRequest, { kind: query.kind, params: parseParams(query.params) });
+        return sendAccepted(response, await submitUpload(request, response, kind, params), '');
+      }
+      const { kind, params } = parse(jobRequest, await readJson(request), 'body');
       sendAccepted(response, await JobService.of(request).jobs.submit(kind, params), '');
     },
   }),

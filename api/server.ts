@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { pino } from 'pino';
+import { ImportFolder } from '../src/jobs/queue/import-folder.js';
 import type { Store } from '../src/store.js';
 import { codeOf, ConflictError, messageOf } from '../storage/errors.js';
 import { createApp } from './app.js';
@@ -10,7 +11,7 @@ import { directRoutes } from './direct-routes.js';
 import { JobService } from './job-service.js';
 import { sendError } from './problem.js';
 import { Router } from './router.js';
-import { isUpload } from './uploads.js';
+import { isUpload } from './upload-body.js';
 
 export interface ServeOptions {
   /** 127.0.0.1 by default. */
@@ -19,6 +20,8 @@ export interface ServeOptions {
   port?: number | undefined;
   /** The origins whose pages may read from this server, or `*` for all. None by default. */
   cors?: string | readonly string[] | undefined;
+  /** The folder whose files jobs may name. Without it, they read only uploads. */
+  importDir?: string | undefined;
 }
 
 export interface RunningServer {
@@ -33,9 +36,10 @@ const GRACE_MS = 5000;
 /** Serves a store over HTTP. Failures are logged to stderr as JSON lines. */
 export async function serve(
   store: Store,
-  { host = '127.0.0.1', port = 8080, cors }: ServeOptions = {},
+  { host = '127.0.0.1', port = 8080, cors, importDir }: ServeOptions = {},
 ): Promise<RunningServer> {
   const answeredByCors = corsPolicy(cors);
+  const importFolder = await ImportFolder.open(importDir);
   const log = pino(process.stderr);
   store.queries.giveWayToTiles();
   const app = createApp(store, log);
@@ -56,7 +60,7 @@ export async function serve(
     if (!isUpload(request)) response.writeContinue();
     server.emit('request', request, response);
   });
-  const jobService = new JobService(server, store, log);
+  const jobService = new JobService(server, store, log, importFolder);
 
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     const cause = codeOf(error) === 'EADDRINUSE' ? 'another program is using that port' : messageOf(error);

@@ -3,7 +3,6 @@ import { z } from 'zod';
 import { CODECS } from '../src/imaging/image-types.js';
 import { errorOfJob, isFinished, type Job } from '../src/jobs/queue/job.js';
 import { TILINGS } from '../src/slides/details.js';
-import { limited } from '../src/slides/ingest/upload.js';
 import { sendJson } from './bodies.js';
 import { JobService } from './job-service.js';
 import { JOB, sendAccepted } from './jobs.js';
@@ -11,9 +10,7 @@ import { choice, decimal, flag, integer } from './parameters.js';
 import { whenClientLeaves } from './results.js';
 import { json, media, route } from './route.js';
 import { slideInfo } from './schemas/slides.js';
-
-/** A sender that is silent for this long has gone, though its connection may never close. */
-const STALL_MS = 300_000;
+import { submitUpload } from './upload-body.js';
 
 const uploadQuery = z.object({
   replace: flag.optional(),
@@ -24,24 +21,6 @@ const uploadQuery = z.object({
   tileSize: integer.optional(),
   codec: choice(CODECS).optional(),
 });
-
-/** Whether the route itself answers `Expect: 100-continue`, once it knows that it wants the body. */
-export const isUpload = ({ method, url }: IncomingMessage): boolean =>
-  method === 'PUT' && /^\/v1\/(slides|image-sets)\/[^/?]+\/?(\?|$)/.test(url!);
-
-async function* bodyOf(request: IncomingMessage, response: ServerResponse): AsyncGenerator<Uint8Array> {
-  if (request.httpVersion === '1.1' && /100-continue/i.test(request.headers.expect ?? ''))
-    response.writeContinue();
-  const { socket } = request;
-  socket.setTimeout(STALL_MS);
-  try {
-    // If saving fails, the connection is still needed to say so.
-    yield* limited(request.iterator({ destroyOnReturn: false }));
-  } finally {
-    socket.setTimeout(0);
-    request.resume();
-  }
-}
 
 export const uploadRoute = route({
   method: 'PUT',
@@ -66,9 +45,8 @@ export async function runUpload(
   params: Job['params'],
 ): Promise<Job['result'] | void> {
   const service = JobService.of(request);
-  const { 'content-length': length, prefer = '' } = request.headers;
-  const stated = length && { bytes: Number(length) };
-  const queued = await service.jobs.submit(kind, { ...params, ...stated }, bodyOf(request, response));
+  const { prefer = '' } = request.headers;
+  const queued = await submitUpload(request, response, kind, params);
   if (/(^|,)\s*respond-async\s*($|[,;])/i.test(String(prefer)))
     return sendAccepted(response.setHeader('Preference-Applied', 'respond-async'), queued, '../');
 

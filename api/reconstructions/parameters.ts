@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import type { OptionTable } from '../../src/recon/options.js';
 import { COLOUR_MAPS } from '../../src/recon/view/colour-maps.js';
 import { VIEW_FORMATS } from '../../src/recon/view/formats.js';
 import { PARTS } from '../../src/recon/view/parts.js';
 import { AXES, type AxisRange } from '../../src/recon/view/selection.js';
 import type { Window } from '../../src/recon/view/window.js';
-import { choice, integer } from '../parameters.js';
+import { choice, decimal, flag, integer } from '../parameters.js';
 
 const once = z.string('must be given once');
 
@@ -54,3 +55,17 @@ export const viewQuery = z.object({
 });
 
 export const sliceParams = z.object({ axis: aliased(AXES, { 0: 'z', 1: 'y', 2: 'x' }), n: integer });
+
+const numbers = once
+  .transform((text) => text.split(/[,x×]/).map((each) => each.trim()))
+  .pipe(z.array(decimal));
+const queryTypes = { numberOrWord: z.union([decimal, once]), flag, text: once, number: decimal, whole: integer, numbers, file: once, series: once };
+
+/** A query's parameters for a table of options. */
+export const optionQuery = (table: OptionTable): Record<string, z.ZodOptional> =>
+  Object.fromEntries(
+    Object.entries(table).map(([name, { type, about }]) => [
+      name,
+      (typeof type === 'string' ? queryTypes[type] : choice(type)).optional().describe(about),
+    ]),
+  );

@@ -1,8 +1,13 @@
 import { z } from 'zod';
 import { removeItem } from '../../src/items/remove.js';
+import { importOptions } from '../../src/recon/import/options.js';
 import { sendJson } from '../bodies.js';
-import { json, route } from '../route.js';
+import { JOB } from '../jobs.js';
+import { flag } from '../parameters.js';
+import { json, media, route } from '../route.js';
 import { reconstruction } from '../schemas/reconstructions.js';
+import { runUpload } from '../uploads.js';
+import { optionQuery } from './parameters.js';
 import { valueRoutes } from './values.js';
 
 const PATH = '/v1/reconstructions/{id}';
@@ -24,6 +29,24 @@ export const reconstructionRoutes = [
     responses: { 200: json(reconstruction) },
     answer: async ({ store, response, params }) =>
       sendJson(response, await store.reconstructions.info(params.id)),
+  }),
+  route({
+    method: 'PUT',
+    path: PATH,
+    name: 'importReconstruction',
+    summary:
+      'Stores the body, an array that was computed elsewhere. With `Prefer: respond-async`, answers with the job.',
+    query: z.object({
+      ...optionQuery(importOptions),
+      replace: flag.optional(),
+      name: z.string('must be given once').max(200).optional().describe("The file's name, for the record."),
+    }),
+    accepts: media('application/octet-stream'),
+    responses: { 200: json(reconstruction), 201: json(reconstruction), 202: JOB },
+    async answer({ request, response, params: { id }, query }) {
+      const result = await runUpload(request, response, 'importReconstruction', { ...query, id });
+      if (result) sendJson(response, result['reconstruction'], result['status'] === 'stored' ? 201 : 200);
+    },
   }),
   route({
     method: 'DELETE',

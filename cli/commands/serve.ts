@@ -26,11 +26,9 @@ export function addAddressFlags(command: Command): Command {
 
 export function serve(program: Command): void {
   addSqlLimitFlags(
-    addAddressFlags(program.command('serve').description('serve the store over HTTP')).option(
-      '--workers <count>',
-      'processes that answer requests (default: 1)',
-      wholeNumber(1, 256),
-    ),
+    addAddressFlags(program.command('serve').description('serve the store over HTTP'))
+      .option('--import-dir <folder>', 'let jobs read the files in this folder, and no others')
+      .option('--workers <count>', 'processes that answer requests (default: 1)', wholeNumber(1, 256)),
   ).action((flags: ServeOptions & SqlLimitFlags & { workers?: number }, command: Command) =>
     withStore(command, sqlLimits(flags), (store, globals) =>
       serveUntilInterrupted(store, { ...flags, ...globals }),

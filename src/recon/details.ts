@@ -36,6 +36,8 @@ export interface ReconstructionDetails extends Description {
   seconds: number;
   /** Set once `convert` has committed it anew. */
   madeAt?: string;
+  /** The id of the job that made it, by which that job knows its result after a restart. */
+  job?: string;
   arrays: Record<string, ArrayRecord>;
   /** Its own, or the id of the reconstruction that holds them, or null if there are none. */
   measurements:

@@ -33,7 +33,18 @@ export async function runReconstruction(
   modality: string,
   request: RunSettings,
 ): Promise<ReconstructionInfo> {
-  const { id, replace, signal, inputs: paths = [], from, workers, onProgress, onWarning, ...given } = request;
+  const {
+    id,
+    replace,
+    signal,
+    job,
+    inputs: paths = [],
+    from,
+    workers,
+    onProgress,
+    onWarning,
+    ...given
+  } = request;
   const definition = requireModality(modality);
   const options = checkOptions(definition.options, given);
   const inputs = [paths].flat();
@@ -52,7 +63,7 @@ export async function runReconstruction(
     return { holder: id, inputs: measured.inputs, measurements };
   };
 
-  const manifest = await commitReconstruction(store, { id, replace, signal }, async (workspace) => {
+  const manifest = await commitReconstruction(store, { id, replace, signal, job }, async (workspace) => {
     const source = await (from === undefined
       ? measure(workspace)
       : storedMeasurements(store.storage, from, modality));
@@ -72,7 +83,7 @@ export async function runReconstruction(
   return describeReconstruction(manifest);
 }
 
-function checkSource(
+export function checkSource(
   table: OptionTable,
   options: object,
   inputs: readonly string[],

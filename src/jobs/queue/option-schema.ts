@@ -10,6 +10,7 @@ function schemaOf({ type }: Option): z.ZodType {
     number: z.number('must be a number'),
     whole: z.int('must be a whole number'),
     numbers,
+    numberOrWord: z.union([z.number(), z.string()], 'must be a number or a word'),
     file: z.string('must be a path'),
     series: z.union([z.string(), numbers], 'must be a path, a range or a list of numbers'),
   }[type];

@@ -133,7 +133,7 @@ export class Scheduler {
       const subject = this.#subjectOf(record);
       if (takenSubjects.has(subject)) continue;
       takenSubjects.add(subject);
-      for (const name of record.upload && !this.#context.kinds[record.kind]?.isLong
+      for (const name of record.upload && !this.context.kinds[record.kind]?.isLong
         ? UPLOAD_LOCKS
         : OTHER_LOCKS) {
         if (takenLocks.has(name) || this.#stopping.signal.aborted) continue;

@@ -15,10 +15,10 @@ export interface ImportReconstructionOptions extends Destination, ValuesOf<typeo
 export async function importReconstruction(
   store: Store,
   path: string,
-  { id, replace, signal, name = path, onProgress, ...options }: ImportReconstructionOptions,
+  { id, replace, signal, job, name = path, onProgress, ...options }: ImportReconstructionOptions,
 ): Promise<ReconstructionInfo> {
   checkOptions(importOptions, options);
-  const manifest = await commitReconstruction(store, { id, replace, signal }, ({ address }) =>
+  const manifest = await commitReconstruction(store, { id, replace, signal, job }, ({ address }) =>
     store.runner.run('importArray', { address, path, name, options }, { signal, onProgress }),
   );
   return describeReconstruction(manifest);

@@ -34,12 +34,18 @@ const INGESTED: Record<string, string> = {
 };
 
 const views: Partial<Record<string, KindView<unknown, unknown>>> = {
-  ingest: view<{ fileID: string }, { status: string; slide: { width: number; height: number } }>({
-    title: ({ fileID }) => `Ingest ${fileID}`,
-    outcome: ({ status, slide }, { fileID }) => ({
-      summary: `${INGESTED[status]}: ${formatCount(slide.width)} × ${formatCount(slide.height)} px`,
-      link: { label: 'Open slide', href: viewerLink({ id: fileID }) },
-    }),
+  ingest: view<
+    { fileID: string; path?: string },
+    { status: string; slide: { width: number; height: number } } | { ingested: number; failures: Failures }
+  >({
+    title: ({ fileID, path }) => `Ingest ${path ?? fileID}`,
+    outcome: (result, { fileID }) =>
+      'slide' in result
+        ? {
+            summary: `${INGESTED[result.status]}: ${formatCount(result.slide.width)} × ${formatCount(result.slide.height)} px`,
+            link: { label: 'Open slide', href: viewerLink({ id: fileID }) },
+          }
+        : { summary: plural(result.ingested, 'slide'), faults: faultsOf(result.failures) },
   }),
   importImages: view<{ id: string }, ImportImagesReport>({
     title: ({ id }) => `Import ${id}`,
