@@ -25,9 +25,7 @@ export interface JobOutcome {
   error?: Error | undefined;
 }
 
-type ParamsSchema = z.ZodType<Record<string, unknown>>;
-
-export interface JobKind<Schema extends ParamsSchema = ParamsSchema> {
+export interface JobKind<Schema extends z.ZodObject = z.ZodObject> {
   /** What callers send. A path among them is read only through the `ImportFolder`. */
   params: Schema;
   /** Jobs with an upload have a queue of their own, so that none waits for hours of other work. */
@@ -42,7 +40,7 @@ export interface JobKind<Schema extends ParamsSchema = ParamsSchema> {
   run(params: z.output<Schema>, context: JobContext): Promise<JobOutcome>;
 }
 
-export const jobKind = <Schema extends ParamsSchema>(kind: JobKind<Schema>): JobKind<Schema> => kind;
+export const jobKind = <Schema extends z.ZodObject>(kind: JobKind<Schema>): JobKind<Schema> => kind;
 
 /** Throws UsageError unless a job has an upload, or else a path that the server may read. */
 export async function checkOneSource(

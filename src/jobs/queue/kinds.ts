@@ -13,7 +13,7 @@ import { importImagesJob } from './image-kinds.js';
 import { fitJob, probeJob } from './fit-kinds.js';
 import { ingestJob } from './ingest-kind.js';
 import { type JobKind, jobKind, MAX_LISTED, withFailures } from './kind.js';
-import { importReconstructionJob, reconstructJob } from './recon-kinds.js';
+import { reconstructionKinds } from './recon-kinds.js';
 
 const extractJob = jobKind({
   params: z.strictObject({
@@ -89,8 +89,7 @@ export const jobKinds: Readonly<Record<string, JobKind>> = {
   probe: probeJob,
   verify: verifyJob,
   convert: convertJob,
-  reconstruct: reconstructJob,
-  importReconstruction: importReconstructionJob,
+  ...reconstructionKinds,
 };
 
 async function requireContent(store: Store): Promise<void> {

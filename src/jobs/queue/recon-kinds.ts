@@ -11,7 +11,7 @@ import {
 } from '../../recon/details.js';
 import { importReconstruction } from '../../recon/import/import.js';
 import { importOptions } from '../../recon/import/options.js';
-import { modalities, requireModality } from '../../recon/modalities.js';
+import { modalities } from '../../recon/modalities.js';
 import type { Modality } from '../../recon/modality.js';
 import { checkOptions, namesFile, type OptionTable } from '../../recon/options.js';
 import { checkSource, runReconstruction } from '../../recon/run.js';
@@ -107,56 +107,47 @@ const runParams = {
   workers: z.int('must be a whole number').optional(),
 };
 
-const [firstRun, ...otherRuns] = Object.entries<Modality>(modalities).map(([name, { options }]) =>
-  z.strictObject({ modality: z.literal(name), ...runParams, ...(optionSchemas(options) as object) }),
-);
+const runJob = (modality: string, { options: table }: Modality): JobKind =>
+  jobKind({
+    params: z.strictObject({ ...runParams, ...(optionSchemas(table) as object) }),
+    takesUpload: 'optional',
+    isLong: true,
+    subject: ({ id }) => fileNameOf(id),
+    async check(store, params, { hasUpload, importFolder }) {
+      const { from, workers = 1 } = params;
+      const inputs = [params.inputs ?? []].flat();
+      const options = checkOptions(table, optionsIn(table, params));
+      checkWhole({ workers }, 1);
+      if (hasUpload || inputs.length > 0 ? from !== undefined : from === undefined)
+        throw new UsageError(
+          'Give one of: `from` with an id, `inputs` with paths on the server, or an upload.',
+        );
+      await checkDestination(store, params);
+      if (hasUpload) return;
+      checkSource(table, options, inputs, from);
+      if (from !== undefined) await storedMeasurements(store.storage, from, modality);
+      for (const input of inputs) await importFolder.resolve(input);
+      await withPaths(table, params, importFolder);
+    },
+    run(params, context) {
+      const { id, replace, name, from } = params;
+      const { store, jobId: job, uploadPath: path, importFolder, signal, progress: onProgress } = context;
+      const workers = params.workers && Math.min(params.workers, store.runner.concurrency);
+      return once(id, context, (onWarning) => {
+        const run = async (files: JobFiles | UploadedFiles): Promise<ReconstructionInfo> => {
+          const options = await withPaths(table, params, files);
+          const names =
+            params.inputs ?? ('names' in files ? await inputsOf(files, Object.values(options)) : []);
+          const inputs = await Promise.all([names].flat().map((each) => files.resolve(each)));
+          const settings = { id, replace, job, inputs, from, workers, signal, onProgress, onWarning };
+          return runReconstruction(store, modality, { ...options, ...settings });
+        };
+        return path === undefined ? run(importFolder) : withUploadedFiles({ path, name, signal }, run);
+      });
+    },
+  });
 
-export const reconstructJob = jobKind({
-  params: z.discriminatedUnion(
-    'modality',
-    [firstRun!, ...otherRuns],
-    `must be one of ${Object.keys(modalities).join(', ')}`,
-  ),
-  takesUpload: 'optional',
-  isLong: true,
-  subject: ({ id }) => fileNameOf(id),
-  async check(store, params, { hasUpload, importFolder }) {
-    const { modality, from, workers = 1 } = params;
-    const table = requireModality(modality).options;
-    const inputs = [params.inputs ?? []].flat();
-    const options = checkOptions(table, optionsIn(table, params));
-    checkWhole({ workers }, 1);
-    if (hasUpload || inputs.length > 0 ? from !== undefined : from === undefined)
-      throw new UsageError(
-        'Give one of: `from` with an id, `inputs` with paths on the server, or an upload.',
-      );
-    await checkDestination(store, params);
-    if (hasUpload) return;
-    checkSource(table, options, inputs, from);
-    if (from !== undefined) await storedMeasurements(store.storage, from, modality);
-    for (const input of inputs) await importFolder.resolve(input);
-    await withPaths(table, params, importFolder);
-  },
-  run(params, context) {
-    const { modality, id, replace, name, from } = params;
-    const table = requireModality(modality).options;
-    const { store, jobId: job, uploadPath: path, importFolder, signal, progress: onProgress } = context;
-    const workers = params.workers && Math.min(params.workers, store.runner.concurrency);
-    return once(id, context, (onWarning) => {
-      const run = async (files: JobFiles | UploadedFiles): Promise<ReconstructionInfo> => {
-        const options = await withPaths(table, params, files);
-        const names =
-          params.inputs ?? ('names' in files ? await inputsOf(files, Object.values(options)) : []);
-        const inputs = await Promise.all([names].flat().map((each) => files.resolve(each)));
-        const settings = { id, replace, job, inputs, from, workers, signal, onProgress, onWarning };
-        return runReconstruction(store, modality, { ...options, ...settings });
-      };
-      return path === undefined ? run(importFolder) : withUploadedFiles({ path, name, signal }, run);
-    });
-  },
-});
-
-export const importReconstructionJob = jobKind({
+const importJob = jobKind({
   params: z.strictObject({ ...optionSchemas(importOptions), ...destination, path: z.string().optional() }),
   takesUpload: 'optional',
   subject: ({ id }) => fileNameOf(id),
@@ -176,3 +167,11 @@ export const importReconstructionJob = jobKind({
     );
   },
 });
+
+/** A kind for each modality, by its name, and one for results that were computed elsewhere. */
+export const reconstructionKinds: Record<string, JobKind> = {
+  ...Object.fromEntries(
+    Object.entries<Modality>(modalities).map(([name, each]) => [name, runJob(name, each)]),
+  ),
+  importReconstruction: importJob,
+};

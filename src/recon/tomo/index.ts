@@ -81,6 +81,7 @@ export const tomo: Modality<typeof options> = modality({
   summary: 'Reconstruct a volume from parallel-beam projections',
   inputs: 'a TIFF stack or sinogram, a folder of TIFFs, an MRC or .npy stack, or a Data Exchange HDF5 file',
   options,
+  results: { centre: 'number', residual: 'number' },
   load: () => import('./solver.js'),
 });
 
