@@ -1,12 +1,19 @@
 import { Kernel } from '../../kernels/kernel.js';
 
 interface LinearFunctions {
-  project(bytes: boolean, rows: number, count: number, width: number, weights: number, out: number): void;
-  accumulate(bytes: boolean, rows: number, count: number, width: number, factors: number, sums: number): void;
-  packBytes(floats: number, width: number, out: number): number;
-  subtract(floats: number, width: number, origin: number, out: number): void;
-  dot(floats: number, width: number, doubles: number): number;
-  addScaled(floats: number, width: number, factor: number, doubles: number): void;
+  project: (bytes: boolean, rows: number, count: number, width: number, weights: number, out: number) => void;
+  accumulate: (
+    bytes: boolean,
+    rows: number,
+    count: number,
+    width: number,
+    factors: number,
+    sums: number,
+  ) => void;
+  packBytes: (floats: number, width: number, out: number) => number;
+  subtract: (floats: number, width: number, origin: number, out: number) => void;
+  dot: (floats: number, width: number, doubles: number) => number;
+  addScaled: (floats: number, width: number, factor: number, doubles: number) => void;
 }
 
 export const linearKernel = (): Kernel<LinearFunctions> => new Kernel('linear');

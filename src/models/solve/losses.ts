@@ -9,14 +9,14 @@ export const wanted = (target: number, output: number, outputs: number): number 
 
 export const losses = {
   /** ½ (z − y)² */
-  ridge(values, at, step, outputs, target) {
+  ridge(this: void, values, at, step, outputs, target) {
     let loss = 0;
     for (let output = 0; output < outputs; output++)
       loss += (values[at + output * step]! -= wanted(target, output, outputs)) ** 2 / 2;
     return loss;
   },
   /** −log p(y), by the sigmoid for one output and the softmax for more. */
-  logistic(values, at, step, outputs, target) {
+  logistic(this: void, values, at, step, outputs, target) {
     if (outputs === 1) {
       const sign = target ? -1 : 1;
       const against = sign * values[at]!;

@@ -15,7 +15,7 @@ const methods = {
   outputs: ({ weights, places }: { weights: Float64Array; places: Places | undefined }) =>
     shard.outputs(weights, places),
   scatter: (mean: Float64Array) => shard.scatter(mean),
-  close: async (_: null) => backend?.close(),
+  close: async () => backend?.close(),
 };
 
 export type RankMethods = typeof methods;

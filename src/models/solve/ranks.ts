@@ -48,7 +48,7 @@ export class Ranks {
       );
       return await use(ranks);
     } finally {
-      await Promise.allSettled(ranks.#workers.map((worker) => worker.call('close', null)));
+      await Promise.allSettled(ranks.#workers.map((worker) => worker.call('close', undefined)));
       for (const worker of ranks.#workers) worker.stop();
     }
   }

@@ -93,32 +93,45 @@ export class Solver {
   }
 
   async #solveInBasis(strength: number, tolerance: number): Promise<void> {
-    const { dimension, outputs, targets } = this.ranks.training;
-    const rowOf = (all: Float64Array, output: number): Float64Array =>
-      all.subarray(output * (dimension + 1), (output + 1) * (dimension + 1) - 1);
-    if (!this.#krylov) {
-      for (let output = 0; output < outputs; output++) {
-        const sum = targets.reduce((total, target) => total + wanted(target, output, outputs), 0);
-        this.#point[output * (dimension + 1) + dimension] = sum / targets.length;
-      }
-      const downhill = (await this.#sums(this.#point, 'ridge')).gradient.map((value) => -value);
-      const capacity = Math.min(MAX_BASIS, Math.ceil(HISTORY_BYTES / 4 / this.#point.length));
-      this.#krylov = Array.from(
-        { length: outputs },
-        (_, output) => new Lanczos(rowOf(downhill, output), capacity),
-      );
+    const { outputs, targets } = this.ranks.training;
+    const width = this.mean.length + 1;
+    const point = this.#point.fill(0);
+    for (let output = 0; output < outputs; output++) {
+      const sum = targets.reduce((total, target) => total + wanted(target, output, outputs), 0);
+      point[(output + 1) * width - 1] = sum / targets.length;
     }
+    const basesFor = async (): Promise<Lanczos[]> => {
+      const { gradient } = await this.#sums(point, 'ridge');
+      const downhill = addScaled(gradient, strength, point).map((value) => -value);
+      const capacity = Math.min(MAX_BASIS, Math.ceil(HISTORY_BYTES / 4 / point.length));
+      return Array.from(
+        { length: outputs },
+        (_, output) => new Lanczos(this.#rowOf(downhill, output), capacity),
+      );
+    };
+    await this.#addSolution((this.#krylov ??= await basesFor()), strength, tolerance / Math.sqrt(outputs));
+    // Iterative refinement: a basis in single precision loses digits where the values' scales differ widely.
+    await this.#addSolution(await basesFor(), strength, (2 * tolerance) / Math.sqrt(outputs));
+  }
+
+  async #addSolution(bases: Lanczos[], strength: number, tolerance: number): Promise<void> {
     for (;;) {
-      const open = [...this.#krylov.entries()].filter(
-        ([, each]) => each.next && each.residual(strength) > tolerance / Math.sqrt(outputs),
+      const open = [...bases.entries()].filter(
+        ([, each]) => each.next && each.residual(strength) > tolerance,
       );
       if (open.length === 0) break;
       const directions = new Float64Array(this.#point.length);
-      for (const [output, each] of open) rowOf(directions, output).set(each.next!);
+      for (const [output, each] of open) this.#rowOf(directions, output).set(each.next!);
       const { gradient } = await this.#sums(directions, 'curvature');
-      for (const [output, each] of open) each.extend(rowOf(gradient, output));
+      for (const [output, each] of open) each.extend(this.#rowOf(gradient, output));
     }
-    this.#krylov.forEach((each, output) => rowOf(this.#point, output).set(each.solution(strength)));
+    bases.forEach((each, output) => addScaled(this.#rowOf(this.#point, output), 1, each.solution(strength)));
+  }
+
+  /** One output's weights, without its intercept. */
+  #rowOf(all: Float64Array, output: number): Float64Array {
+    const width = this.mean.length + 1;
+    return all.subarray(output * width, (output + 1) * width - 1);
   }
 
   /** A pass over the centred vectors. */
