@@ -22,6 +22,7 @@ const benchmarks = {
   images: async () => (await import('./images.js')).images,
   annotations: async () => (await import('./annotations.js')).annotations,
   fit: async () => (await import('./fit.js')).fit,
+  ptycho: async () => (await import('./ptycho.js')).ptycho,
   viewer: async () => (await import('./viewer.js')).viewer,
   gallery: async () => (await import('./gallery.js')).gallery,
 };
