@@ -2,12 +2,13 @@
 // twiddle factors at `w`, unless `w` is 0.
 import { add, CELL, im, minus, mul, plus, put, re, sub } from './complex';
 
+function putTurned(y: usize, real: v128, imaginary: v128, c: v128, s: v128): void {
+  put(y, minus(real, c, imaginary, s), plus(real, s, imaginary, c));
+}
+
 function emit(y: usize, ys: usize, w: usize, k: usize, real: v128, imaginary: v128): void {
-  if (w) {
-    const c = re(w + (k - 1) * CELL);
-    const s = im(w + (k - 1) * CELL);
-    put(y + k * ys, minus(real, c, imaginary, s), plus(real, s, imaginary, c));
-  } else put(y + k * ys, real, imaginary);
+  if (w) inline.always(putTurned(y + k * ys, real, imaginary, re(w + (k - 1) * CELL), im(w + (k - 1) * CELL)));
+  else put(y + k * ys, real, imaginary);
 }
 
 /** Outputs j and k are a − ib and a + ib. */
@@ -35,26 +36,21 @@ export function radix2(x: usize, xs: usize, y: usize, ys: usize, w: usize): void
   inline.always(emit(y, ys, w, 1, sub(ar, br), sub(ai, bi)));
 }
 
-export function radix4(x: usize, xs: usize, y: usize, ys: usize, w: usize): void {
-  const r0 = re(x),
-    i0 = im(x),
-    r2 = re(x + 2 * xs),
-    i2 = im(x + 2 * xs);
-  const ar = add(r0, r2),
-    ai = add(i0, i2),
-    br = sub(r0, r2),
-    bi = sub(i0, i2);
-  const r1 = re(x + xs),
-    i1 = im(x + xs),
-    r3 = re(x + 3 * xs),
-    i3 = im(x + 3 * xs);
-  const cr = add(r1, r3),
-    ci = add(i1, i3),
-    dr = sub(r1, r3),
-    di = sub(i1, i3);
+/** The commonest pass. `turned` is a constant wherever this is inlined, so that its loops have no branches. */
+export function radix4(x: usize, xs: usize, y: usize, ys: usize, w: usize, turned: bool): void {
+  const r0 = re(x), i0 = im(x), r2 = re(x + 2 * xs), i2 = im(x + 2 * xs);
+  const ar = add(r0, r2), ai = add(i0, i2), br = sub(r0, r2), bi = sub(i0, i2);
+  const r1 = re(x + xs), i1 = im(x + xs), r3 = re(x + 3 * xs), i3 = im(x + 3 * xs);
+  const cr = add(r1, r3), ci = add(i1, i3), dr = sub(r1, r3), di = sub(i1, i3);
   put(y, add(ar, cr), add(ai, ci));
-  inline.always(emit(y, ys, w, 2, sub(ar, cr), sub(ai, ci)));
-  inline.always(emitPair(y, ys, w, 1, 3, br, bi, dr, di));
+  if (turned) {
+    inline.always(putTurned(y + ys, add(br, di), sub(bi, dr), v128.load(w), v128.load(w, 16)));
+    inline.always(putTurned(y + 2 * ys, sub(ar, cr), sub(ai, ci), v128.load(w, 32), v128.load(w, 48)));
+    inline.always(putTurned(y + 3 * ys, sub(br, di), add(bi, dr), v128.load(w, 64), v128.load(w, 80)));
+  } else {
+    put(y + 2 * ys, sub(ar, cr), sub(ai, ci));
+    inline.always(emitPair(y, ys, 0, 1, 3, br, bi, dr, di));
+  }
 }
 
 /** Only ever the last pass, which has no twiddle factors. */

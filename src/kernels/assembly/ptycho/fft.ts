@@ -28,9 +28,7 @@ function pass(
   for (let group: usize = 0; group < left; group++, y += (radix - 1) * ys) {
     const w = group ? roots + (radix + (group - 1) * (radix - 1)) * CELL : 0;
     const end = y + ys;
-    if (radix == 4) for (; y < end; x += xStep, y += yStep) inline.always(radix4(x, xs, y, ys, w));
-    else if (radix == 8) for (; y < end; x += xStep, y += yStep) inline.always(radix8(x, xs, y, ys));
-    else if (radix == 2) for (; y < end; x += xStep, y += yStep) inline.always(radix2(x, xs, y, ys, w));
+    if (radix == 2) for (; y < end; x += xStep, y += yStep) inline.always(radix2(x, xs, y, ys, w));
     else if (radix == 3)
       for (; y < end; x += xStep, y += yStep) inline.always(radix3(x, xs, y, ys, w, roots));
     else if (radix == 5)
@@ -39,14 +37,46 @@ function pass(
   }
 }
 
+function pass4(done: usize, left: usize, roots: usize, x: usize, xStep: usize, y: usize, yStep: usize): void {
+  const xs = done * left * xStep;
+  const ys = done * yStep;
+  const last = x + xs;
+  let w = roots + 4 * CELL;
+  for (const end = y + ys; y < end; x += xStep, y += yStep) inline.always(radix4(x, xs, y, ys, 0, false));
+  y += 3 * ys;
+  if (done == 1) {
+    for (; x < last; x += xStep, y += 4 * ys, w += 3 * CELL) inline.always(radix4(x, xs, y, ys, w, true));
+    return;
+  }
+  for (; x < last; y += 3 * ys, w += 3 * CELL) {
+    const end = y + ys;
+    do {
+      inline.always(radix4(x, xs, y, ys, w, true));
+      x += xStep;
+      y += yStep;
+    } while (y < end);
+  }
+}
+
+function lastPass8(done: usize, x: usize, xStep: usize, y: usize, yStep: usize): void {
+  const xs = done * xStep;
+  const ys = done * yStep;
+  for (const end = y + ys; y < end; x += xStep, y += yStep) inline.always(radix8(x, xs, y, ys));
+}
+
 /** `passes` holds each one's radix and the offset of its table from `plan`. */
 function stockham(plan: usize, length: usize, x: usize, xStep: usize, y: usize, yStep: usize): void {
   let target = scratch;
+  let left = length;
   for (let passes = plan + 16, done: usize = 1; done < length; passes += 8) {
     const radix = load<usize>(passes);
-    const left = length / (done * radix);
+    left /= radix;
     const roots = plan + load<usize>(passes, 4);
-    pass(radix, done, left, roots, x, xStep, left == 1 ? y : target, left == 1 ? yStep : CELL);
+    const to = left == 1 ? y : target;
+    const toStep = left == 1 ? yStep : CELL;
+    if (radix == 4) pass4(done, left, roots, x, xStep, to, toStep);
+    else if (radix == 8) lastPass8(done, x, xStep, y, yStep);
+    else pass(radix, done, left, roots, x, xStep, to, toStep);
     x = target;
     xStep = CELL;
     target = target == scratch ? scratch + lineBytes : scratch;
