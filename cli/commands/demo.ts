@@ -19,7 +19,9 @@ export function demo(program: Command): void {
   addAddressFlags(
     program
       .command('demo')
-      .description(`make samples: the slide ${DEMO_ID} with features, and the image set ${DEMO_IMAGES}`)
+      .description(
+        `make samples: the slide ${DEMO_ID} with features, and the image set ${DEMO_IMAGES} with a model`,
+      )
       .option('--serve', 'then serve the store over HTTP'),
   ).action(({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
     if (!serve && Object.keys(address).length > 0) {
@@ -76,6 +78,9 @@ async function ensureImages(store: Store): Promise<{ id: string; status: 'import
   return withScratchFolder(async (folder, signal) => {
     await writeSampleImages(folder);
     await store.images.import(folder, { id, signal, displayName: 'The sample image set' });
+    await store.models
+      .fit(id, { model: 'logistic', strength: [0.3, 1, 3, 10], signal })
+      .catch(ignoreConflict);
     return { id, status: 'imported' };
   });
 }

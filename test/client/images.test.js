@@ -8,7 +8,7 @@ import { ID, shades } from '../web/shades.js';
 const { folder, files } = await shades();
 const store = await temporaryStore();
 await store.images.import(folder, { id: ID });
-const { images } = connect(await serveStore(store));
+const { images, models } = connect(await serveStore(store));
 const bytesOf = async (blob) => Buffer.from(await blob.arrayBuffer());
 
 test("an image set's rows are chosen and paged, and its files come back as they were", async () => {
@@ -34,4 +34,13 @@ test('a zip archive becomes a set, which is split and removed', async () => {
   expect(splitCounts).toEqual({ train: 28, validation: 4, test: 8, none: 0 });
   await images.remove('zipped');
   await expect(images.info('zipped')).rejects.toThrow(NotFoundError);
+});
+
+test('a model gives its mistakes, the worst first, until it is removed', async () => {
+  await store.models.fit(ID, { model: 'ridge', name: 'a/b' });
+  expect(await models.list({ imageSet: ID })).toEqual([await models.info('a/b')]);
+  const mistakes = await models.predictions('a/b', { split: 'test', mistakes: true });
+  expect(mistakes.map(({ path }) => path)).toEqual(['test/dark/0.png', 'test/dark/1.png']);
+  await models.remove('a/b');
+  expect(await models.list()).toEqual([]);
 });

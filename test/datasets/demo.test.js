@@ -17,6 +17,10 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
   expect(set).toMatchObject({ name: 'demo', slideCount: 1, incompleteSlides: 0 });
   expect(set.rows).toBeGreaterThan(100);
   expect(await store.images.list()).toMatchObject([{ id: 'demo-chests', imageCount: 130, labelCount: 2 }]);
+  const [model] = await store.models.list({ imageSet: 'demo-chests' });
+  // Well above chance, and with some mistakes for the page to show.
+  expect(model.test.auc).toBeGreaterThan(0.85);
+  expect(model.test.accuracy).toBeLessThan(1);
   expect(readdirSync(scratch)).toEqual([]);
   const { rows } = await store.sql(`
     SELECT avg(tissue) FILTER (covered = 1) AS inside, avg(tissue) FILTER (covered = 0) AS outside FROM (

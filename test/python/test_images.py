@@ -37,6 +37,7 @@ def store(tmp_path_factory, files):
     store, odd = tmp_path_factory.mktemp("store"), tmp_path_factory.mktemp("odd")
     command(store, "images", "import", files[0], "--id", ID)
     command(store, "features", "extract", "--image-set", ID, "--set", "grey")
+    command(store, "images", "fit", ID, "--model", "ridge", "--set", "grey")
     turned = Image.Exif()
     turned[0x0112] = 6
     Image.fromarray(noise(1, 20, 30, 4)).save(odd / "alpha.png")
@@ -111,6 +112,17 @@ def test_a_query_chooses_images_and_labels(connection, files):
     ]
     assert dataset[0]["label"] == files[1]["train/clear/3.png"].shape[1] / 2
     assert "imageBytes" not in dataset[0]
+
+
+def test_a_model_is_listed_with_the_accuracy_of_its_predictions(connection):
+    (model,) = connection.models(image_set=ID)
+    rows = connection.sql(
+        "FROM predictions WHERE model = ? AND split = 'test'", [model["name"]]
+    ).to_pylist()
+    assert model["test"]["accuracy"] == np.mean(
+        [row["predicted"] == row["label"] for row in rows]
+    )
+    assert connection.models(image_set="odd") == []
 
 
 def test_mistakes_are_refused_with_the_way_out(connection):

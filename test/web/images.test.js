@@ -60,6 +60,27 @@ test("a set's page counts its images, says that it is no diagnosis, and finds an
   expect(problems).toEqual([]);
 });
 
+test('a model shows its confusion matrix and its surest mistake first, until the split changes', async () => {
+  const { store, page, problems } = await openSet();
+  const comeBack = () => page.evaluate(() => dispatchEvent(new Event('focus')));
+  await store.models.fit(ID, { model: 'logistic' });
+  await comeBack();
+  const cells = () => poll(() => region(page, 'Confusion matrix').locator('tbody td').allTextContents());
+  await cells().toEqual(['5', '0', '2', '3']);
+  expect(await region(page, 'Model').locator('dd').first().textContent()).toBe('80.0%');
+  // Of 25 pairs, the white square is on the wrong side in 5.
+  expect(await region(page, 'ROC curve').textContent()).toContain('AUC 0.800');
+  await paths(region(page, 'Worst mistakes')).toEqual(['test/dark/0.png', 'test/dark/1.png']);
+  await page.getByRole('button', { name: 'Train', exact: true }).click();
+  await cells().toEqual(['10', '0', '0', '10']);
+
+  await store.images.split(ID);
+  await comeBack();
+  await page.getByText('changed since this model was fitted').waitFor();
+  expect(await region(page, 'Worst mistakes').count()).toBe(0);
+  expect(problems).toEqual([]);
+});
+
 test('a store without image sets says how to make one', async () => {
   const { page } = await openPage(`${await serveStore(await temporaryStore())}/#/images/absent`);
   await page.getByRole('heading', { name: 'Not found' }).waitFor();
