@@ -11,7 +11,7 @@ import { ModelSection } from './model.js';
 import { ResearchNotice } from './parts.js';
 import { Samples } from './samples.js';
 import { Summaries } from './summaries.js';
-import { useReloadOnChange } from './use-reload.js';
+import { useReloadOnChange } from '../../jobs/use-reload.js';
 
 const NAMED_LEAKS = 3;
 

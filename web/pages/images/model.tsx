@@ -9,9 +9,9 @@ import { choose } from './address.js';
 import { Mistakes } from './mistakes.js';
 import { Confusion, Roc, Strengths } from './model-charts.js';
 import { percent, shellWord, splitName } from './names.js';
-import { Switch } from './parts.js';
+import { Switch } from '../../components/switch.js';
 import type { SetProps } from './summaries.js';
-import { useReloadOnChange } from './use-reload.js';
+import { useReloadOnChange } from '../../jobs/use-reload.js';
 
 const SPLITS: Split[] = ['train', 'validation', 'test'];
 const METHODS = { ridge: 'Ridge regression', logistic: 'Logistic regression' };

@@ -1,6 +1,5 @@
 import { FlaskConical } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
-import { Button } from '../../components/button.js';
 import './images.css';
 import './pictures.css';
 
@@ -33,24 +32,5 @@ export function Card({ title, aside, wide, children }: CardProps): VNode {
       </header>
       {children}
     </section>
-  );
-}
-
-interface SwitchProps<Value> {
-  label: string;
-  options: (readonly [value: Value, text: string])[];
-  value: Value;
-  onChange: (value: Value) => void;
-}
-
-export function Switch<Value extends string>({ label, options, value, onChange }: SwitchProps<Value>): VNode {
-  return (
-    <div class="set-switch" role="group" aria-label={label}>
-      {options.map(([option, text]) => (
-        <Button key={option} kind="quiet" aria-pressed={option === value} onClick={() => onChange(option)}>
-          {text}
-        </Button>
-      ))}
-    </div>
   );
 }

@@ -7,7 +7,7 @@ import { formatBytes, plural } from '../../format.js';
 import { link } from '../../router.js';
 import { useLoad } from '../../use-load.js';
 import { ResearchNotice } from './parts.js';
-import { useReloadOnChange } from './use-reload.js';
+import { useReloadOnChange } from '../../jobs/use-reload.js';
 
 const COVER_IMAGES = 6;
 

@@ -6,7 +6,8 @@ import { BarChart, type Series, seriesColour, Swatch, XYChart } from '../../comp
 import { formatCount, plural } from '../../format.js';
 import { useLoad } from '../../use-load.js';
 import { classColour, className, hasFewClasses, percent, splitName } from './names.js';
-import { Card, Switch } from './parts.js';
+import { Switch } from '../../components/switch.js';
+import { Card } from './parts.js';
 
 const MAX_DOTS = 4000;
 const LEVELS = 256;

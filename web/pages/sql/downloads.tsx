@@ -2,7 +2,7 @@ import { Download } from 'lucide-preact';
 import type { VNode } from 'preact';
 import type { OutputFormat } from '../../../client/index.js';
 import { toast } from '../../components/toast.js';
-import { Menu } from './menu.js';
+import { Menu } from '../../components/menu.js';
 import type { Preview } from './preview.js';
 
 const FORMATS: Record<OutputFormat, [name: string, use: string]> = {
@@ -52,7 +52,7 @@ export function Downloads({ preview: { sql, columns } }: { preview: Preview }): 
       {Object.entries(FORMATS)
         .filter(([format]) => hasFiles || format !== 'zip')
         .map(([format, [name, use]]) => (
-          <button key={format} type="button" class="sql-choice" onClick={() => download(sql, format)}>
+          <button key={format} type="button" class="choice" onClick={() => download(sql, format)}>
             {name} <span class="muted">{use}</span>
           </button>
         ))}

@@ -4,7 +4,7 @@ import { useMemo } from 'preact/hooks';
 import { plural } from '../../format.js';
 import { positionColumns } from '../../queries/positions.js';
 import { viewerLink } from '../viewer/link.js';
-import { Menu } from './menu.js';
+import { Menu } from '../../components/menu.js';
 import type { Preview } from './preview.js';
 
 const MAX_LISTED = 500;
@@ -34,7 +34,7 @@ export function ShowOnSlide({ preview }: { preview: Preview }): VNode | null {
   return (
     <Menu label="Show on slide" icon={Layers}>
       {slides.slice(0, MAX_LISTED).map(([id, count]) => (
-        <a key={id} class="sql-choice" href={linkTo(id)} title={id}>
+        <a key={id} class="choice" href={linkTo(id)} title={id}>
           <span class="truncate">{id}</span>
           {!preview.cut && <span class="muted">{plural(count, 'row')}</span>}
         </a>

@@ -21,14 +21,14 @@ function Columns({ name, columns, insert }: { name: string; columns: SqlColumn[]
       <summary class="truncate" title={name}>
         {name}
       </summary>
-      <button type="button" class="sql-choice" onClick={() => insert(name)}>
+      <button type="button" class="choice" onClick={() => insert(name)}>
         <span class="muted">Insert the table’s name</span>
       </button>
       {columns.map(({ name, type }) => (
         <button
           key={name}
           type="button"
-          class="sql-choice"
+          class="choice"
           title={`${name}: ${type}`}
           onClick={() => insert(columnText(name))}
         >
@@ -71,7 +71,7 @@ function Tables({ schema, insert }: { schema: Schema; insert: Take }): VNode {
         <button
           key={fileID}
           type="button"
-          class="sql-choice"
+          class="choice"
           title={fileID}
           onClick={() => insert(quoteText(fileID))}
         >
@@ -96,7 +96,7 @@ function History({ choose }: { choose: Take }): VNode {
   return (
     <>
       {past.map(({ sql, ranAt }) => (
-        <button key={sql} type="button" class="sql-choice sql-saved" onClick={() => choose(sql)}>
+        <button key={sql} type="button" class="choice sql-saved" onClick={() => choose(sql)}>
           <code>{sql.slice(0, 300)}</code>
           <small class="muted">
             {new Date(ranAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' })}
@@ -114,7 +114,7 @@ function Examples({ schema, choose }: { schema: Schema; choose: Take }): VNode {
   return (
     <>
       {examplesFor(schema).map(({ title, sql }) => (
-        <button key={title} type="button" class="sql-choice sql-saved" onClick={() => choose(sql)}>
+        <button key={title} type="button" class="choice sql-saved" onClick={() => choose(sql)}>
           {title}
         </button>
       ))}

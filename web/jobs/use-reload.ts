@@ -1,7 +1,7 @@
 import { useEffect } from 'preact/hooks';
-import { isActive, jobs } from '../../jobs/feed.js';
+import { isActive, jobs } from './feed.js';
 
-/** Sets and models are made by jobs, and in a terminal: so look again when a job ends, or the user comes back. */
+/** Items are made by jobs, and in a terminal: so look again when a job ends, or the user comes back. */
 export function useReloadOnChange(reload: () => void): void {
   useEffect(() => {
     const finished = (): number | undefined => jobs.value?.filter((job) => !isActive(job)).length;

@@ -1,7 +1,7 @@
 import { ChevronDown, type LucideIcon } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { Button } from '../../components/button.js';
+import { Button } from './button.js';
 
 interface MenuProps {
   label: string;
@@ -25,7 +25,7 @@ export function Menu({ label, icon, children }: MenuProps): VNode {
     button()?.focus();
   };
   return (
-    <div class="sql-menu" ref={ref} onKeyDown={onKeyDown}>
+    <div class="menu" ref={ref} onKeyDown={onKeyDown}>
       <Button icon={icon} aria-expanded={open} onClick={() => setOpen(!open)}>
         {label}
         <ChevronDown size={14} aria-hidden />

@@ -1,0 +1,34 @@
+import type { Json, ReconstructionInfo } from '../../../client/index.js';
+import { formatNumber } from '../../components/charts/index.js';
+import { formatCount } from '../../format.js';
+
+const MODALITIES = new Map([
+  ['tomo', 'Tomography'],
+  ['ptycho', 'Ptychography'],
+]);
+const LISTED_VALUES = 8;
+
+/** `focusDistance` is "Focus distance". */
+export const labelOf = (name: string): string =>
+  name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`).replace(/^./, (first) => first.toUpperCase());
+
+export const modalityOf = ({ modality }: ReconstructionInfo): string =>
+  modality === null ? 'Imported' : (MODALITIES.get(modality) ?? labelOf(modality));
+
+export const shapeText = (shape: readonly number[]): string => shape.map(formatCount).join(' × ');
+
+export const factsOf = (info: ReconstructionInfo): string[] =>
+  [modalityOf(info), info.method, shapeText(info.shape)].filter((fact) => fact !== null);
+
+export function formatLength(metres: number): string {
+  const power = Math.max(0, Math.min(4, -Math.floor(Math.log10(metres) / 3 + 1e-9)));
+  return `${formatNumber(metres * 1000 ** power)} ${['m', 'mm', 'µm', 'nm', 'pm'][power]}`;
+}
+
+export function formatJson(value: Json): string {
+  if (typeof value === 'number') return formatNumber(value, 6);
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
+  if (!Array.isArray(value)) return typeof value === 'string' ? value : value ? JSON.stringify(value) : 'none';
+  const more = value.length > LISTED_VALUES ? [`… (${formatCount(value.length)} in all)`] : [];
+  return [...value.slice(0, LISTED_VALUES).map(formatJson), ...more].join(', ');
+}
