@@ -9,6 +9,7 @@ import { Images } from './images.js';
 import { Jobs } from './jobs.js';
 import { Metadata } from './metadata.js';
 import { Models } from './models.js';
+import { Reconstructions } from './reconstructions.js';
 import { type Raster, Slides } from './slides.js';
 import { resultParts, resultRows, type SqlResult, wholeResult } from './sql/json-result.js';
 import { type OutputFormat, queryCall, type SqlOptions } from './sql/query.js';
@@ -26,6 +27,7 @@ export class Client {
   readonly metadata: Metadata;
   readonly images: Images;
   readonly models: Models;
+  readonly reconstructions: Reconstructions;
   readonly jobs: Jobs;
   readonly #transport: Transport;
 
@@ -38,6 +40,7 @@ export class Client {
     this.metadata = new Metadata(transport);
     this.images = new Images(transport);
     this.models = new Models(transport);
+    this.reconstructions = new Reconstructions(transport);
     this.jobs = new Jobs(transport);
   }
 

@@ -1,4 +1,4 @@
-"""SQL, slides, patches, image sets and feature vectors from a Tilehouse server or store folder."""
+"""SQL, slides, patches, image sets, feature vectors and reconstructions from a Tilehouse server or store folder."""
 
 from .connection import Connection, connect
 from .errors import (
@@ -18,6 +18,7 @@ from .features.rows import Features
 from .features.writer import FeatureWriter
 from .images.image_set import ImageSet
 from .pixels.patches import Patch
+from .reconstructions.reconstruction import Reconstruction, StoredArray
 from .slide import Slide
 from .training.bag_dataset import BagDataset, collate_bags
 from .training.image_dataset import ImageDataset
@@ -41,10 +42,12 @@ __all__ = [
     "PatchDataset",
     "PatchStream",
     "QueryError",
+    "Reconstruction",
     "Sampler",
     "Slide",
     "SlideReplacedError",
     "StoreError",
+    "StoredArray",
     "TilehouseError",
     "UnreachableError",
     "UsageError",

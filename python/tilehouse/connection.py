@@ -16,6 +16,9 @@ from .models import list_models
 from .pixels.decode import Pixels
 from .pixels.patches import Patch, Size, patch_areas, shape_of
 from .pixels.tiles import Area, fill
+from .reconstructions import making
+from .reconstructions.access import reconstructions_of
+from .reconstructions.reconstruction import Reconstruction
 from .slide import Slide
 from .slide_info import INFO_BYTES, SlideInfo
 from .sources.folder import Folder
@@ -93,6 +96,37 @@ class Connection:
         """The fitted models with their metrics, by name: all, or those of one image set."""
         models = list_models(self._source)
         return [model for model in models if image_set in (None, model["imageSet"])]
+
+    def reconstructions(self) -> list[dict[str, Any]]:
+        """The record of every reconstruction, by id."""
+        return reconstructions_of(self._source).all()
+
+    def reconstruction(self, recon_id: str) -> Reconstruction:
+        """A reconstruction that exists, to be sliced as a NumPy array."""
+        access = reconstructions_of(self._source)
+        return Reconstruction(access, access.info(recon_id))
+
+    def reconstruct(
+        self,
+        modality: str,
+        inputs: making.Path | Iterable[making.Path] = (),
+        *,
+        id: str,
+        replace: bool = False,
+        **options: Any,
+    ) -> Reconstruction:
+        """Runs `tilehouse recon MODALITY`, whose flags are the options, and waits for it.
+
+        `from_` names stored measurements to use instead of `inputs`. A server looks for
+        inputs under its --import-dir.
+        """
+        return making.run(reconstructions_of(self._source), modality, inputs, id, replace, options)
+
+    def import_reconstruction(
+        self, values: Any, *, id: str, replace: bool = False, **options: Any
+    ) -> Reconstruction:
+        """Stores an array, a tensor or a local file. The options are the flags of `tilehouse recon import`."""
+        return making.store(reconstructions_of(self._source), values, id, replace, options)
 
     def features(self, name: str) -> FeatureSet:
         """A feature set that exists."""

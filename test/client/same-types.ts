@@ -31,6 +31,8 @@ export type Answers = [
   Holds<Same<Client.ImportImagesReport, Omit<Engine.ImportImagesReport, 'features'>>>,
   Holds<Same<Client.ModelInfo, Engine.ModelInfo>>,
   Holds<Same<Client.Prediction, Engine.Prediction>>,
+  Holds<Same<keyof Client.ReconstructionInfo, keyof Engine.ReconstructionInfo>>,
+  Holds<Same<Client.ArrayInfo, Engine.ArrayInfo>>,
   Holds<Same<Client.Job, Job>>,
 ];
 

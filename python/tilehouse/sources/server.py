@@ -51,18 +51,18 @@ class Server:
     def _connect(self) -> HTTPConnection:
         kind = HTTPSConnection if self._url.scheme == "https" else HTTPConnection
         port = self._port or kind.default_port
-        return kind(str(self._url.hostname), port, timeout=self._timeout)
+        return kind(str(self._url.hostname), port, timeout=self._timeout, blocksize=2**20)
 
     @contextmanager
     def request(
         self,
         method: str,
         path: str,
-        body: bytes | None = None,
+        body: bytes | IO[bytes] | None = None,
         *,
         content_type: str = "application/json",
     ) -> Iterator[HTTPResponse]:
-        """Sent again if a kept connection has gone stale: every route used bears it."""
+        """Sent again if a kept connection has gone stale: `close` first if a route can't bear it."""
         idle = self._idle.setdefault(os.getpid(), [])
         try:
             connection, reused = idle.pop(), True

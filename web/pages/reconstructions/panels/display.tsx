@@ -2,10 +2,9 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Colormap } from '../../../../client/index.js';
 import { Button } from '../../../components/button.js';
-import { COLORMAPS, gradientOf } from '../view/colormaps.js';
+import { colormapLabel, COLORMAPS, gradientOf } from '../view/colormaps.js';
 import { type Change, clamp, type Look, type Settings } from '../view/settings.js';
 import type { Range, Spread } from '../view/spread.js';
-import { labelOf } from '../words.js';
 
 const SLIDER_STEPS = 200;
 const ENDS = ['Low end', 'High end'] as const;
@@ -86,7 +85,7 @@ export function Display({ title, look, spread, settings, change }: DisplayProps)
         >
           {COLORMAPS.map((name) => (
             <option key={name} value={name}>
-              {labelOf(name)}
+              {colormapLabel(name)}
             </option>
           ))}
         </select>

@@ -54,9 +54,9 @@ export const planeOf = ({ size }: Subject, across: Axis, index: number, side: nu
 export const keyOf = ({ generation }: Subject, box: Box | undefined): string | null =>
   box ? JSON.stringify([generation, box]) : null;
 
-export async function loadBlock({ id, array, shape }: Subject, box: Box, signal: AbortSignal): Promise<Block> {
-  const [start, end] = [box.start.slice(-shape.length), box.end.slice(-shape.length)];
-  const read = await client.reconstructions.read(id, { array, start, end, step: box.step, signal });
+export async function loadBlock({ id, array }: Subject, box: Box, signal: AbortSignal): Promise<Block> {
+  const ranges = Object.fromEntries(AXIS_NAMES.map((name, axis) => [name, [box.start[axis], box.end[axis]]]));
+  const read = await client.reconstructions.read(id, { array, ...ranges, step: box.step, signal });
   return { ...box, dtype: read.dtype, values: read.values, size: toTriple(read.shape, 1) };
 }
 

@@ -92,7 +92,7 @@ export class VolumeScene {
 
   /** Shows the surface at `level`, a share of the window, or without one the largest value along each ray. */
   setLook({ window: [low, high], colormap }: Look, level: number | undefined): void {
-    const colours = tableOf(colormap).slice();
+    const colours = tableOf(colormap);
     // The lowest values fade out, or the volume would be a solid box.
     if (level === undefined) for (let at = 0; at < 16; at++) colours[4 * at + 3] = at * 16;
     this.#setTexture('u_cmdata', new DataTexture(colours, 256, 1));

@@ -1,0 +1,1 @@
+"""Reconstructions: their records, their arrays, and the runs that make them."""

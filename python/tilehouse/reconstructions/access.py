@@ -1,0 +1,151 @@
+"""A store's reconstructions, reached through a server's routes, or through its files and the command."""
+
+import json
+import os
+import re
+import time
+from collections.abc import Mapping, Sequence
+from http.client import IncompleteRead
+from typing import Any, Protocol
+from urllib.parse import urlencode
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from .. import errors
+from ..sources.command import run_command
+from ..sources.server import Server, segment
+from ..sources.source import Source, to_json
+from .stored import Info, all_manifests, describe, manifest_of, read_box, replaced
+
+Options = Mapping[str, Any]
+
+_LONGEST_POLL_SECONDS = 1.0
+
+
+class Access(Protocol):
+    def all(self) -> list[Info]: ...
+
+    def info(self, recon_id: str) -> Info: ...
+
+    def read(self, info: Info, name: str, box: Sequence[range]) -> NDArray[Any]:
+        """Raises ConflictError unless `info` is still current."""
+
+    def run(self, modality: str, inputs: list[str], options: Options) -> Info: ...
+
+    def store(self, path: str, options: Options) -> Info: ...
+
+
+def reconstructions_of(source: Source) -> Access:
+    return _Served(source) if isinstance(source, Server) else _Stored(source.location)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
+    return value if isinstance(value, str) else to_json(value)
+
+
+def _path(recon_id: str) -> str:
+    return f"/v1/reconstructions/{segment(recon_id)}"
+
+
+class _Served:
+    def __init__(self, server: Server) -> None:
+        self._server = server
+
+    def all(self) -> list[Info]:
+        return list(self._server.json("GET", "/v1/reconstructions"))
+
+    def info(self, recon_id: str) -> Info:
+        return dict(self._server.json("GET", _path(recon_id)))
+
+    def _check(self, info: Info) -> None:
+        if self.info(info["id"])["generation"] != info["generation"]:
+            raise replaced(info["id"]) from None
+
+    def read(self, info: Info, name: str, box: Sequence[range]) -> NDArray[Any]:
+        query = {
+            "array": name,
+            "step": _text([wanted.step if len(wanted) > 1 else 1 for wanted in box]),
+            **{axis: f"{r[0]}:{r[-1] + 1}" for axis, r in zip("xyz", reversed(box))},
+        }
+        path = f"{_path(info['id'])}/array?{urlencode(query)}"
+        try:
+            with self._server.request("GET", path) as response:
+                tag = response.headers.get("ETag", "")
+                try:
+                    values: NDArray[Any] = npy.read_array(response)
+                except ValueError as error:
+                    raise IncompleteRead(b"") from error
+        except errors.TilehouseError:
+            self._check(info)
+            raise
+        # A proxy may have dropped the tag, which names the generation.
+        if info["generation"] not in tag:
+            self._check(info)
+        return values
+
+    def run(self, modality: str, inputs: list[str], options: Options) -> Info:
+        params = {"modality": modality, **options} | ({"inputs": inputs} if inputs else {})
+        # A stale connection's request is sent again, which must not queue a second run.
+        self._server.close()
+        job = self._server.json("POST", "/v1/jobs", {"kind": "reconstruct", "params": params})
+        path, pause = f"/v1/jobs/{segment(job['id'])}", 0.02
+        try:
+            while job["status"] in ("queued", "running"):
+                time.sleep(pause := min(_LONGEST_POLL_SECONDS, 1.5 * pause))
+                job = self._server.json("GET", path)
+        except KeyboardInterrupt:
+            self._server.json("DELETE", f"{path}?keep=true")
+            raise
+        if job["status"] == "cancelled":
+            raise errors.ConflictError(f'The run of "{options["id"]}" was cancelled on the server.')
+        if job["status"] == "failed":
+            kind = getattr(errors, job["error"]["name"], errors.StoreError)
+            raise kind(job["error"]["message"])
+        return self.info(options["id"])
+
+    def store(self, path: str, options: Options) -> Info:
+        query = {name: _text(value) for name, value in options.items() if name != "id"}
+        address = f"{_path(options['id'])}?{urlencode(query)}"
+        self._server.close()
+        with (
+            open(path, "rb") as file,
+            self._server.request("PUT", address, file, content_type="application/octet-stream") as response,
+        ):
+            return dict(json.load(response))
+
+
+class _Stored:
+    def __init__(self, store: str) -> None:
+        self._store = store
+
+    def all(self) -> list[Info]:
+        return sorted(map(describe, all_manifests(self._store)), key=lambda info: info["id"])
+
+    def info(self, recon_id: str) -> Info:
+        return describe(manifest_of(self._store, recon_id))
+
+    def read(self, info: Info, name: str, box: Sequence[range]) -> NDArray[Any]:
+        manifest = manifest_of(self._store, info["id"])
+        if manifest["generation"] != info["generation"]:
+            raise replaced(info["id"])
+        return read_box(self._store, manifest, name, box)
+
+    def run(self, modality: str, inputs: list[str], options: Options) -> Info:
+        flags = []
+        for name, value in options.items():
+            flag = re.sub("[A-Z]", lambda letter: f"-{letter[0].lower()}", name)
+            if isinstance(value, bool):
+                flags.append(f"--{flag}" if value else f"--no-{flag}")
+            else:
+                flags.append(f"--{flag}={_text(value)}")
+        paths = [os.path.abspath(os.path.expanduser(path)) for path in inputs]
+        with run_command(self._store, ["--json", "recon", modality, *flags, *paths]) as output:
+            output.read()
+        return self.info(options["id"])
+
+    def store(self, path: str, options: Options) -> Info:
+        return self.run("import", [path], options)

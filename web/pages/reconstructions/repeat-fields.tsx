@@ -1,0 +1,44 @@
+import type { VNode } from 'preact';
+import type { Json, ModalityOption } from '../../../client/index.js';
+import { labelOf } from './words.js';
+
+/** What a field shows for a recorded parameter. Empty text stands for the default. */
+export const textOf = (value: Json | undefined): string =>
+  Array.isArray(value) ? value.map(textOf).join(', ') : typeof value === 'object' ? '' : String(value ?? '');
+
+/** Text that is no number goes as it is, so that the server can say what it wanted. */
+export function valueOf({ type }: ModalityOption, text: string): Json {
+  const toNumber = (word: string): Json => (word.trim() && Number.isFinite(Number(word)) ? Number(word) : word);
+  if (type === 'flag') return text === 'true';
+  if (type === 'numbers') return text.split(/[,x×]/).map(toNumber);
+  return type === 'number' || type === 'whole' ? toNumber(text) : text;
+}
+
+interface FieldProps {
+  name: string;
+  option: ModalityOption;
+  text: string;
+  onInput: (text: string) => void;
+}
+
+export function OptionField({ name, option: { type, about }, text, onInput }: FieldProps): VNode {
+  const words = type === 'flag' ? [['true', 'Yes'], ['false', 'No']] : Array.isArray(type) && type.map((word) => [word, word]);
+  const shared = { class: 'field', 'aria-label': labelOf(name), 'aria-description': about, value: text };
+  return (
+    <label>
+      {labelOf(name)}
+      {words ? (
+        <select {...shared} onChange={({ currentTarget }) => onInput(currentTarget.value)}>
+          {[['', 'Default'], ...words].map(([word, label]) => (
+            <option key={word} value={word}>
+              {label}
+            </option>
+          ))}
+        </select>
+      ) : (
+        <input {...shared} placeholder="Default" autocomplete="off" onInput={({ currentTarget }) => onInput(currentTarget.value)} />
+      )}
+      <small>{about.replace(/^./, (first) => first.toUpperCase())}</small>
+    </label>
+  );
+}
