@@ -8,6 +8,7 @@ import { featureRoutes } from './features.js';
 import { iiifInfoRoutes } from './iiif/info.js';
 import { imageSetRoutes } from './image-sets.js';
 import { metadataRoutes } from './metadata.js';
+import { modalityRoutes } from './reconstructions/modalities.js';
 import { modelRoutes } from './models.js';
 import { describeRoutes } from './openapi.js';
 import { jobRoutes } from './jobs.js';
@@ -43,6 +44,7 @@ export const routes: Route[] = [
   ...imageSetRoutes,
   ...metadataRoutes,
   ...modelRoutes,
+  ...modalityRoutes,
   ...reconstructionRoutes,
   ...iiifInfoRoutes,
   ...jobRoutes,

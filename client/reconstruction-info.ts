@@ -43,8 +43,8 @@ export interface ReconstructionInfo extends ArrayInfo {
 
 /** One setting of a modality. */
 export interface ModalityOption {
-  /** A type, or the words to choose from. */
-  type: 'flag' | 'text' | 'number' | 'whole' | 'numbers' | 'file' | 'series' | string[];
+  /** A type, such as `flag`, `text`, `number`, `whole`, `numbers` or `file`, or the words to choose from. */
+  type: string | string[];
   about: string;
   min?: number;
   max?: number;

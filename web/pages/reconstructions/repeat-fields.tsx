@@ -11,7 +11,7 @@ export function valueOf({ type }: ModalityOption, text: string): Json {
   const toNumber = (word: string): Json => (word.trim() && Number.isFinite(Number(word)) ? Number(word) : word);
   if (type === 'flag') return text === 'true';
   if (type === 'numbers') return text.split(/[,x×]/).map(toNumber);
-  return type === 'number' || type === 'whole' ? toNumber(text) : text;
+  return type === 'text' || Array.isArray(type) ? text : toNumber(text);
 }
 
 interface FieldProps {
