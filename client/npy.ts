@@ -18,7 +18,15 @@ export type Dtype = keyof typeof typedArrays;
 export interface NdArray {
   dtype: Dtype;
   shape: number[];
-  values: Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
+  values:
+    | Uint8Array
+    | Int8Array
+    | Uint16Array
+    | Int16Array
+    | Uint32Array
+    | Int32Array
+    | Float32Array
+    | Float64Array;
 }
 
 /** Of format version 1.0, after which comes the header's length in two bytes. */
@@ -31,7 +39,9 @@ export function decodeNpy(bytes: Uint8Array<ArrayBuffer>): NdArray | undefined {
   if (MAGIC.some((byte, at) => bytes[at] !== byte)) return undefined;
   const start = HEADER_START + bytes[MAGIC.length]! + 256 * bytes[MAGIC.length + 1]!;
   const header = new TextDecoder().decode(bytes.subarray(HEADER_START, start));
-  const dtype = (Object.keys(typedArrays) as Dtype[]).find((name) => header.includes(`${typedArrays[name][0].slice(1)}'`));
+  const dtype = (Object.keys(typedArrays) as Dtype[]).find((name) =>
+    header.includes(`${typedArrays[name][0].slice(1)}'`),
+  );
   const shape = /\(.*\)/.exec(header)?.[0].match(/\d+/g)?.map(Number);
   if (!dtype || !shape) return undefined;
   const Values = typedArrays[dtype][1];

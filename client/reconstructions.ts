@@ -5,7 +5,8 @@ import type { Json, ModalityInfo, ReconstructionInfo } from './reconstruction-in
 import { type Abortable, type Call, route, type Transport, type Upload } from './transport.js';
 
 export type ComplexPart = 'amplitude' | 'phase' | 'real' | 'imaginary';
-export type Colormap = 'grey' | 'viridis' | 'magma' | 'inferno' | 'plasma' | 'cividis' | 'turbo' | 'rdbu' | 'sinebow';
+export type Colormap =
+  'grey' | 'viridis' | 'magma' | 'inferno' | 'plasma' | 'cividis' | 'turbo' | 'rdbu' | 'sinebow';
 
 export interface ArraySelection {
   /** `value` by default. */
@@ -93,14 +94,26 @@ export class Reconstructions {
 
   /** For a link or an `<img>`. With a generation, the browser may keep the answer for good. */
   fileUrl({ id, generation }: { id: string; generation?: string }, options: ArrayFileOptions = {}): string {
-    return this.#transport.address(route`v1/reconstructions/${id}/array`, { ...searchOf(options), v: generation });
+    return this.#transport.address(route`v1/reconstructions/${id}/array`, {
+      ...searchOf(options),
+      v: generation,
+    });
   }
 
   /** Stores a result that was computed elsewhere: an array, or a .npy, .npz, HDF5, TIFF or MRC file. */
-  async import(id: string, content: NdArray | Upload, { signal, ...options }: ImportArrayOptions = {}): Promise<ReconstructionInfo> {
+  async import(
+    id: string,
+    content: NdArray | Upload,
+    { signal, ...options }: ImportArrayOptions = {},
+  ): Promise<ReconstructionInfo> {
     const body = 'dtype' in content ? encodeNpy(content) : content;
     if (!body) throw new UsageError("The array's values don't fit its dtype and shape.");
-    return this.#transport.json(route`v1/reconstructions/${id}`, { method: 'PUT', body, search: searchOf(options), signal });
+    return this.#transport.json(route`v1/reconstructions/${id}`, {
+      method: 'PUT',
+      body,
+      search: searchOf(options),
+      signal,
+    });
   }
 
   /** What can be run, with the options of each. */

@@ -39,5 +39,6 @@ await build({
   root: 'web',
   base: './',
   logLevel: 'warn',
-  build: { outDir: '../dist/web', emptyOutDir: true },
+  // three.js is just over the usual limit, and loads only when a volume is drawn.
+  build: { outDir: '../dist/web', emptyOutDir: true, chunkSizeWarningLimit: 600 },
 });

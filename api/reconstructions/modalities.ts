@@ -7,7 +7,10 @@ import { json, route } from '../route.js';
 const option = z.looseObject({
   type: z.union([z.string(), z.array(z.string())]).describe('A type, or the words to choose from.'),
   about: z.string(),
-  reading: z.boolean().optional().describe("It decides how inputs are read, so a run with `from` can't give it."),
+  reading: z
+    .boolean()
+    .optional()
+    .describe("It decides how inputs are read, so a run with `from` can't give it."),
 });
 
 export const modalityRoutes = [
@@ -17,12 +20,18 @@ export const modalityRoutes = [
     name: 'listModalities',
     summary: 'The kinds of measurement that can be reconstructed, with the options of each.',
     responses: {
-      200: json(z.array(z.object({ name: z.string(), summary: z.string(), options: z.record(z.string(), option) }))),
+      200: json(
+        z.array(z.object({ name: z.string(), summary: z.string(), options: z.record(z.string(), option) })),
+      ),
     },
     answer: ({ response }) =>
       sendJson(
         response,
-        Object.entries<Modality>(modalities).map(([name, { summary, options }]) => ({ name, summary, options })),
+        Object.entries<Modality>(modalities).map(([name, { summary, options }]) => ({
+          name,
+          summary,
+          options,
+        })),
       ),
   }),
 ];

@@ -120,13 +120,17 @@ class Connection:
         `from_` names stored measurements to use instead of `inputs`. A server looks for
         inputs under its --import-dir.
         """
-        return making.run(reconstructions_of(self._source), modality, inputs, id, replace, options)
+        return making.run(
+            reconstructions_of(self._source), modality, inputs, id, replace, options
+        )
 
     def import_reconstruction(
         self, values: Any, *, id: str, replace: bool = False, **options: Any
     ) -> Reconstruction:
         """Stores an array, a tensor or a local file. The options are the flags of `tilehouse recon import`."""
-        return making.store(reconstructions_of(self._source), values, id, replace, options)
+        return making.store(
+            reconstructions_of(self._source), values, id, replace, options
+        )
 
     def features(self, name: str) -> FeatureSet:
         """A feature set that exists."""

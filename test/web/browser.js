@@ -12,6 +12,7 @@ export async function openPage(address, options = {}) {
     executablePath: chromiumPath,
     args: [
       '--disable-gpu',
+      '--enable-unsafe-swiftshader',
       '--disable-quic',
       '--disable-background-networking',
       '--disable-component-update',

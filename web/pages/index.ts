@@ -18,8 +18,18 @@ export const pages: Page[] = [
   { path: 'slides/:id', title: 'Slide', under: '', load: () => import('./viewer/index.js') },
   { path: 'images', title: 'Images', key: 'I', load: () => import('./images/sets.js') },
   { path: 'images/:id', title: 'Image set', under: 'images', load: () => import('./images/index.js') },
-  { path: 'reconstructions', title: 'Reconstructions', key: 'V', load: () => import('./reconstructions/list.js') },
-  { path: 'reconstructions/:id', title: 'Reconstruction', under: 'reconstructions', load: () => import('./reconstructions/index.js') },
+  {
+    path: 'reconstructions',
+    title: 'Reconstructions',
+    key: 'V',
+    load: () => import('./reconstructions/list.js'),
+  },
+  {
+    path: 'reconstructions/:id',
+    title: 'Reconstruction',
+    under: 'reconstructions',
+    load: () => import('./reconstructions/index.js'),
+  },
   { path: 'sql', title: 'SQL', key: 'Q', load: () => import('./sql/index.js') },
   { path: 'jobs', title: 'Jobs', key: 'J', load: () => import('./jobs/index.js') },
 ];

@@ -88,10 +88,14 @@ class _Served:
         return values
 
     def run(self, modality: str, inputs: list[str], options: Options) -> Info:
-        params = {"modality": modality, **options} | ({"inputs": inputs} if inputs else {})
+        params = {"modality": modality, **options} | (
+            {"inputs": inputs} if inputs else {}
+        )
         # A stale connection's request is sent again, which must not queue a second run.
         self._server.close()
-        job = self._server.json("POST", "/v1/jobs", {"kind": "reconstruct", "params": params})
+        job = self._server.json(
+            "POST", "/v1/jobs", {"kind": "reconstruct", "params": params}
+        )
         path, pause = f"/v1/jobs/{segment(job['id'])}", 0.02
         try:
             while job["status"] in ("queued", "running"):
@@ -101,7 +105,9 @@ class _Served:
             self._server.json("DELETE", f"{path}?keep=true")
             raise
         if job["status"] == "cancelled":
-            raise errors.ConflictError(f'The run of "{options["id"]}" was cancelled on the server.')
+            raise errors.ConflictError(
+                f'The run of "{options["id"]}" was cancelled on the server.'
+            )
         if job["status"] == "failed":
             kind = getattr(errors, job["error"]["name"], errors.StoreError)
             raise kind(job["error"]["message"])
@@ -113,7 +119,9 @@ class _Served:
         self._server.close()
         with (
             open(path, "rb") as file,
-            self._server.request("PUT", address, file, content_type="application/octet-stream") as response,
+            self._server.request(
+                "PUT", address, file, content_type="application/octet-stream"
+            ) as response,
         ):
             return dict(json.load(response))
 
@@ -123,7 +131,9 @@ class _Stored:
         self._store = store
 
     def all(self) -> list[Info]:
-        return sorted(map(describe, all_manifests(self._store)), key=lambda info: info["id"])
+        return sorted(
+            map(describe, all_manifests(self._store)), key=lambda info: info["id"]
+        )
 
     def info(self, recon_id: str) -> Info:
         return describe(manifest_of(self._store, recon_id))
@@ -143,7 +153,9 @@ class _Stored:
             else:
                 flags.append(f"--{flag}={_text(value)}")
         paths = [os.path.abspath(os.path.expanduser(path)) for path in inputs]
-        with run_command(self._store, ["--json", "recon", modality, *flags, *paths]) as output:
+        with run_command(
+            self._store, ["--json", "recon", modality, *flags, *paths]
+        ) as output:
             output.read()
         return self.info(options["id"])
 

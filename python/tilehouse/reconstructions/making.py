@@ -36,10 +36,14 @@ def run(
 ) -> Reconstruction:
     listed = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     paths = [os.fspath(path) for path in listed]
-    return Reconstruction(access, access.run(modality, paths, _options(recon_id, replace, given)))
+    return Reconstruction(
+        access, access.run(modality, paths, _options(recon_id, replace, given))
+    )
 
 
-def store(access: Access, values: Any, recon_id: str, replace: bool, given: Mapping[str, Any]) -> Reconstruction:
+def store(
+    access: Access, values: Any, recon_id: str, replace: bool, given: Mapping[str, Any]
+) -> Reconstruction:
     options = _options(recon_id, replace, given)
     if isinstance(values, str | os.PathLike):
         path = os.path.expanduser(os.fspath(values))

@@ -135,7 +135,9 @@ def read_box(
             cell, taken, place = zip(*pieces)
             start = cell[0] * sides[0]
             part = next(part for part in record["parts"] if start < part["end"])
-            offset, checksum = _locators(store, files[part["index"]])[_chunk_index(cell)]
+            offset, checksum = _locators(store, files[part["index"]])[
+                _chunk_index(cell)
+            ]
             size = [min(side, n - at * side) for at, side, n in zip(cell, sides, shape)]
             path = os.path.join(store, part["chunks"])
             data = open_file(path).read(offset, int(np.prod(size)) * dtype.itemsize)

@@ -51,7 +51,9 @@ class Server:
     def _connect(self) -> HTTPConnection:
         kind = HTTPSConnection if self._url.scheme == "https" else HTTPConnection
         port = self._port or kind.default_port
-        return kind(str(self._url.hostname), port, timeout=self._timeout, blocksize=2**20)
+        return kind(
+            str(self._url.hostname), port, timeout=self._timeout, blocksize=2**20
+        )
 
     @contextmanager
     def request(

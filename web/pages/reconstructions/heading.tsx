@@ -38,7 +38,9 @@ export function Heading({ info, isLive, ...shown }: HeadingProps): VNode {
           class="field"
           aria-label="Array"
           value={array}
-          onChange={({ currentTarget }) => navigate(link(['reconstructions', id], { array: currentTarget.value }))}
+          onChange={({ currentTarget }) =>
+            navigate(link(['reconstructions', id], { array: currentTarget.value }))
+          }
         >
           {Object.entries(arrays).map(([name, { shape }]) => (
             <option key={name} value={name}>
@@ -74,7 +76,12 @@ function Downloads({ subject, settings: { pane, at }, looks }: Omit<HeadingProps
     const suffix = [name, place].filter(Boolean).join('-');
     return [
       ['TIFF', `all values${name && `: ${name}`}`, name, { format: 'tiff', ...only }],
-      ['PNG', `${suffix || 'picture'}, as shown`, suffix, { format: 'png', ...only, ...slice, window, colormap }],
+      [
+        'PNG',
+        `${suffix || 'picture'}, as shown`,
+        suffix,
+        { format: 'png', ...only, ...slice, window, colormap },
+      ],
     ];
   });
   const files: File[] = [
@@ -82,7 +89,8 @@ function Downloads({ subject, settings: { pane, at }, looks }: Omit<HeadingProps
     ['Arrow', 'all values, by coordinate', '', { format: 'arrow' }],
     ...shown,
   ];
-  const stem = (suffix: string): string => [id, array === 'value' ? '' : array, suffix].filter(Boolean).join('-');
+  const stem = (suffix: string): string =>
+    [id, array === 'value' ? '' : array, suffix].filter(Boolean).join('-');
   return (
     <Menu label="Download" icon={Download}>
       {files.map(([label, use, suffix, options], key) => (

@@ -24,5 +24,10 @@ export default function ReconstructionPage({ id, query }: PageProps): VNode {
     voxelSize: isValue && voxelSize ? toTriple(voxelSize, 1) : null,
     units: isValue ? units : null,
   };
-  return <Viewer key={`${array} ${described.shape.length} ${query.toString()}`} {...{ info, subject, query, isLive }} />;
+  return (
+    <Viewer
+      key={`${array} ${described.shape.length} ${query.toString()}`}
+      {...{ info, subject, query, isLive }}
+    />
+  );
 }

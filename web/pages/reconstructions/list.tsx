@@ -17,7 +17,8 @@ const COVER_SIDE = 320;
 
 const collator = new Intl.Collator('en', { numeric: true });
 const byId = (a: ReconstructionInfo, b: ReconstructionInfo): number => collator.compare(a.id, b.id);
-const byAge = (a: ReconstructionInfo, b: ReconstructionInfo): number => b.createdAt.localeCompare(a.createdAt);
+const byAge = (a: ReconstructionInfo, b: ReconstructionInfo): number =>
+  b.createdAt.localeCompare(a.createdAt);
 
 export default function ReconstructionsPage({ query }: PageProps): VNode {
   const { value: all, error, reload } = useLoad((signal) => client.reconstructions.list({ signal }), []);
@@ -26,11 +27,19 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
   if (!all) return error ? <Failure error={error} retry={reload} /> : <Loading />;
   if (all.length === 0) return <Empty />;
 
-  const [search, kind, sort] = ['q', 'kind', 'sort'].map((name) => query.get(name) ?? '') as [string, string, string];
-  const choose = (name: string) => (event: { currentTarget: { value: string } }): void => {
-    navigate(link(['reconstructions'], { q: search, kind, sort, [name]: event.currentTarget.value }), { replace: true });
-    setCount(PAGE);
-  };
+  const [search, kind, sort] = ['q', 'kind', 'sort'].map((name) => query.get(name) ?? '') as [
+    string,
+    string,
+    string,
+  ];
+  const choose =
+    (name: string) =>
+    (event: { currentTarget: { value: string } }): void => {
+      navigate(link(['reconstructions'], { q: search, kind, sort, [name]: event.currentTarget.value }), {
+        replace: true,
+      });
+      setCount(PAGE);
+    };
   const words = search.toLowerCase().split(/\s+/);
   const found = all
     .filter((info) => {
@@ -48,12 +57,22 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
             {plural(all.length, 'reconstruction')}
           </p>
         </div>
-        <input class="field" type="search" aria-label="Search" placeholder="Search by id or method" value={search} onInput={choose('q')} />
+        <input
+          class="field"
+          type="search"
+          aria-label="Search"
+          placeholder="Search by id or method"
+          value={search}
+          onInput={choose('q')}
+        />
         <select class="field" aria-label="Kind" value={kind} onChange={choose('kind')}>
           <option value="">All kinds</option>
-          {[...new Set([...all.map(modalityOf), kind])].filter(Boolean).sort().map((name) => (
-            <option key={name}>{name}</option>
-          ))}
+          {[...new Set([...all.map(modalityOf), kind])]
+            .filter(Boolean)
+            .sort()
+            .map((name) => (
+              <option key={name}>{name}</option>
+            ))}
         </select>
         <select class="field" aria-label="Order" value={sort} onChange={choose('sort')}>
           <option value="">Newest first</option>
@@ -69,7 +88,9 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
       </ul>
       {found.length === 0 && <p class="muted">None matches. Try fewer words, or all kinds.</p>}
       {found.length > count && (
-        <Button onClick={() => setCount(count + 2 * PAGE)}>Show more of the other {formatCount(found.length - count)}</Button>
+        <Button onClick={() => setCount(count + 2 * PAGE)}>
+          Show more of the other {formatCount(found.length - count)}
+        </Button>
       )}
     </div>
   );

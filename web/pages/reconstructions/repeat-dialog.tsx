@@ -27,7 +27,10 @@ function freeId(id: string, taken: ReconstructionInfo[]): string {
 /** Runs the modality again on the stored measurements, and opens the result. */
 export function RepeatDialog({ info, onClose }: { info: ReconstructionInfo; onClose: () => void }): VNode {
   const { reconstructions } = client;
-  const loaded = useLoad((signal) => Promise.all([reconstructions.modalities({ signal }), reconstructions.list({ signal })]), []);
+  const loaded = useLoad(
+    (signal) => Promise.all([reconstructions.modalities({ signal }), reconstructions.list({ signal })]),
+    [],
+  );
   const [modalities, all] = loaded.value ?? [[], []];
   const options = Object.entries(modalities.find(({ name }) => name === info.modality)?.options ?? {}).filter(
     ([, { reading, type }]) => !reading && type !== 'file',
@@ -50,7 +53,9 @@ export function RepeatDialog({ info, onClose }: { info: ReconstructionInfo; onCl
 
   function start(event: Event): void {
     event.preventDefault();
-    const given = options.flatMap(([name, option]) => (shown(name).trim() ? [[name, valueOf(option, shown(name).trim())] as const] : []));
+    const given = options.flatMap(([name, option]) =>
+      shown(name).trim() ? [[name, valueOf(option, shown(name).trim())] as const] : [],
+    );
     const target = newId.trim();
     setRun({ id: target });
     reconstructions.start(info.modality!, { ...Object.fromEntries(given), id: target, from: info.id }).then(
@@ -76,10 +81,21 @@ export function RepeatDialog({ info, onClose }: { info: ReconstructionInfo; onCl
         <form id="repeat-form" class="repeat-form" onSubmit={start}>
           <label>
             New id
-            <input class="field" value={newId} required autocomplete="off" onInput={({ currentTarget }) => setId(currentTarget.value)} />
+            <input
+              class="field"
+              value={newId}
+              required
+              autocomplete="off"
+              onInput={({ currentTarget }) => setId(currentTarget.value)}
+            />
           </label>
           {options.map(([name, option]) => (
-            <OptionField key={name} {...{ name, option }} text={shown(name)} onInput={(text) => setTyped({ ...typed, [name]: text })} />
+            <OptionField
+              key={name}
+              {...{ name, option }}
+              text={shown(name)}
+              onInput={(text) => setTyped({ ...typed, [name]: text })}
+            />
           ))}
         </form>
       ) : (

@@ -8,7 +8,8 @@ export const textOf = (value: Json | undefined): string =>
 
 /** Text that is no number goes as it is, so that the server can say what it wanted. */
 export function valueOf({ type }: ModalityOption, text: string): Json {
-  const toNumber = (word: string): Json => (word.trim() && Number.isFinite(Number(word)) ? Number(word) : word);
+  const toNumber = (word: string): Json =>
+    word.trim() && Number.isFinite(Number(word)) ? Number(word) : word;
   if (type === 'flag') return text === 'true';
   if (type === 'numbers') return text.split(/[,x×]/).map(toNumber);
   return type === 'text' || Array.isArray(type) ? text : toNumber(text);
@@ -22,7 +23,13 @@ interface FieldProps {
 }
 
 export function OptionField({ name, option: { type, about }, text, onInput }: FieldProps): VNode {
-  const words = type === 'flag' ? [['true', 'Yes'], ['false', 'No']] : Array.isArray(type) && type.map((word) => [word, word]);
+  const words =
+    type === 'flag'
+      ? [
+          ['true', 'Yes'],
+          ['false', 'No'],
+        ]
+      : Array.isArray(type) && type.map((word) => [word, word]);
   const shared = { class: 'field', 'aria-label': labelOf(name), 'aria-description': about, value: text };
   return (
     <label>
@@ -36,7 +43,12 @@ export function OptionField({ name, option: { type, about }, text, onInput }: Fi
           ))}
         </select>
       ) : (
-        <input {...shared} placeholder="Default" autocomplete="off" onInput={({ currentTarget }) => onInput(currentTarget.value)} />
+        <input
+          {...shared}
+          placeholder="Default"
+          autocomplete="off"
+          onInput={({ currentTarget }) => onInput(currentTarget.value)}
+        />
       )}
       <small>{about.replace(/^./, (first) => first.toUpperCase())}</small>
     </label>

@@ -34,7 +34,10 @@ export function Viewer({ info, subject, query, isLive }: ViewerProps): VNode {
 
   const box = sampleBox(subject);
   const { value: sample } = useLatest(keyOf(subject, box), (signal) => loadBlock(subject, box, signal));
-  const spreads = useMemo(() => sample && parts.map((part) => spreadOf(sample, part, subject)), [sample, settings.part]);
+  const spreads = useMemo(
+    () => sample && parts.map((part) => spreadOf(sample, part, subject)),
+    [sample, settings.part],
+  );
   const looks = (spreads ?? []).map(({ usual }, place): Look => {
     const part = parts[place]!;
     const colormap = settings.colormaps[part] ?? (part === 'phase' ? 'viridis' : 'grey');
@@ -44,7 +47,10 @@ export function Viewer({ info, subject, query, isLive }: ViewerProps): VNode {
   const zoomBy = (factor: number) => (): void => change(zoomed(settings, factor, sharesOf(at, subject.size)));
   const switchPart = (): void => change({ part: settings.part === 'phase' ? 'amplitude' : 'phase' });
   useShortcuts('Reconstruction', [
-    { keys: ['ArrowLeft', 'ArrowRight', 'ArrowUp', 'ArrowDown'], label: 'Move the crosshair, or turn the volume' },
+    {
+      keys: ['ArrowLeft', 'ArrowRight', 'ArrowUp', 'ArrowDown'],
+      label: 'Move the crosshair, or turn the volume',
+    },
     { keys: ['PageUp', 'PageDown'], label: 'Step through the slices; ten with Shift' },
     { keys: ['+', '='], label: 'Zoom in on the crosshair', run: zoomBy(2) },
     { keys: ['-'], label: 'Zoom out', run: zoomBy(0.5) },
@@ -63,7 +69,14 @@ export function Viewer({ info, subject, query, isLive }: ViewerProps): VNode {
       <Heading {...{ info, subject, settings, looks, isLive }} />
       <div class="recon-views">
         <div class="recon-tools">
-          {complex && <Switch label="Part" options={partOptions} value={settings.part} onChange={(part) => change({ part })} />}
+          {complex && (
+            <Switch
+              label="Part"
+              options={partOptions}
+              value={settings.part}
+              onChange={(part) => change({ part })}
+            />
+          )}
           {!isLine && (
             <>
               <ReadOut {...{ subject, at, parts }} />

@@ -10,7 +10,9 @@ const LISTED_VALUES = 8;
 
 /** `focusDistance` is "Focus distance". */
 export const labelOf = (name: string): string =>
-  name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`).replace(/^./, (first) => first.toUpperCase());
+  name
+    .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+    .replace(/^./, (first) => first.toUpperCase());
 
 export const modalityOf = ({ modality }: ReconstructionInfo): string =>
   modality === null ? 'Imported' : (MODALITIES.get(modality) ?? labelOf(modality));
@@ -28,7 +30,8 @@ export function formatLength(metres: number): string {
 export function formatJson(value: Json): string {
   if (typeof value === 'number') return formatNumber(value, 6);
   if (typeof value === 'boolean') return value ? 'yes' : 'no';
-  if (!Array.isArray(value)) return typeof value === 'string' ? value : value ? JSON.stringify(value) : 'none';
+  if (!Array.isArray(value))
+    return typeof value === 'string' ? value : value ? JSON.stringify(value) : 'none';
   const more = value.length > LISTED_VALUES ? [`… (${formatCount(value.length)} in all)`] : [];
   return [...value.slice(0, LISTED_VALUES).map(formatJson), ...more].join(', ');
 }

@@ -21,7 +21,8 @@ interface DisplayProps {
 export function Display({ title, look, spread, settings, change }: DisplayProps): VNode {
   const { part, window, colormap } = look;
   const { full, bins } = spread;
-  const setWindow = (next: Range | undefined): void => change({ windows: { ...settings.windows, [part]: next } });
+  const setWindow = (next: Range | undefined): void =>
+    change({ windows: { ...settings.windows, [part]: next } });
   const setEnd = (end: number, value: number): void => {
     const next: Range = end === 0 ? [value, window[1]] : [window[0], value];
     if (next[0] < next[1]) setWindow(next);
@@ -29,7 +30,11 @@ export function Display({ title, look, spread, settings, change }: DisplayProps)
   const width = full[1] - full[0];
   const shares = window.map((value) => clamp((value - full[0]) / width, 0, 1)) as Range;
   // Enough digits to tell the window's ends apart, however narrow it is.
-  const digits = clamp(4 + Math.ceil(Math.log10(Math.max(...window.map(Math.abs)) / (window[1] - window[0]))), 4, 17);
+  const digits = clamp(
+    4 + Math.ceil(Math.log10(Math.max(...window.map(Math.abs)) / (window[1] - window[0]))),
+    4,
+    17,
+  );
   const tallest = Math.log1p(Math.max(1, ...bins));
   const outline = bins.map((count, at) => `V${1 - Math.log1p(count) / tallest}H${at + 1}`).join('');
   return (

@@ -41,7 +41,10 @@ export function Provenance({ info }: { info: ReconstructionInfo }): VNode {
       <Facts
         title="Provenance"
         rows={[
-          ['Made', new Date(info.createdAt).toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'medium' })],
+          [
+            'Made',
+            new Date(info.createdAt).toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'medium' }),
+          ],
           ['Took', `${formatNumber(info.seconds, 2)} s`],
           ['Units', info.units],
           ['Voxel size', sizes?.map(formatLength).join(' × ')],
@@ -49,7 +52,9 @@ export function Provenance({ info }: { info: ReconstructionInfo }): VNode {
           ['Stored', formatBytes(info.storedBytes)],
           [
             'Measurements',
-            holder === id ? 'stored with it' : holder && <a href={link(['reconstructions', holder])}>{holder}</a>,
+            holder === id
+              ? 'stored with it'
+              : holder && <a href={link(['reconstructions', holder])}>{holder}</a>,
           ],
         ]}
       />
@@ -66,7 +71,9 @@ export function Provenance({ info }: { info: ReconstructionInfo }): VNode {
               </p>
             </details>
           ))}
-          {inputs.length > LISTED_INPUTS && <p class="facts">and {formatCount(inputs.length - LISTED_INPUTS)} more</p>}
+          {inputs.length > LISTED_INPUTS && (
+            <p class="facts">and {formatCount(inputs.length - LISTED_INPUTS)} more</p>
+          )}
         </section>
       )}
     </>

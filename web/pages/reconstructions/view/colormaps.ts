@@ -15,7 +15,13 @@ const GRADIENT_STOPS = 17;
 
 /** Those of the server, so that a downloaded picture looks as the page does. */
 const colormaps: Record<Colormap, [label: string, colourAt: (share: number) => string]> = {
-  grey: ['Grey', (share) => `rgb(${Array(3).fill(Math.round(share * 255)).join()})`],
+  grey: [
+    'Grey',
+    (share) =>
+      `rgb(${Array(3)
+        .fill(Math.round(share * 255))
+        .join()})`,
+  ],
   viridis: ['Viridis', interpolateViridis],
   magma: ['Magma', interpolateMagma],
   inferno: ['Inferno', interpolateInferno],
@@ -35,7 +41,10 @@ const channelsOf = (css: string): number[] =>
 /** Red, green, blue and alpha for each of 256 levels. */
 export const tableOf = (name: Colormap): Uint8Array<ArrayBuffer> =>
   Uint8Array.from(
-    Array.from({ length: LEVELS }, (_, at) => [...channelsOf(colormaps[name][1](at / (LEVELS - 1))), 255]).flat(),
+    Array.from({ length: LEVELS }, (_, at) => [
+      ...channelsOf(colormaps[name][1](at / (LEVELS - 1))),
+      255,
+    ]).flat(),
   );
 
 /** The map as a CSS background, between two shares of an element's width. */

@@ -21,13 +21,16 @@ export function useGestures(
   const { at, zoom, centre } = settings;
   const { axes, across, scale } = placement;
   const drag = useRef<{ from: Point; centre: Triple; moved: boolean }>(null);
-  const inside = (place: Triple): Triple => mapAxes((axis) => clamp(Math.floor(place[axis]), 0, size[axis] - 1));
+  const inside = (place: Triple): Triple =>
+    mapAxes((axis) => clamp(Math.floor(place[axis]), 0, size[axis] - 1));
   const aim = (point: Point): void => change({ at: inside(placeAt(placement, point, at)) });
 
   function move(axis: Axis, steps: number): void {
     const next = inside(mapAxes((each) => at[each] + (each === axis ? steps : 0)));
     const shares = sharesOf(next, size);
-    const followed = mapAxes((each) => clamp(centre[each], shares[each] - 0.45 / zoom, shares[each] + 0.45 / zoom));
+    const followed = mapAxes((each) =>
+      clamp(centre[each], shares[each] - 0.45 / zoom, shares[each] + 0.45 / zoom),
+    );
     change({ at: next, centre: keptInView(followed, zoom) });
   }
 

@@ -13,7 +13,10 @@ export function LinePane({ subject, part }: { subject: Subject; part: ComplexPar
   const box = planeOf(subject, 0, 0, MOST_POINTS);
   const { value: block, error } = useLatest(keyOf(subject, box), (signal) => loadBlock(subject, box, signal));
   const read = block && readerOf(block, part);
-  const points = Array.from({ length: block?.size[2] ?? 0 }, (_, at) => ({ x: at * block!.step, y: read!(at) }));
+  const points = Array.from({ length: block?.size[2] ?? 0 }, (_, at) => ({
+    x: at * block!.step,
+    y: read!(at),
+  }));
   const name = isComplex(subject) ? part : subject.array;
   return (
     <section class="panel line-pane">

@@ -22,8 +22,15 @@ export function layerOf(block: Block, { axes }: Placement, { part, window, color
   return { block, picture };
 }
 
-export function paint(canvas: HTMLCanvasElement, layers: Layer[], { axes, pane, offset, scale }: Placement): void {
-  [canvas.width, canvas.height] = [Math.round(pane[0] * devicePixelRatio), Math.round(pane[1] * devicePixelRatio)];
+export function paint(
+  canvas: HTMLCanvasElement,
+  layers: Layer[],
+  { axes, pane, offset, scale }: Placement,
+): void {
+  [canvas.width, canvas.height] = [
+    Math.round(pane[0] * devicePixelRatio),
+    Math.round(pane[1] * devicePixelRatio),
+  ];
   const context = canvas.getContext('2d')!;
   context.scale(devicePixelRatio, devicePixelRatio);
   context.transform(scale[0], 0, 0, scale[1], ...offset);

@@ -36,7 +36,8 @@ export interface Look {
 }
 
 export const MAX_ZOOM = 1024;
-export const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
+export const clamp = (value: number, low: number, high: number): number =>
+  Math.max(low, Math.min(high, value));
 
 function fromQuery(query: URLSearchParams, { size, shape, array }: Subject): Settings {
   const numbers = (name: string, count: number): number[] | undefined => {

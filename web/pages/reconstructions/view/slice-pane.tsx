@@ -33,7 +33,11 @@ export const placeText = ({ shape }: Subject, voxel: Triple): string =>
     .slice(-shape.length)
     .join('  ');
 
-export function SlicePane({ across, part, ...props }: PaneProps & { across: Axis; part: ComplexPart }): VNode {
+export function SlicePane({
+  across,
+  part,
+  ...props
+}: PaneProps & { across: Axis; part: ComplexPart }): VNode {
   const { subject, settings, change, look } = props;
   const { size } = subject;
   const { at } = settings;
@@ -115,7 +119,10 @@ export function SlicePane({ across, part, ...props }: PaneProps & { across: Axis
 
 /** Each line has the colour of the slice that it stands for, and leaves the voxel itself in view. */
 function Crosshair({ axes, offset, scale, pane, at, size }: Placement & { at: Triple; size: Triple }): VNode {
-  const [x, y] = ([0, 1] as const).map((side) => offset[side] + (at[axes[side]] + 0.5) * scale[side]) as [number, number];
+  const [x, y] = ([0, 1] as const).map((side) => offset[side] + (at[axes[side]] + 0.5) * scale[side]) as [
+    number,
+    number,
+  ];
   const [gapX, gapY] = [scale[0] / 2 + 6, scale[1] / 2 + 6];
   return (
     <svg aria-hidden>

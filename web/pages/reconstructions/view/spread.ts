@@ -1,5 +1,14 @@
 import type { ComplexPart } from '../../../../client/index.js';
-import { type Block, type Box, countOf, isComplex, planeOf, readerOf, type Subject, thinned } from './blocks.js';
+import {
+  type Block,
+  type Box,
+  countOf,
+  isComplex,
+  planeOf,
+  readerOf,
+  type Subject,
+  thinned,
+} from './blocks.js';
 
 export type Range = [low: number, high: number];
 

@@ -40,19 +40,22 @@ export class VolumeScene {
     uniforms: UniformsUtils.clone(VolumeRenderShader1.uniforms),
     side: BackSide,
     transparent: true,
-    depthWrite: false,
+    depthTest: false,
   });
   readonly #mesh = new Mesh(new BoxGeometry(), this.#material);
-  readonly #outline = new LineSegments(new EdgesGeometry(new BoxGeometry()), new LineBasicMaterial({ color: 0x55555f }));
+  readonly #outline = new LineSegments(
+    new EdgesGeometry(new BoxGeometry()),
+    new LineBasicMaterial({ color: 0x55555f }),
+  );
   /** The values that the texture's 0 and 1 stand for. */
   #range = [0, 1] as [number, number];
   #frame = 0;
 
   constructor(canvas: HTMLCanvasElement, context: WebGL2RenderingContext) {
     this.#renderer = new WebGLRenderer({ canvas, context, alpha: true });
-    // z and y point down and towards the viewer, as in the slices.
+    // z runs down and x to the right, as in the slice across y.
     this.#camera.up.set(0, 0, -1);
-    this.#camera.position.set(1.2, -2.2, -1.7);
+    this.#camera.position.set(1.2, 2.2, -1.5);
     this.#controls = new OrbitControls(this.#camera, canvas);
     this.#controls.addEventListener('change', () => this.#redraw());
     canvas.addEventListener('webglcontextrestored', () => this.#redraw());
@@ -138,7 +141,11 @@ export class VolumeScene {
   #setTexture(name: string, texture: DataTexture | Data3DTexture): void {
     const uniform = this.#material.uniforms[name]!;
     (uniform.value as DataTexture | null)?.dispose();
-    uniform.value = Object.assign(texture, { minFilter: LinearFilter, magFilter: LinearFilter, needsUpdate: true });
+    uniform.value = Object.assign(texture, {
+      minFilter: LinearFilter,
+      magFilter: LinearFilter,
+      needsUpdate: true,
+    });
     this.#redraw();
   }
 

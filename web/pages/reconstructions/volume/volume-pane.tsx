@@ -31,7 +31,11 @@ export function VolumePane(props: PaneProps): VNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const paneSize = useSize(canvas);
   const [isWanted, setWanted] = useState(countOf(size) <= UNASKED_VOXELS);
-  const [{ scene, lacksWebGl, error }, setState] = useState<{ scene?: VolumeScene; lacksWebGl?: true; error?: string }>({});
+  const [{ scene, lacksWebGl, error }, setState] = useState<{
+    scene?: VolumeScene;
+    lacksWebGl?: true;
+    error?: string;
+  }>({});
   const [style, setStyle] = useState<'maximum' | 'surface'>('maximum');
   const [level, setLevel] = useState(0.5);
 
