@@ -123,7 +123,7 @@ export class Reconstructions {
 
   /** Resolves once the run is queued. */
   async start(modality: string, options: RunOptions, { signal }: Abortable = {}): Promise<Job> {
-    const json = { kind: 'reconstruct', params: { modality, ...options } };
+    const json = { kind: modality, params: options };
     return this.#transport.json('v1/jobs', { method: 'POST', json, signal });
   }
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { ServeOptions } from '../../api/index.js';
+import { sampleRuns } from '../../datasets/reconstructions.js';
 import type { SlideInfo, Store } from '../../src/index.js';
 import { ConflictError, UsageError } from '../../storage/errors.js';
 import { itemManifestKey } from '../../storage/manifest.js';
@@ -19,9 +20,7 @@ export function demo(program: Command): void {
   addAddressFlags(
     program
       .command('demo')
-      .description(
-        `make samples: the slide ${DEMO_ID} with features, and the image set ${DEMO_IMAGES} with a model`,
-      )
+      .description('make samples: a slide with features, an image set with a model, and two reconstructions')
       .option('--serve', 'then serve the store over HTTP'),
   ).action(({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
     if (!serve && Object.keys(address).length > 0) {
@@ -31,18 +30,20 @@ export function demo(program: Command): void {
       const { status, slide } = await ensureSample(store);
       const { fileID, width, height, tileCount, storedBytes } = slide;
       const images = await ensureImages(store);
+      const reconstructions = await ensureReconstructions(store);
       const ofSlide =
         status === 'skipped'
           ? `${fileID} is already stored, and is left as it is.`
           : `Stored ${fileID}: ${width} × ${height}, ${counted(tileCount, 'tile')}, ${formatBytes(storedBytes)}.`;
-      const outcome =
-        images.status === 'skipped'
-          ? ofSlide
-          : `${ofSlide}\nStored ${DEMO_IMAGES}: drawings of chests in two classes.`;
+      const others = [{ ...images, about: 'drawings of chests in two classes' }, ...reconstructions]
+        .filter((sample) => sample.status !== 'skipped')
+        .map(({ id, about }) => `Stored ${id}: ${about}.`);
+      const outcome = [ofSlide, ...others].join('\n');
       if (serve) {
         note(outcome);
         await serveUntilInterrupted(store, { ...address, ...flags });
-      } else if (flags.json) printJson({ fileID, status, store: store.location, slide, images });
+      } else if (flags.json)
+        printJson({ fileID, status, store: store.location, slide, images, reconstructions });
       else print(`${outcome}\n\n${nextSteps(fileID, flags.store !== undefined)}`);
     });
   });
@@ -85,6 +86,17 @@ async function ensureImages(store: Store): Promise<{ id: string; status: 'import
   });
 }
 
+async function ensureReconstructions(store: Store): Promise<{ id: string; about: string; status: string }[]> {
+  const outcomes = [];
+  for (const sample of sampleRuns) {
+    const { id, about } = sample;
+    const isTaken = await store.storage.catalog.get(itemManifestKey(id));
+    if (!isTaken) await withScratchFolder((folder, signal) => sample.make(store, folder, { id, signal }));
+    outcomes.push({ id, about, status: isTaken ? 'skipped' : 'stored' });
+  }
+  return outcomes;
+}
+
 function ignoreConflict(error: unknown): void {
   if (!(error instanceof ConflictError)) throw error;
 }
@@ -107,6 +119,7 @@ function nextSteps(fileID: string, storeIsNamed: boolean): string {
     ['  tilehouse annotations ls', '# its model-labelled regions and nuclei'],
     ['  tilehouse features ls', '# its feature vectors'],
     [`  tilehouse images stats ${DEMO_IMAGES}`, '# the image set, which the browser also draws'],
+    ['  tilehouse info demo-tomo', '# a reconstruction, which the browser shows in 3-D'],
     ['  tilehouse ingest PATH', '# store your own slides'],
   ]);
   return `Try next${storeIsNamed ? ', each with the same --store' : ''}:\n${steps}`;

@@ -21,6 +21,12 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
   // Well above chance, and with some mistakes for the page to show.
   expect(model.test.auc).toBeGreaterThan(0.85);
   expect(model.test.accuracy).toBeLessThan(1);
+  const reconstructions = await store.reconstructions.list();
+  expect(reconstructions).toMatchObject([
+    { id: 'demo-ptycho', modality: 'ptycho', dtype: 'complex64' },
+    { id: 'demo-tomo', modality: 'tomo', shape: [128, 128, 128] },
+  ]);
+  for (const { errors } of reconstructions) expect(errors.at(-1)).toBeLessThan(errors[0] / 2);
   expect(readdirSync(scratch)).toEqual([]);
   const { rows } = await store.sql(`
     SELECT avg(tissue) FILTER (covered = 1) AS inside, avg(tissue) FILTER (covered = 0) AS outside FROM (
@@ -41,11 +47,12 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
 });
 
 test.each(['demo.svs', 'Demo.SVS'])(
-  "demo leaves a user's own %s, and whatever has the image set's id, as it is",
+  "demo leaves a user's own %s, and whatever has another sample's id, as it is",
   async (id) => {
     const store = await temporaryStore();
     await store.ingest(await makeSlide(), { id });
-    await store.ingest(await makeSlide(), { id: id.replace(/\..*/, '-chests') });
+    for (const ending of ['-chests', '-tomo', '-ptycho'])
+      await store.ingest(await makeSlide(), { id: id.replace(/\..*/, ending) });
     const before = await store.listSlides();
     const { code, stdout } = await runCommand(['demo', '--store', store.location, '--json']);
     expect([code, JSON.parse(stdout).status]).toEqual([0, 'skipped']);

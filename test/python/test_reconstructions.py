@@ -2,9 +2,10 @@ import pickle
 
 import numpy as np
 import pytest
-import tilehouse
 from skimage.transform import iradon, radon
 from stores import command, serving
+
+import tilehouse
 
 ID = "50% Ünï a=b"
 RANDOM = np.random.default_rng(0)
@@ -90,7 +91,8 @@ def test_a_run_agrees_with_scikit_image_and_repeats_from_its_measurements(
         "tomo", tmp_path / "scan.npy", id="first", angles=angles, method="fbp"
     )
     np.testing.assert_allclose(first[1], iradon(sinogram, angles), atol=0.03)
-    np.testing.assert_array_equal(first.array("measurements/angles")[::2], angles[::2])
+    measured = first.array("measurements/projections")
+    np.testing.assert_allclose(measured[:, 1], sinogram.T, atol=1e-6)
 
     options = {
         "from_": "first",

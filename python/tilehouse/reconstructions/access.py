@@ -9,7 +9,6 @@ from http.client import IncompleteRead
 from typing import Any, Protocol
 from urllib.parse import urlencode
 
-import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
@@ -88,13 +87,11 @@ class _Served:
         return values
 
     def run(self, modality: str, inputs: list[str], options: Options) -> Info:
-        params = {"modality": modality, **options} | (
-            {"inputs": inputs} if inputs else {}
-        )
+        params = dict(options) | ({"inputs": inputs} if inputs else {})
         # A stale connection's request is sent again, which must not queue a second run.
         self._server.close()
         job = self._server.json(
-            "POST", "/v1/jobs", {"kind": "reconstruct", "params": params}
+            "POST", "/v1/jobs", {"kind": modality, "params": params}
         )
         path, pause = f"/v1/jobs/{segment(job['id'])}", 0.02
         try:
@@ -111,7 +108,7 @@ class _Served:
         if job["status"] == "failed":
             kind = getattr(errors, job["error"]["name"], errors.StoreError)
             raise kind(job["error"]["message"])
-        return self.info(options["id"])
+        return dict(job["result"]["reconstruction"])
 
     def store(self, path: str, options: Options) -> Info:
         query = {name: _text(value) for name, value in options.items() if name != "id"}

@@ -69,7 +69,7 @@ class StoredArray:
 
     def _place(self, index: Any, axis: int) -> int:
         if isinstance(index, bool) or not isinstance(index, int | np.integer):
-            raise IndexError(  # noqa: TRY004, since NumPy raises this
+            raise IndexError(
                 f"A {type(index).__name__} can't select from a stored array. Read a slice, and index that."
             )
         at, length = operator.index(index), self.shape[axis]
@@ -87,5 +87,5 @@ class Reconstruction(StoredArray):
         self.info = info
 
     def array(self, name: str) -> StoredArray:
-        """Any of `info["arrays"]`, such as "probe" or "measurements/angles"."""
+        """Any of `info["arrays"]`, such as "probe" or "measurements/projections"."""
         return StoredArray(self._access, self._info, name)

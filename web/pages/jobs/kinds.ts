@@ -1,6 +1,7 @@
-import type { ImportImagesReport, Job } from '../../../client/index.js';
+import type { ImportImagesReport, Job, ReconstructionInfo } from '../../../client/index.js';
 import { formatBytes, formatCount, plural } from '../../format.js';
 import { link } from '../../router.js';
+import { factsOf } from '../reconstructions/words.js';
 import { viewerLink } from '../viewer/link.js';
 
 export interface Outcome {
@@ -33,6 +34,16 @@ const INGESTED: Record<string, string> = {
   skipped: 'Already stored',
 };
 
+const reconstructionView = (verb: string): KindView<unknown, unknown> =>
+  view<{ id: string }, { reconstruction: ReconstructionInfo; warnings: string[] }>({
+    title: ({ id }) => `${verb} ${id}`,
+    outcome: ({ reconstruction, warnings }, { id }) => ({
+      summary: factsOf(reconstruction).join(' · '),
+      link: { label: 'Open', href: link(['reconstructions', id]) },
+      faults: warnings,
+    }),
+  });
+
 const views: Partial<Record<string, KindView<unknown, unknown>>> = {
   ingest: view<
     { fileID: string; path?: string },
@@ -55,6 +66,9 @@ const views: Partial<Record<string, KindView<unknown, unknown>>> = {
       faults: [...unreadable.map(({ message }) => message), ...warnings],
     }),
   }),
+  tomo: reconstructionView('Reconstruct'),
+  ptycho: reconstructionView('Reconstruct'),
+  importReconstruction: reconstructionView('Import'),
   extract: view<{ set: string }, { added: number; extracted: number; skipped: number; failures: Failures }>({
     title: ({ set }) => `Extract features into “${set}”`,
     outcome: ({ added, extracted, skipped, failures }, { set }) => ({

@@ -13,7 +13,7 @@ import { link, navigate } from '../../router.js';
 import { useLoad } from '../../use-load.js';
 import { OptionField, textOf, valueOf } from './repeat-fields.js';
 
-const METHOD_SETTINGS = /^(iterations|relaxation|beta|filter|order|nonNegative)$/;
+const METHOD_SETTINGS = 'iterations relaxation nonNegative order filter beta objectStep probeStep'.split(' ');
 
 /** `scan` gives `scan-2`, and that `scan-3`. */
 function freeId(id: string, taken: ReconstructionInfo[]): string {
@@ -48,7 +48,7 @@ export function RepeatDialog({ info, onClose }: { info: ReconstructionInfo; onCl
   const keepsMethod = (typed['method'] ?? info.method) === info.method;
   const earlier: ReconstructionInfo['parameters'] = { ...info.parameters, method: info.method };
   const shown = (name: string): string =>
-    typed[name] ?? (keepsMethod || !METHOD_SETTINGS.test(name) ? textOf(earlier[name]) : '');
+    typed[name] ?? (keepsMethod || !METHOD_SETTINGS.includes(name) ? textOf(earlier[name]) : '');
   const newId = id ?? freeId(info.id, all);
 
   function start(event: Event): void {

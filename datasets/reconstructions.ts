@@ -1,0 +1,30 @@
+import { join } from 'node:path';
+import type { Store } from '../src/index.js';
+
+interface SampleRun {
+  id: string;
+  about: string;
+  /** Simulates a scan in `folder`, and reconstructs it. */
+  make(store: Store, folder: string, destination: { id: string; signal: AbortSignal }): Promise<unknown>;
+}
+
+/** Small enough to take about a second each. */
+export const sampleRuns: SampleRun[] = [
+  {
+    id: 'demo-tomo',
+    about: 'a catalyst grain, by tomography from a simulated tilt series',
+    async make(store, folder, destination) {
+      const inputs = await (await import('./tomo/sample-scan.js')).writeSampleTiltSeries(folder);
+      return store.reconstructions.run('tomo', { ...destination, inputs, pixelSize: 2e-9 });
+    },
+  },
+  {
+    id: 'demo-ptycho',
+    about: 'a Siemens star, by ptychography from a simulated scan',
+    async make(store, folder, destination) {
+      const inputs = join(folder, 'star.npz');
+      await (await import('./ptycho/sample-scan.js')).writeSampleScan(inputs);
+      return store.reconstructions.run('ptycho', { ...destination, inputs });
+    },
+  },
+];
