@@ -8,14 +8,14 @@ interface SampleRun {
   make(store: Store, folder: string, destination: { id: string; signal: AbortSignal }): Promise<unknown>;
 }
 
-/** Small enough to take about a second each. */
+/** Small enough to be quick. */
 export const sampleRuns: SampleRun[] = [
   {
     id: 'demo-tomo',
     about: 'a catalyst grain, by tomography from a simulated tilt series',
     async make(store, folder, destination) {
       const inputs = await (await import('./tomo/sample-scan.js')).writeSampleTiltSeries(folder);
-      return store.reconstructions.run('tomo', { ...destination, inputs, pixelSize: 2e-9 });
+      return store.reconstructions.run('tomo', { ...destination, inputs, iterations: 6, pixelSize: 2e-9 });
     },
   },
   {
@@ -24,7 +24,7 @@ export const sampleRuns: SampleRun[] = [
     async make(store, folder, destination) {
       const inputs = join(folder, 'star.npz');
       await (await import('./ptycho/sample-scan.js')).writeSampleScan(inputs);
-      return store.reconstructions.run('ptycho', { ...destination, inputs });
+      return store.reconstructions.run('ptycho', { ...destination, inputs, iterations: 60 });
     },
   },
 ];

@@ -9,6 +9,8 @@ import { formatCount, plural } from '../../format.js';
 import { useReloadOnChange } from '../../jobs/use-reload.js';
 import { link, navigate, type PageProps } from '../../router.js';
 import { useLoad } from '../../use-load.js';
+import { toTriple } from './view/blocks.js';
+import { litPart } from './view/spread.js';
 import { factsOf, modalityOf } from './words.js';
 import './list.css';
 
@@ -61,7 +63,7 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
           class="field"
           type="search"
           aria-label="Search"
-          placeholder="Search by id or method"
+          placeholder="Search"
           value={search}
           onInput={choose('q')}
         />
@@ -97,12 +99,13 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
 }
 
 function Cover({ info }: { info: ReconstructionInfo }): VNode {
+  const [depth, height, width] = toTriple(info.shape, 1);
   const picture = client.reconstructions.fileUrl(info, {
     format: 'png',
-    z: info.shape.length === 3 ? info.shape[0]! >> 1 : 0,
+    z: depth >> 1,
     maxSide: COVER_SIDE,
     window: 'auto',
-    ...(info.dtype.startsWith('complex') && { part: 'phase', colormap: 'viridis' }),
+    ...(info.dtype.startsWith('complex') && { part: 'phase', colormap: 'viridis', y: litPart(height), x: litPart(width) }),
   });
   return (
     <a class="panel" href={link(['reconstructions', info.id])}>
@@ -110,7 +113,7 @@ function Cover({ info }: { info: ReconstructionInfo }): VNode {
       <h2 class="truncate" title={info.id}>
         {info.id}
       </h2>
-      <p class="facts truncate">{factsOf(info).join(' · ')}</p>
+      <p class="facts">{factsOf(info).join(' · ')}</p>
     </a>
   );
 }

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { ReconstructionInfo } from '../../../client/index.js';
+import type { ModalityOption, ReconstructionInfo } from '../../../client/index.js';
 import { client } from '../../client.js';
 import { Button } from '../../components/button.js';
 import { Dialog } from '../../components/dialog.js';
@@ -47,14 +47,14 @@ export function RepeatDialog({ info, onClose }: { info: ReconstructionInfo; onCl
   // One method's settings, its defaults among them, seldom suit another.
   const keepsMethod = (typed['method'] ?? info.method) === info.method;
   const earlier: ReconstructionInfo['parameters'] = { ...info.parameters, method: info.method };
-  const shown = (name: string): string =>
-    typed[name] ?? (keepsMethod || !METHOD_SETTINGS.includes(name) ? textOf(earlier[name]) : '');
+  const shown = (name: string, option: ModalityOption): string =>
+    typed[name] ?? (keepsMethod || !METHOD_SETTINGS.includes(name) ? textOf(option, earlier[name]) : '');
   const newId = id ?? freeId(info.id, all);
 
   function start(event: Event): void {
     event.preventDefault();
     const given = options.flatMap(([name, option]) =>
-      shown(name).trim() ? [[name, valueOf(option, shown(name).trim())] as const] : [],
+      shown(name, option).trim() ? [[name, valueOf(option, shown(name, option).trim())] as const] : [],
     );
     const target = newId.trim();
     setRun({ id: target });
@@ -93,7 +93,7 @@ export function RepeatDialog({ info, onClose }: { info: ReconstructionInfo; onCl
             <OptionField
               key={name}
               {...{ name, option }}
-              text={shown(name)}
+              text={shown(name, option)}
               onInput={(text) => setTyped({ ...typed, [name]: text })}
             />
           ))}

@@ -3,8 +3,12 @@ import type { Json, ModalityOption } from '../../../client/index.js';
 import { labelOf } from './words.js';
 
 /** What a field shows for a recorded parameter. Empty text stands for the default. */
-export const textOf = (value: Json | undefined): string =>
-  Array.isArray(value) ? value.map(textOf).join(', ') : typeof value === 'object' ? '' : String(value ?? '');
+export function textOf({ type }: ModalityOption, value: Json | undefined): string {
+  const values = [value ?? []].flat();
+  // An option of one number may be recorded once for each axis.
+  const kept = type === 'numbers' || type === 'series' ? values : new Set(values).size === 1 ? values.slice(0, 1) : [];
+  return kept.flatMap((each) => (typeof each === 'object' ? [] : [String(each)])).join(', ');
+}
 
 /** Text that is no number goes as it is, so that the server can say what it wanted. */
 export function valueOf({ type }: ModalityOption, text: string): Json {
@@ -50,7 +54,7 @@ export function OptionField({ name, option: { type, about }, text, onInput }: Fi
           onInput={({ currentTarget }) => onInput(currentTarget.value)}
         />
       )}
-      <small>{about.replace(/^./, (first) => first.toUpperCase())}</small>
+      <small>{about.replace(/; --no-[^)]*/, '')}</small>
     </label>
   );
 }
