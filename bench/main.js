@@ -20,6 +20,7 @@ const benchmarks = {
   orc: async () => (await import('./orc.js')).orc,
   search: async () => (await import('./search.js')).search,
   images: async () => (await import('./images.js')).images,
+  tomo: async () => (await import('./tomo.js')).tomo,
   annotations: async () => (await import('./annotations.js')).annotations,
   fit: async () => (await import('./fit.js')).fit,
   ptycho: async () => (await import('./ptycho.js')).ptycho,
