@@ -1,14 +1,22 @@
 // Parallel-beam tomography on eight slices at once. A view is one projection's bins, each of eight floats; `centre` is
 // the bin on which the axis falls.
-import { high, length, low, PIXEL, project, spread, squaredNorm, trace } from './tomo/rays';
+import { between, clearRim, high, length, low, PIXEL, project, reachOf, rowOf, size, spread, squaredNorm, trace } from './tomo/rays';
 
-export { setGrid } from './tomo/rays';
+export { clearRim, setGrid } from './tomo/rays';
 
 function sumOfSquares(lanes: v128): f64 {
   const a = f64x2.promote_low_f32x4(lanes);
   const b = f64x2.promote_low_f32x4(f32x4.shuffle(lanes, lanes, 2, 3, 0, 1));
   const sums = f64x2.add(f64x2.mul(a, a), f64x2.mul(b, b));
   return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+}
+
+/** Stores 1 / ‖a‖² for each ray a of a view, or 0 for one that only grazes the circle and would fill it with noise. */
+export function weighView(weights: usize, bins: i32, centre: f64, cos: f64, sin: f64): void {
+  for (let bin = 0; bin < bins; bin++) {
+    const norm = trace(cos, sin, bin - centre) ? squaredNorm() : 0;
+    store<f32>(weights + 4 * bin, norm > 1 ? 1 / norm : 0);
+  }
 }
 
 /** Kaczmarz's step for each ray a of a view: x += relaxation · a (b − a·x) / ‖a‖². */
@@ -19,18 +27,19 @@ export function artView(
   centre: f64,
   cos: f64,
   sin: f64,
+  weights: usize,
   relaxation: f32,
   least: f32,
 ): void {
   for (let bin = 0; bin < bins; bin++, view += PIXEL) {
-    // A ray that only grazes the circle would put all its noise into a pixel or two.
-    if (!trace(cos, sin, bin - centre) || squaredNorm <= 1) continue;
+    if (!trace(cos, sin, bin - centre)) continue;
     project(image);
-    const gain = f32x4.splat(relaxation / squaredNorm);
+    const gain = f32x4.splat(relaxation * load<f32>(weights + 4 * bin));
     const missLow = f32x4.sub(v128.load(view), low);
     const missHigh = f32x4.sub(v128.load(view, 16), high);
     spread(image, f32x4.mul(missLow, gain), f32x4.mul(missHigh, gain), f32x4.splat(least));
   }
+  clearRim(image);
 }
 
 /** Gives ‖b − Ax‖² over a view. Unless `correction` is 0, adds to it Aᵀ R (b − Ax), where R divides by a ray's length. */
@@ -105,8 +114,6 @@ export function filterView(out: usize, outputs: i32, view: usize, bins: i32, tap
 /** Adds to each pixel in the circle the view's value there, interpolated linearly. The view must span the circle. */
 export function smearView(
   image: usize,
-  size: i32,
-  pitch: i32,
   view: usize,
   centre: f64,
   cos: f64,
@@ -115,8 +122,8 @@ export function smearView(
   const radius = size >> 1;
   const step = i64(cos * 4294967296.0);
   for (let v = -radius; v < size - radius; v++) {
-    const reach = i32(sqrt(f64(radius * radius - v * v)));
-    const row = image + usize((v + radius + 4) * pitch + radius + 4) * PIXEL;
+    const reach = reachOf(radius, v);
+    const row = rowOf(image, v);
     const end = row + usize(min(reach + 1, size - radius)) * PIXEL;
     // In 32.32 fixed point.
     let place = i64((centre - reach * cos - v * sin) * 4294967296.0);
@@ -133,6 +140,3 @@ export function smearView(
   }
 }
 
-function between(from: v128, to: v128, share: v128): v128 {
-  return f32x4.add(from, f32x4.mul(share, f32x4.sub(to, from)));
-}

@@ -6,7 +6,7 @@ export const LANES = 8;
 export const PIXEL_BYTES = 4 * LANES;
 /** These two are as in the kernel. */
 const MARGIN = 4;
-const RAY_TABLE_BYTES = 3 * 34_048;
+const SHARE_TABLE_BYTES = 4096;
 const MAX_BYTES = 2 ** 31;
 
 /** What all slices share. */
@@ -24,16 +24,16 @@ export interface Geometry {
 type View = [view: number, bins: number, centre: number, cos: number, sin: number];
 
 interface Functions {
-  setGrid(rayTable: number, size: number, pitch: number): void;
-  artView(image: number, ...rest: [...View, relaxation: number, least: number]): void;
+  setGrid(shareTable: number, size: number, pitch: number): void;
+  clearRim(image: number): void;
+  weighView(weights: number, bins: number, centre: number, cos: number, sin: number): void;
+  artView(image: number, ...rest: [...View, weights: number, relaxation: number, least: number]): void;
   compareView(image: number, ...rest: [...View, correction: number]): number;
   coverView(image: number, bins: number, centre: number, cos: number, sin: number): void;
   correct(image: number, correction: number, gains: number, pixels: number, least: number): void;
   filterView(out: number, outputs: number, view: number, bins: number, taps: number, weight: number): void;
   smearView(
     image: number,
-    size: number,
-    pitch: number,
     view: number,
     centre: number,
     cos: number,
@@ -46,7 +46,7 @@ export class SliceGroup {
   readonly #kernel = new Kernel<Functions>('tomo');
   readonly #sinograms: number;
   /** Pixels from one row to the next. It is odd, so that a column doesn't crowd into a few sets of the cache. */
-  readonly pitch: number;
+  private readonly pitch: number;
   readonly pixels: number;
   readonly image: number;
   /** The addresses of the room that a method asked for. */
@@ -60,7 +60,7 @@ export class SliceGroup {
     this.pitch = (size + 2 * MARGIN) | 1;
     this.pixels = this.pitch * (size + 2 * MARGIN);
     const parts = [
-      RAY_TABLE_BYTES,
+      SHARE_TABLE_BYTES,
       this.pixels * PIXEL_BYTES,
       angles.length * bins * PIXEL_BYTES,
       ...scratchBytes(this.pixels),
@@ -72,9 +72,11 @@ export class SliceGroup {
           `worker, and the limit is ${formatCount(MAX_BYTES)}. Give a smaller --size, or bin the projections.`,
       );
     }
-    const [rayTable, image, sinograms, ...scratch] = this.#kernel.layOut(...parts);
-    [this.image, this.#sinograms, this.scratch] = [image!, sinograms!, scratch];
-    this.functions.setGrid(rayTable!, size, this.pitch);
+    const [shareTable, room, sinograms, ...scratch] = this.#kernel.layOut(...parts);
+    // No pixel then lies across two lines of the cache.
+    const image = room! + (room! % PIXEL_BYTES);
+    [this.image, this.#sinograms, this.scratch] = [image, sinograms!, scratch];
+    this.functions.setGrid(shareTable!, size, this.pitch);
   }
 
   get functions(): Functions {

@@ -1,33 +1,40 @@
 // One ray through eight slices at once, by Joseph's method: at each row (or column) that the ray crosses, it takes from
-// the two nearest pixels in linear shares. A pixel is eight floats, one for each slice, so a ray is traced once for all.
+// the two nearest pixels in linear shares. A pixel is eight floats, one for each slice, so a ray is followed once for all.
 
 export const PIXEL: usize = 32;
-/** A ray's table has three columns, this far apart: each step's offset, its near pixel's weight and its far one's. */
-const WEIGHTS: usize = 34_048;
+/** Images have this many pixels all round the slice, in which rays may end. */
+export const MARGIN: i32 = 4;
+/** A ray's place across its steps is in fixed point, with this many bits of fraction. */
+const FRACTION: u32 = 19;
+/** Shares come from a table of 1,024, since a load leaves the vector units free and a conversion doesn't. */
+const SHARE_BITS: u32 = 10;
 
-let table: usize = 0;
-let size: i32 = 0;
-let pitch: i32 = 0;
+let shares: usize = 0;
+export let size: i32 = 0;
+export let pitch: i32 = 0;
 
-/** Of the ray that was last traced: where its table ends, the bytes between a step's two pixels, and sums of weights. */
-let tableEnd: usize = 0;
+// The ray that was last traced.
+let firstLine: usize = 0;
+let endLine: usize = 0;
+let along: usize = 0;
 let across: usize = 0;
-export let squaredNorm: f32 = 0;
+let firstPlace: u32 = 0;
+let placeStep: u32 = 0;
+let stepLength: f32 = 0;
 export let length: f32 = 0;
 
-/** Images have `rowPixels` pixels a row, and a margin of four pixels all round. */
-export function setGrid(rayTable: usize, side: i32, rowPixels: i32): void {
-  table = rayTable;
+export function setGrid(shareTable: usize, side: i32, rowPixels: i32): void {
+  shares = shareTable;
   size = side;
   pitch = rowPixels;
+  for (let at = 0; at < 1 << SHARE_BITS; at++) store<f32>(shares + 4 * at, f32(at) / f32(1 << SHARE_BITS));
 }
 
-function sumOf(lanes: v128): f32 {
-  const pairs = f32x4.add(lanes, f32x4.shuffle(lanes, lanes, 2, 3, 0, 1));
-  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+function shareAt(table: usize, place: u32): usize {
+  return table + ((place >> (FRACTION - SHARE_BITS - 2)) & ((4 << SHARE_BITS) - 4));
 }
 
-/** Traces x cos + y sin = s, with y up. Pixels outside the inscribed circle get no weight. False if it meets none. */
+/** Traces x cos + y sin = s, with y up, as far as it can touch the inscribed circle. False if it misses. */
 export function trace(cos: f64, sin: f64, s: f64): bool {
   const steep = abs(cos) >= abs(sin);
   const start = steep ? s / cos : -s / sin;
@@ -36,58 +43,32 @@ export function trace(cos: f64, sin: f64, s: f64): bool {
   const stretch = 1 + slope * slope;
   const room = stretch * f64(radius + 1) * f64(radius + 1) - start * start;
   if (room <= 0) return false;
-  const first = max(-radius, i32(ceil((-start * slope - sqrt(room)) / stretch)));
-  const last = min(size - 1 - radius, i32(floor((-start * slope + sqrt(room)) / stretch)));
-  const alongPixels = steep ? pitch : 1;
-  const acrossPixels = steep ? 1 : pitch;
-  across = usize(acrossPixels) * PIXEL;
-
-  const one = f32x4.splat(1);
-  const weight = f32x4.splat(f32(sqrt(stretch)));
-  const limit = f32x4.splat(f32(radius * radius));
-  const edge = f32x4.splat(f32(size - radius));
-  const end = f32x4.splat(f32(last));
-  const starts = f32x4.splat(f32(start));
-  const slopes = f32x4.splat(f32(slope));
-  const four = f32x4.splat(4);
-  // Adding 1.5 × 2²³ leaves a whole number in a float's low bits, and `middle` takes the other bits away.
-  const magic = f32x4.splat(12582912);
-  const alongs = i32x4.splat(alongPixels);
-  const acrosses = i32x4.splat(acrossPixels);
-  const middle = i32x4.splat((radius + 4) * (pitch + 1) - 0x4b400000 * (pitch + 1));
-  let steps = f32x4.add(f32x4.splat(f32(first)), f32x4(0, 1, 2, 3));
-  let squares = f32x4.splat(0);
-  let sums = squares;
-  let at = table;
-  for (let step = first; step <= last; step += 4, at += 16) {
-    const t = f32x4.pmin(steps, end);
-    const place = f32x4.add(starts, f32x4.mul(slopes, t));
-    const near = f32x4.floor(place);
-    const far = f32x4.add(near, one);
-    const left = f32x4.sub(limit, f32x4.mul(t, t));
-    const whole = v128.and(weight, f32x4.le(steps, end));
-    const share = f32x4.mul(f32x4.sub(place, near), whole);
-    const w0 = v128.and(f32x4.sub(whole, share), inside(near, left, edge));
-    const w1 = v128.and(share, inside(far, left, edge));
-    const pixel = i32x4.add(
-      i32x4.mul(f32x4.add(t, magic), alongs),
-      i32x4.mul(f32x4.add(near, magic), acrosses),
-    );
-    v128.store(at, i32x4.shl(i32x4.add(pixel, middle), 5));
-    v128.store(at, w0, WEIGHTS);
-    v128.store(at, w1, 2 * WEIGHTS);
-    squares = f32x4.add(squares, f32x4.add(f32x4.mul(w0, w0), f32x4.mul(w1, w1)));
-    sums = f32x4.add(sums, f32x4.add(w0, w1));
-    steps = f32x4.add(steps, four);
-  }
-  tableEnd = table + usize(max(0, last - first + 1)) * 4;
-  squaredNorm = sumOf(squares);
-  length = sumOf(sums);
-  return length > 0;
+  const first = i32(ceil((-start * slope - sqrt(room)) / stretch));
+  const steps = i32(floor((-start * slope + sqrt(room)) / stretch)) + 1 - first;
+  along = (steep ? usize(pitch) : 1) * PIXEL;
+  across = (usize(pitch) + 1) * PIXEL - along;
+  firstLine = usize(first + radius + MARGIN) * along;
+  endLine = firstLine + usize(steps) * along;
+  const unit = f64(1 << FRACTION);
+  firstPlace = u32((start + slope * first + radius + MARGIN) * unit) + (1 << (FRACTION - SHARE_BITS - 1));
+  placeStep = u32(i32(nearest(slope * unit)));
+  stepLength = f32(sqrt(stretch));
+  length = stepLength * f32(steps);
+  return steps > 0;
 }
 
-function inside(place: v128, left: v128, edge: v128): v128 {
-  return v128.and(f32x4.le(f32x4.mul(place, place), left), f32x4.lt(place, edge));
+/** The sum of the ray's squared weights. */
+export function squaredNorm(): f32 {
+  let sum: f32 = 0;
+  for (let line = firstLine, place = firstPlace; line < endLine; line += along, place += placeStep) {
+    const share = load<f32>(shareAt(shares, place));
+    sum += 1 - 2 * share * (1 - share);
+  }
+  return sum * stepLength * stepLength;
+}
+
+export function between(from: v128, to: v128, share: v128): v128 {
+  return f32x4.add(from, f32x4.mul(share, f32x4.sub(to, from)));
 }
 
 /** What `project` found, for slices 0 to 3 and 4 to 7. */
@@ -96,37 +77,70 @@ export let high = f32x4.splat(0);
 
 /** Sums an image along the ray. */
 export function project(image: usize): void {
-  const end = tableEnd;
-  const gap = across;
+  // The compiler would read a global again at every step.
+  const end = image + endLine, stride = along, gap = across, step = placeStep, table = shares;
   let sumLow = f32x4.splat(0);
   let sumHigh = sumLow;
-  for (let at = table; at < end; at += 4) {
-    const near = image + load<u32>(at);
+  for (let line = image + firstLine, place = firstPlace; line < end; line += stride, place += step) {
+    const near = line + usize(place >> FRACTION) * gap;
     const far = near + gap;
-    const w0 = v128.load32_splat(at, WEIGHTS);
-    const w1 = v128.load32_splat(at, 2 * WEIGHTS);
-    sumLow = f32x4.add(sumLow, f32x4.add(f32x4.mul(w0, v128.load(near)), f32x4.mul(w1, v128.load(far))));
-    sumHigh = f32x4.add(
-      sumHigh,
-      f32x4.add(f32x4.mul(w0, v128.load(near, 16)), f32x4.mul(w1, v128.load(far, 16))),
-    );
+    const share = v128.load32_splat(shareAt(table, place));
+    sumLow = f32x4.add(sumLow, between(v128.load(near), v128.load(far), share));
+    sumHigh = f32x4.add(sumHigh, between(v128.load(near, 16), v128.load(far, 16), share));
   }
-  low = sumLow;
-  high = sumHigh;
+  low = f32x4.mul(sumLow, f32x4.splat(stepLength));
+  high = f32x4.mul(sumHigh, f32x4.splat(stepLength));
 }
 
 /** Adds the ray's weights, times an amount for each slice, to an image. No value that it meets stays below `least`. */
 export function spread(image: usize, amountLow: v128, amountHigh: v128, least: v128): void {
-  const end = tableEnd;
-  const gap = across;
-  for (let at = table; at < end; at += 4) {
-    const near = image + load<u32>(at);
+  const end = image + endLine, stride = along, gap = across, step = placeStep, table = shares;
+  const allLow = f32x4.mul(amountLow, f32x4.splat(stepLength));
+  const allHigh = f32x4.mul(amountHigh, f32x4.splat(stepLength));
+  for (let line = image + firstLine, place = firstPlace; line < end; line += stride, place += step) {
+    const near = line + usize(place >> FRACTION) * gap;
     const far = near + gap;
-    const w0 = v128.load32_splat(at, WEIGHTS);
-    const w1 = v128.load32_splat(at, 2 * WEIGHTS);
-    v128.store(near, f32x4.pmax(f32x4.add(v128.load(near), f32x4.mul(w0, amountLow)), least));
-    v128.store(near, f32x4.pmax(f32x4.add(v128.load(near, 16), f32x4.mul(w0, amountHigh)), least), 16);
-    v128.store(far, f32x4.pmax(f32x4.add(v128.load(far), f32x4.mul(w1, amountLow)), least));
-    v128.store(far, f32x4.pmax(f32x4.add(v128.load(far, 16), f32x4.mul(w1, amountHigh)), least), 16);
+    const share = v128.load32_splat(shareAt(table, place));
+    const farLow = f32x4.mul(share, allLow);
+    const farHigh = f32x4.mul(share, allHigh);
+    // All loads come before the stores, since a processor may hold a load back until earlier stores are placed.
+    const a = f32x4.add(v128.load(near), f32x4.sub(allLow, farLow));
+    const b = f32x4.add(v128.load(near, 16), f32x4.sub(allHigh, farHigh));
+    const c = f32x4.add(v128.load(far), farLow);
+    const d = f32x4.add(v128.load(far, 16), farHigh);
+    v128.store(near, f32x4.pmax(a, least));
+    v128.store(near, f32x4.pmax(b, least), 16);
+    v128.store(far, f32x4.pmax(c, least));
+    v128.store(far, f32x4.pmax(d, least), 16);
+  }
+}
+
+/** How far the circle of this radius reaches to either side in row v; -1 where it has no pixel. */
+export function reachOf(radius: i32, v: i32): i32 {
+  return abs(v) > radius ? -1 : i32(sqrt(f64(radius * radius - v * v)));
+}
+
+/** The address of the pixel that is v rows below the axis. */
+export function rowOf(image: usize, v: i32): usize {
+  const middle = (size >> 1) + MARGIN;
+  return image + usize((middle + v) * pitch + middle) * PIXEL;
+}
+
+/** Clears what rays left just outside the circle. That is cheaper than testing each of their steps. */
+export function clearRim(image: usize): void {
+  const radius = size >> 1;
+  const last = size - 1 - radius;
+  for (let v = -radius - 2; v <= radius + 2; v++) {
+    const inner = v > last ? -1 : reachOf(radius, v);
+    const outer = reachOf(radius + 3, v);
+    clear(rowOf(image, v), -outer, -inner);
+    clear(rowOf(image, v), min(inner, last) + 1, outer + 1);
+  }
+}
+
+function clear(row: usize, start: i32, end: i32): void {
+  for (let u = start; u < end; u++) {
+    v128.store(row + usize(u) * PIXEL, f32x4.splat(0));
+    v128.store(row + usize(u) * PIXEL, f32x4.splat(0), 16);
   }
 }

@@ -19,13 +19,19 @@ export const art: Method<Settings> = {
   }),
   sweeps: ({ iterations }) => 2 * iterations,
   prepare(geometry, { iterations, relaxation, order, nonNegative }) {
-    const group = new SliceGroup(geometry, () => []);
-    const views = order === 'spread' ? spreadOrder(geometry.angles) : [...geometry.angles.keys()];
+    const { angles, bins } = geometry;
+    const group = new SliceGroup(geometry, () => [4 * angles.length * bins]);
+    const weightsOf = (view: number): number => group.scratch[0]! + 4 * view * bins;
+    for (const view of angles.keys()) {
+      const [, ...rays] = group.view(view);
+      group.functions.weighView(weightsOf(view), ...rays);
+    }
+    const views = order === 'spread' ? spreadOrder(angles) : [...angles.keys()];
     function* solve(): Generator<void, number[]> {
       const misfits: number[] = [];
       while (misfits.length < iterations) {
         for (const view of views) {
-          group.functions.artView(group.image, ...group.view(view), relaxation, nonNegative ? 0 : -Infinity);
+          group.functions.artView(group.image, ...group.view(view), weightsOf(view), relaxation, nonNegative ? 0 : -Infinity);
           yield;
         }
         misfits.push(yield* misfit(group));

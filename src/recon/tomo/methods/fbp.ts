@@ -31,7 +31,7 @@ export const fbp: Method<Settings> = {
     const outputs = 2 * (size >> 1) + 4;
     const firstBin = Math.floor(centre) - (size >> 1) - 1;
     const group = new SliceGroup(geometry, () => [outputs * PIXEL_BYTES, (outputs + bins) * 4]);
-    const { functions, image, pitch } = group;
+    const { functions, image } = group;
     const [filtered, taps] = group.scratch as [number, number];
     group.floats(taps, outputs + bins).forEach((_, at, all) => {
       all[at] = filters[filter](firstBin + outputs - 1 - at);
@@ -42,7 +42,7 @@ export const fbp: Method<Settings> = {
       for (const [number, weight] of weights.entries()) {
         const [view, , , cos, sin] = group.view(number);
         functions.filterView(filtered, outputs, view, bins, taps, weight);
-        functions.smearView(image, size, pitch, filtered, centre - firstBin, cos, sin);
+        functions.smearView(image, filtered, centre - firstBin, cos, sin);
         yield;
       }
       const values = group.floats(image, group.pixels * LANES);

@@ -19,9 +19,11 @@ export const sirt: Method<Settings> = {
       const [, ...rays] = group.view(view);
       functions.coverView(correction, ...rays);
     }
+    functions.clearRim(correction);
     const sums = group.floats(correction, pixels * LANES);
     group.floats(gains, pixels).forEach((_, pixel, all) => {
-      all[pixel] = relaxation / Math.max(sums[pixel * LANES]!, 1);
+      const sum = sums[pixel * LANES]!;
+      all[pixel] = sum > 0 ? relaxation / Math.max(sum, 1) : 0;
     });
     sums.fill(0);
 
