@@ -49,7 +49,9 @@ export interface ValueRange {
 
 export function rangeOf({ dtype, values }: NdArray): ValueRange {
   const step = isComplex(dtype) ? 2 : 1;
-  let [minimum, maximum] = [Infinity, -Infinity];
+  // Destructured, these would be boxed at every step.
+  let minimum = Infinity;
+  let maximum = -Infinity;
   for (let at = 0; at < values.length; at += step) {
     const value = step === 1 ? values[at]! : Math.sqrt(values[at]! ** 2 + values[at + 1]! ** 2);
     if (value < minimum && value > -Infinity) minimum = value;

@@ -140,3 +140,22 @@ export function smearView(
   }
 }
 
+/** Copies row y of each slice out of an image, `stride` bytes apart. */
+export function separateRow(out: usize, stride: usize, image: usize, y: i32): void {
+  let from = rowOf(image, y - (size >> 1)) - usize(size >> 1) * PIXEL;
+  for (let x = 0; x < size; x += 4, out += 16, from += 4 * PIXEL) {
+    transpose(out, stride, from);
+    transpose(out + (stride << 2), stride, from + 16);
+  }
+}
+
+function transpose(out: usize, stride: usize, from: usize): void {
+  const a = f32x4.shuffle(v128.load(from), v128.load(from, 32), 0, 4, 1, 5);
+  const b = f32x4.shuffle(v128.load(from), v128.load(from, 32), 2, 6, 3, 7);
+  const c = f32x4.shuffle(v128.load(from, 64), v128.load(from, 96), 0, 4, 1, 5);
+  const d = f32x4.shuffle(v128.load(from, 64), v128.load(from, 96), 2, 6, 3, 7);
+  v128.store(out, f32x4.shuffle(a, c, 0, 1, 4, 5));
+  v128.store(out + stride, f32x4.shuffle(a, c, 2, 3, 6, 7));
+  v128.store(out + stride * 2, f32x4.shuffle(b, d, 0, 1, 4, 5));
+  v128.store(out + stride * 3, f32x4.shuffle(b, d, 2, 3, 6, 7));
+}

@@ -27,6 +27,7 @@ const options = {
     type: ['ramp', 'shepp-logan', 'cosine', 'hamming', 'hann'],
     about: "fbp's filter (default: ramp)",
   },
+  startFrom: { type: 'text', placeholder: 'id', about: 'go on from this result instead of from 0 (art and sirt)' },
   angles: {
     type: 'series',
     reading: true,

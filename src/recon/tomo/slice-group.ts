@@ -25,6 +25,7 @@ type View = [view: number, bins: number, centre: number, cos: number, sin: numbe
 
 interface Functions {
   setGrid(shareTable: number, size: number, pitch: number): void;
+  separateRow(out: number, stride: number, image: number, y: number): void;
   clearRim(image: number): void;
   weighView(weights: number, bins: number, centre: number, cos: number, sin: number): void;
   artView(image: number, ...rest: [...View, weights: number, relaxation: number, least: number]): void;
@@ -45,6 +46,7 @@ interface Functions {
 export class SliceGroup {
   readonly #kernel = new Kernel<Functions>('tomo');
   readonly #sinograms: number;
+  readonly #rows: number;
   /** Pixels from one row to the next. It is odd, so that a column doesn't crowd into a few sets of the cache. */
   private readonly pitch: number;
   readonly pixels: number;
@@ -61,6 +63,7 @@ export class SliceGroup {
     this.pixels = this.pitch * (size + 2 * MARGIN);
     const parts = [
       SHARE_TABLE_BYTES,
+      (size + MARGIN) * PIXEL_BYTES,
       this.pixels * PIXEL_BYTES,
       angles.length * bins * PIXEL_BYTES,
       ...scratchBytes(this.pixels),
@@ -72,10 +75,10 @@ export class SliceGroup {
           `worker, and the limit is ${formatCount(MAX_BYTES)}. Give a smaller --size, or bin the projections.`,
       );
     }
-    const [shareTable, room, sinograms, ...scratch] = this.#kernel.layOut(...parts);
+    const [shareTable, rows, room, sinograms, ...scratch] = this.#kernel.layOut(...parts);
     // No pixel then lies across two lines of the cache.
     const image = room! + (room! % PIXEL_BYTES);
-    [this.image, this.#sinograms, this.scratch] = [image, sinograms!, scratch];
+    [this.#rows, this.image, this.#sinograms, this.scratch] = [rows!, image, sinograms!, scratch];
     this.functions.setGrid(shareTable!, size, this.pitch);
   }
 
@@ -120,29 +123,27 @@ export class SliceGroup {
 
   /** Copies the image to `slices`, which are (slice, y, x). */
   copyTo(slices: Float32Array): void {
-    const image = this.floats(this.image, this.pixels * LANES);
-    this.#forRows(slices, (start, end, from) => {
-      for (let at = start; at < end; at++, from += LANES) slices[at] = image[from]!;
-    });
+    const { size } = this.geometry;
+    const stride = size + MARGIN;
+    const rows = Array.from({ length: slices.length / size ** 2 }, (_, lane) =>
+      this.floats(this.#rows + 4 * lane * stride, size),
+    );
+    for (let y = 0; y < size; y++) {
+      this.functions.separateRow(this.#rows, 4 * stride, this.image, y);
+      rows.forEach((row, lane) => slices.set(row, (lane * size + y) * size));
+    }
   }
 
+  /** Takes what lies inside the circle. */
   copyFrom(slices: Float32Array): void {
-    const image = this.floats(this.image, this.pixels * LANES);
-    this.#forRows(slices, (start, end, to) => {
-      for (let at = start; at < end; at++, to += LANES) image[to] = slices[at]!;
-    });
-  }
-
-  /** Visits the part of each row that lies in the circle. */
-  #forRows(slices: Float32Array, visit: (start: number, end: number, inImage: number) => void): void {
     const { size } = this.geometry;
     const radius = size >> 1;
-    for (let y = 0; y < size; y++) {
-      const reach = Math.floor(Math.sqrt(radius ** 2 - (y - radius) ** 2));
-      const [left, right] = [radius - reach, Math.min(size, radius + reach + 1)];
-      const inImage = ((y + MARGIN) * this.pitch + MARGIN + left) * LANES;
-      for (let lane = 0, row = y * size; row < slices.length; lane++, row += size * size)
-        visit(row + left, row + right, inImage + lane);
+    const image = this.floats(this.image, this.pixels * LANES);
+    for (let row = 0; row < slices.length / size; row++) {
+      const y = row % size;
+      const to = ((y + MARGIN) * this.pitch + MARGIN) * LANES + Math.floor(row / size);
+      for (let x = 0; x < size; x++)
+        if ((x - radius) ** 2 + (y - radius) ** 2 <= radius ** 2) image[to + x * LANES] = slices[row * size + x]!;
     }
   }
 }

@@ -1,5 +1,7 @@
+import { isComplex } from '../../../storage/arrays/values.js';
 import { joinParts, slabsOf } from '../../../storage/arrays/write.js';
 import { counted, formatCount, InputError, UsageError } from '../../../storage/errors.js';
+import { requireArray } from '../details.js';
 import type { Measurements, Run, Solution, Solver } from '../modality.js';
 import type { TomoOptions } from './index.js';
 import type { Source } from './line-integrals.js';
@@ -38,6 +40,14 @@ async function reconstruct(
   const geometry = { angles, bins, centre, size };
   const { method, settings } = settingsOf(options, geometry);
   const shape = [endRow - firstRow, size, size];
+  const { startFrom = null } = options;
+  const initial = startFrom === null ? undefined : requireArray(await run.earlier(startFrom));
+  if (initial && (initial.shape.join() !== shape.join() || isComplex(initial.dtype))) {
+    throw new UsageError(
+      `"${startFrom}" is ${initial.shape.join(' × ')} ${initial.dtype}, and this run gives ${shape.join(' × ')} float32. ` +
+        'Give --start-from a real volume of that shape.',
+    );
+  }
   const chunkShape = [LANES, CHUNK_SIDE, CHUNK_SIDE].map((side, axis) => Math.min(side, shape[axis]!));
   const target = run.workspace.target('value', { dtype: 'float32', shape, chunkShape });
   const slabBytes = Math.min(SLAB_BYTES, (4 * shape[0]! * size * size) / run.workers);
@@ -50,6 +60,7 @@ async function reconstruct(
       settings,
       target,
       firstRow,
+      initial,
       start,
       end,
     })),
@@ -89,7 +100,7 @@ async function reconstruct(
       ),
     },
     method,
-    parameters: { ...settings, input, centre, size, slices: `${firstRow}:${endRow}`, ...openBeam },
+    parameters: { ...settings, input, centre, size, slices: `${firstRow}:${endRow}`, startFrom, ...openBeam },
     units: '1/pixel',
     voxelSize: along && across ? [along, across, across] : null,
     origin: null,
