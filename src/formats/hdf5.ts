@@ -13,6 +13,8 @@ import {
 import { keptAxes, type SlabArray } from './arrays/slab-array.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
+/** As Emscripten numbers it. */
+const EACCES = 2;
 const MAX_DEPTH = 12;
 const MAX_GROUPS = 10_000;
 
@@ -23,12 +25,32 @@ interface Loaded {
   module: typeof Module;
 }
 
-export async function loadHdf5(): Promise<Loaded> {
+let loading: Promise<Loaded> | undefined;
+/** Set while an open file is being read, to count the other files that it asks for. */
+let confinement: { refusals: number } | undefined;
+
+export const loadHdf5 = (): Promise<Loaded> => (loading ??= load());
+
+async function load(): Promise<Loaded> {
   const { default: library } = await import('h5wasm/node');
   const module = await library.ready;
   // Otherwise a failed read prints a trace, and gives whatever was in memory.
   module.activate_throwing_error_handler();
+  // Links, virtual data sets and external storage can name any path, and the library doesn't report them all. So they
+  // are stopped where it opens files.
+  const files = module.FS as unknown as FileSystem;
+  const { open } = files;
+  files.open = (...given) => {
+    if (!confinement) return open.apply(files, given);
+    confinement.refusals++;
+    throw new files.ErrnoError(EACCES);
+  };
   return { library, module };
+}
+
+interface FileSystem {
+  open: (...given: unknown[]) => unknown;
+  ErrnoError: new (code: number) => Error;
 }
 
 /** An HDF5 file on disk, of which only what is asked for is read. */
@@ -50,12 +72,12 @@ export class Hdf5File {
 
   /** The names at the top of the file. */
   keys(): string[] {
-    return explaining(this.name, () => this.file.keys());
+    return confined(this.name, () => this.file.keys());
   }
 
   /** An attribute of a data set or group, or with `/` of the file. Of an array, its first value. */
   attribute(owner: string, name: string): unknown {
-    return explaining(this.name, () => {
+    return confined(this.name, () => {
       const attributes = owner === '/' ? this.file.attrs : (this.file.get(owner) as Group | Dataset).attrs;
       return [attributes[name]?.json_value].flat()[0];
     });
@@ -68,7 +90,7 @@ export class Hdf5File {
     // Links may form a loop, so the walk goes level by level, and has bounds.
     const groups = [{ group: this.file as Group, prefix: '', depth: 0 }];
     for (const { group, prefix, depth } of groups) {
-      for (const key of explaining(this.name, () => group.keys())) {
+      for (const key of confined(this.name, () => group.keys())) {
         const member = this.#follow(prefix + key);
         if (member instanceof Dataset) paths.push(prefix + key);
         else if (member instanceof Group && depth < MAX_DEPTH && groups.length < MAX_GROUPS)
@@ -80,8 +102,7 @@ export class Hdf5File {
 
   /** A link to another file isn't followed, since the input's hash wouldn't cover what it leads to. */
   #follow(path: string): unknown {
-    const link = attempt(() => this.loaded.module.get_external_link(this.file.file_id, path));
-    return link?.filename ? undefined : attempt(() => this.file.get(path));
+    return attempt(() => confined(this.name, () => this.file.get(path)));
   }
 
   /** A data set of real numbers. */
@@ -96,9 +117,9 @@ export class Hdf5File {
   slabArray(path: string, axes?: number): SlabArray {
     const { library, module } = this.loaded;
     const name = `"${path}" in ${this.name}`;
-    const dataset = explaining(this.name, () => this.file.get(path));
+    const dataset = confined(this.name, () => this.file.get(path));
     const metadata =
-      dataset instanceof library.Dataset ? explaining(this.name, () => dataset.metadata) : undefined;
+      dataset instanceof library.Dataset ? confined(this.name, () => dataset.metadata) : undefined;
     const type = metadata && elementTypeOf(metadata, module);
     const dtype = type && dtypeOf(type);
     if (!metadata?.shape || !type || !dtype) throw new NotNumbersError(`${name} is not an array of numbers.`);
@@ -126,12 +147,12 @@ export class Hdf5File {
       dtype,
       shape: kept.map((axis) => shape[axis]!),
       thickness: metadata.chunks?.[kept[0] ?? 0],
-      read: async (start, end) => explaining(this.name, () => read(start, end)),
+      read: async (start, end) => confined(this.name, () => read(start, end)),
     };
   }
 
   close(): void {
-    explaining(this.name, () => this.file.close());
+    confined(this.name, () => this.file.close());
   }
 }
 
@@ -156,7 +177,7 @@ function elementTypeOf(metadata: Metadata, module: typeof Module): ElementType |
     : undefined;
 }
 
-/** The library throws when asked about a link of another kind, or a broken one. */
+/** The library throws at a broken link. */
 function attempt<T>(act: () => T): T | undefined {
   try {
     return act();
@@ -165,13 +186,34 @@ function attempt<T>(act: () => T): T | undefined {
   }
 }
 
+/** Lets the library open no further file. Where it then goes on with fill values, as in a virtual data set, this throws. */
+function confined<T>(name: string, act: () => T): T {
+  const own = (confinement = { refusals: 0 });
+  return explaining(name, () => {
+    try {
+      const result = act();
+      if (own.refusals === 0) return result;
+    } catch (error) {
+      // The search for a plug-in opens its folder.
+      if (own.refusals === 0 || lacksPlugIn(messageOf(error))) throw error;
+    } finally {
+      confinement = undefined;
+    }
+    throw new InputError(
+      `${name} keeps values in another file, and only the given file is read. Save the data in one file.`,
+    );
+  });
+}
+
+const lacksPlugIn = (trace: string): boolean => /filter/i.test(trace) && /not registered|plugin/i.test(trace);
+
 function explaining<T>(name: string, act: () => T): T {
   try {
     return act();
   } catch (error) {
     if (error instanceof InputError) throw error;
     const trace = messageOf(error);
-    if (/filter/i.test(trace) && /not registered|plugin/i.test(trace))
+    if (lacksPlugIn(trace))
       throw new InputError(
         `${name} is compressed with an HDF5 plug-in, such as LZF. Save it with gzip or uncompressed.`,
       );
