@@ -30,7 +30,9 @@ export async function tomo({ folder }, rounds = 3) {
       const { shape, values } = await store.reconstructions.read('grain').finally(() => store.close());
       writeFileSync(result, Buffer.concat([npyHeader('f4', shape), Buffer.from(values.buffer)]));
       const script = [projectPath('.venv/bin/python'), projectPath('bench/tomo_peer.py')];
-      const peer = JSON.parse(run(onCore(0, [...script, series, series.replace(/npy$/, 'rawtlt'), result])).stdout);
+      const peer = JSON.parse(
+        run(onCore(0, [...script, series, series.replace(/npy$/, 'rawtlt'), result])).stdout,
+      );
       if (!(peer.residuals.ours < 1.2 * peer.residuals.sart))
         throw new Error(`One pass fits worse than SART's: ${JSON.stringify(peer.residuals)}.`);
       return peer;

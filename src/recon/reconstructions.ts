@@ -57,7 +57,7 @@ export class Reconstructions {
     });
   }
 
-  /** Stores a result that was computed elsewhere, from a .npy, .npz, HDF5, TIFF or MRC file. */
+  /** Stores a result that was computed elsewhere, from a .npy, .npz, HDF5, TIFF or MRC file, or a folder of TIFFs. */
   async import(path: string, options: ImportReconstructionOptions): Promise<ReconstructionInfo> {
     return (await import('./import/import.js')).importReconstruction(this.store, path, options);
   }

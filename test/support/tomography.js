@@ -3,7 +3,8 @@ import { readWhole } from '../../src/formats/arrays/slab-array.js';
 
 const dot = (a, b) => a.reduce((sum, value, at) => sum + value * b[at], 0);
 
-export const readValues = (path) => withArrayFile(path, async (file) => (await readWhole(await file.array())).values);
+export const readValues = (path) =>
+  withArrayFile(path, async (file) => (await readWhole(await file.array())).values);
 
 export function relativeError(values, truth) {
   const differences = values.map((value, at) => value - truth[at]);

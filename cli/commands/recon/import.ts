@@ -23,7 +23,10 @@ export function addImportCommand(group: Command): void {
   const command = group
     .command('import')
     .description('store an image or volume that was computed elsewhere')
-    .argument('<file>', 'a .npy, .npz, HDF5, TIFF or MRC file, also inside .gz or .bz2')
+    .argument(
+      '<file>',
+      'a .npy, .npz, HDF5, TIFF or MRC file, also inside .gz or .bz2, or a folder of TIFF slices',
+    )
     .requiredOption('--id <id>', 'the id to store it under')
     .option('--replace', 'overwrite a reconstruction of that id');
   for (const flag of addOptionFlags(command, importOptions).options)

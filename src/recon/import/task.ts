@@ -1,6 +1,8 @@
+import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { InputError, UsageError } from '../../../storage/errors.js';
 import { NotNumbersError } from '../../formats/arrays/element-types.js';
+import { openTiffFolder } from '../../formats/arrays/join-files.js';
 import { listNames, openArrayFile } from '../../formats/arrays/open.js';
 import type { ArrayFile } from '../../formats/arrays/slab-array.js';
 import { openUpright } from '../../formats/arrays/upright.js';
@@ -23,7 +25,9 @@ export async function run(
   { address, path, name, options }: ImportTask,
   context: CallContext,
 ): Promise<NewReconstruction> {
-  const file = await openArrayFile(path, name);
+  const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
+  const folder = isFolder ? await openTiffFolder(path, name) : undefined;
+  const file = folder ?? (await openArrayFile(path, name));
   try {
     const key = options.array ?? (await onlyImageIn(file));
     const array = await openUpright(file, key);
@@ -53,13 +57,13 @@ export async function run(
         return values;
       }),
     );
-    const [input] = await recordInputs([path], context.signal);
+    const inputs = await recordInputs(folder?.paths ?? [path], context.signal);
     const units = options.units ?? file.attribute?.(key, 'units');
     return {
       modality: null,
       method: options.method ?? null,
       parameters: key ? { array: key } : {},
-      inputs: [{ ...input!, name: basename(name) }],
+      inputs: folder ? inputs : [{ ...inputs[0]!, name: basename(name) }],
       units: typeof units === 'string' && units ? units : null,
       voxelSize,
       origin,

@@ -13,7 +13,7 @@ const options = {
     type: 'number',
     positive: true,
     max: 1.99,
-    about: 'the size of a step (default: art up to 0.3, by the geometry; sirt 1.5)',
+    about: 'the size of a step (default: art 0.15 to 0.3, by the geometry; sirt 1.5)',
   },
   nonNegative: {
     type: 'flag',
@@ -27,7 +27,11 @@ const options = {
     type: ['ramp', 'shepp-logan', 'cosine', 'hamming', 'hann'],
     about: "fbp's filter (default: ramp)",
   },
-  startFrom: { type: 'text', placeholder: 'id', about: 'go on from this result instead of from 0 (art and sirt)' },
+  startFrom: {
+    type: 'text',
+    placeholder: 'id',
+    about: 'go on from this result instead of from 0 (art and sirt)',
+  },
   angles: {
     type: 'series',
     reading: true,

@@ -25,7 +25,9 @@ export function settingsOf(
     settings[name] = value;
   }
   if (options.startFrom !== undefined && !('iterations' in settings))
-    throw new UsageError(`--start-from means nothing to ${method}. Leave it out, or choose another --method.`);
+    throw new UsageError(
+      `--start-from means nothing to ${method}. Leave it out, or choose another --method.`,
+    );
   return { method, settings };
 }
 

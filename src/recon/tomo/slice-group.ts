@@ -33,13 +33,7 @@ interface Functions {
   coverView(image: number, bins: number, centre: number, cos: number, sin: number): void;
   correct(image: number, correction: number, gains: number, pixels: number, least: number): void;
   filterView(out: number, outputs: number, view: number, bins: number, taps: number, weight: number): void;
-  smearView(
-    image: number,
-    view: number,
-    centre: number,
-    cos: number,
-    sin: number,
-  ): void;
+  smearView(image: number, view: number, centre: number, cos: number, sin: number): void;
 }
 
 /** The kernel's memory, laid out for eight slices and their sinograms. */
@@ -143,7 +137,8 @@ export class SliceGroup {
       const y = row % size;
       const to = ((y + MARGIN) * this.pitch + MARGIN) * LANES + Math.floor(row / size);
       for (let x = 0; x < size; x++)
-        if ((x - radius) ** 2 + (y - radius) ** 2 <= radius ** 2) image[to + x * LANES] = slices[row * size + x]!;
+        if ((x - radius) ** 2 + (y - radius) ** 2 <= radius ** 2)
+          image[to + x * LANES] = slices[row * size + x]!;
     }
   }
 }

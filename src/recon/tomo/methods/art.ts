@@ -13,7 +13,7 @@ export const art: Method<Settings> = {
   defaults: ({ angles, size }) => ({
     iterations: 10,
     // More projections mean more steps a pass, and smaller steps average out their noise.
-    relaxation: Number(Math.min(0.3, size / (8 * angles.length)).toPrecision(2)),
+    relaxation: Number(Math.max(0.15, Math.min(0.3, size / (4 * angles.length))).toPrecision(2)),
     order: 'spread',
     nonNegative: true,
   }),
@@ -31,7 +31,13 @@ export const art: Method<Settings> = {
       const misfits: number[] = [];
       while (misfits.length < iterations) {
         for (const view of views) {
-          group.functions.artView(group.image, ...group.view(view), weightsOf(view), relaxation, nonNegative ? 0 : -Infinity);
+          group.functions.artView(
+            group.image,
+            ...group.view(view),
+            weightsOf(view),
+            relaxation,
+            nonNegative ? 0 : -Infinity,
+          );
           yield;
         }
         misfits.push(yield* misfit(group));

@@ -11,7 +11,7 @@ import { checkSettings } from '../settings.js';
 import { LANES } from '../slice-group.js';
 import { fromSinograms, stacked, transposed } from './axes.js';
 import { looksLikeRadians, readDataExchange, type Scan } from './data-exchange.js';
-import { ANGLE_FILE, checked, joinFiles, listFiles, type Stack } from './stack.js';
+import { ANGLE_FILE, checked, joinChecked, listFiles, type Stack } from './stack.js';
 
 /** Beside these stand the arrays `projections`, and perhaps `flat` and `dark`, all as (image, slice, bin). */
 export interface TomoFacts {
@@ -59,7 +59,7 @@ export async function measure(
   ): Promise<Stack | undefined> {
     const paths = given === undefined ? found : await listFiles([given]);
     files.push(...paths);
-    return paths.length > 0 ? joinFiles(paths) : own;
+    return paths.length > 0 ? joinChecked(paths) : own;
   }
 
   async function anglesOf(scan: Scan, count: number): Promise<{ angles: number[]; source: string }> {
@@ -131,7 +131,7 @@ export async function measure(
     return { arrays, facts: { angles, input, pixelSize }, files, warnings };
   }
 
-  if (images.length > 1) return store({ projections: await joinFiles(images) });
+  if (images.length > 1) return store({ projections: await joinChecked(images) });
   return withArrayFile(name, async (file) =>
     store(
       file.format === 'HDF5'

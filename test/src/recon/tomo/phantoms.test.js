@@ -45,7 +45,15 @@ describe('phantoms that scikit-image projected', () => {
     for (const method of ['art', 'sirt']) {
       const one = await run('stack.tif', { angles, method, iterations: 2, workers: 1 });
       const two = await reconstruct(store, [], { from: one.id, method, iterations: 1, workers: 2 });
-      const rest = await reconstruct(store, [], { from: one.id, method, iterations: 1, workers: 2, startFrom: two.id });
+      const rest = await reconstruct(store, [], {
+        from: one.id,
+        method,
+        iterations: 1,
+        workers: 2,
+        startFrom: two.id,
+      });
+      const both = await reconstruct(store, [], { from: one.id, method, iterations: 2, workers: 2 });
+      expect(relativeError(both.values, one.values)).toBe(0);
       expect(relativeError(rest.values, one.values)).toBe(0);
       expect(rest.errors[0]).toBeCloseTo(one.errors[1], 10);
     }
@@ -75,7 +83,10 @@ describe('files of projections', () => {
   for (const [name, options] of Object.entries(files)) {
     test(`${name} gives iradon's slices, in order`, async () => {
       const slice = await read('ramp.npy');
-      const truth = Float32Array.from({ length: 19 * slice.length }, (_, at) => (slice[at % slice.length] * (Math.floor(at / slice.length) + 1)) / 400);
+      const truth = Float32Array.from(
+        { length: 19 * slice.length },
+        (_, at) => (slice[at % slice.length] * (Math.floor(at / slice.length) + 1)) / 400,
+      );
       const { values, shape, voxelSize, warnings } = await run(name, { method: 'fbp', ...options });
       expect(shape).toEqual([19, 96, 96]);
       expect(relativeError(values, truth)).toBeLessThan(0.01);
@@ -84,8 +95,20 @@ describe('files of projections', () => {
     });
   }
 
+  test('a folder of TIFFs is imported as the volume that tifffile stacked', async () => {
+    const { shape, inputs } = await store.reconstructions.import(join(folder, 'folder'), { id: 'slices' });
+    expect(shape).toEqual([90, 19, 96]);
+    expect(inputs).toHaveLength(90);
+    expect(relativeError((await store.reconstructions.read('slices')).values, await read('stack.tif'))).toBe(
+      0,
+    );
+  });
+
   test('--slices gives those slices of the whole', async () => {
-    const [all, some] = [await run('series.mrc', { method: 'fbp' }), await run('series.mrc', { method: 'fbp', slices: '5:15' })];
+    const [all, some] = [
+      await run('series.mrc', { method: 'fbp' }),
+      await run('series.mrc', { method: 'fbp', slices: '5:15' }),
+    ];
     expect(relativeError(some.values, all.values.subarray(5 * 96 ** 2, 15 * 96 ** 2))).toBe(0);
   });
 
