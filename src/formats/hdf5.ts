@@ -13,8 +13,8 @@ import {
 import { keptAxes, type SlabArray } from './arrays/slab-array.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
-/** As Emscripten numbers it. */
-const EACCES = 2;
+/** As Emscripten numbers them. O_CREAT | O_EXCL opens no file that exists. */
+const [EACCES, NEW_FILE] = [2, 0o300];
 const MAX_DEPTH = 12;
 const MAX_GROUPS = 10_000;
 
@@ -40,8 +40,9 @@ async function load(): Promise<Loaded> {
   // are stopped where it opens files.
   const files = module.FS as unknown as FileSystem;
   const { open } = files;
-  files.open = (...given) => {
-    if (!confinement) return open.apply(files, given);
+  files.open = (path, flags, mode) => {
+    // The error handler makes a new file for its trace.
+    if (!confinement || (flags & NEW_FILE) === NEW_FILE) return open.call(files, path, flags, mode);
     confinement.refusals++;
     throw new files.ErrnoError(EACCES);
   };
@@ -49,7 +50,7 @@ async function load(): Promise<Loaded> {
 }
 
 interface FileSystem {
-  open: (...given: unknown[]) => unknown;
+  open: (path: string, flags: number, mode: number) => unknown;
   ErrnoError: new (code: number) => Error;
 }
 

@@ -59,4 +59,13 @@ for way in [*ways, own]:
         file["exchange/theta"] = [0, 45, 90, 135]
     with h5py.File(path) as file:
         assert (file["exchange/data"][:] == values).all(), path
+
+# An ordinary fault must keep its own message.
+with h5py.File(folder / "lzf.h5", "w") as file:
+    file.create_dataset("data", data=np.zeros((64, 64)), compression="lzf")
+with h5py.File(folder / "damaged.h5", "w") as file:
+    offset = file.create_dataset("data", data=values, compression="gzip").id.get_chunk_info(0).byte_offset
+with open(folder / "damaged.h5", "r+b") as file:
+    file.seek(offset)
+    file.write(bytes(8))
 print(json.dumps([f"{way.__name__}.h5" for way in ways]))

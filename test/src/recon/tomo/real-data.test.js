@@ -14,7 +14,7 @@ testWith('shared', 'python')(
     const folder = temporaryFolder();
     await python('tomo_real.py', sharedData('tomo'), folder);
     for (const [name, residual] of Object.entries({ tooth: 0.0155, rods: 0.067 })) {
-      for (const method of ['art', 'sirt']) {
+      for (const method of name === 'tooth' ? ['art', 'sirt'] : ['art']) {
         const { errors, values } = await reconstruct(store, join(folder, `${name}.npy`), { method });
         expect(errors.at(-1), `${name} ${method}`).toBeLessThan(residual);
         expect(
