@@ -112,6 +112,25 @@ test('a result that is replaced keeps its view, and no frame in between is blank
   ).toEqual([true, 'true']);
 });
 
+test('a result with an origin and a peak opens at the peak, and gives positions in lengths', async () => {
+  const store = await temporaryStore();
+  const results = { peak: [0.004, -0.01, 0.03] };
+  const grid = { voxelSize: [0.01, 0.005, 0.002], origin: [0, -0.015, -0.008], results };
+  await storeArray(store, 'volume', countingArray('float32', [5, 7, 9]), grid);
+  const plane = { voxelSize: [0.005, 0.002], origin: [-0.015, -0.008], results };
+  await storeArray(store, 'image', countingArray('float32', [7, 9]), plane);
+  const { url, page, value } = await open(store, '/image');
+  const position = () =>
+    eventually(() => page.getByRole('region', { name: 'Position' }).locator('dd').textContent());
+  await value().toBe('y 1 x 6 15');
+  await position().toMatch(/^.10, 4 mm$/);
+
+  await page.goto(`${url}/#/reconstructions/volume?pane=z&at=1,3,4`);
+  await position().toBe('10, 0, 0 mm');
+  await page.getByRole('button', { name: 'Go to the peak' }).click();
+  await value().toBe(`z 3 y 1 x 6 ${3 * 63 + 9 + 6}`);
+});
+
 test('the list shows a page at a time, and finds any of them', async () => {
   const store = await temporaryStore();
   await storeArray(store, 'one', countingArray('uint8', [4, 4]));

@@ -12,7 +12,7 @@ export default function ReconstructionPage({ id, query }: PageProps): VNode {
   const { info, error, isLive } = useFollowed(id);
   if (!info) return error ? <Failure error={error} retry={() => location.reload()} /> : <Loading />;
   const array = Object.keys(info.arrays).find((name) => name === query.get('array')) ?? 'value';
-  const { generation, voxelSize, units } = info;
+  const { generation, voxelSize, origin, units } = info;
   const described = info.arrays[array]!;
   const isValue = array === 'value';
   const subject = {
@@ -22,6 +22,7 @@ export default function ReconstructionPage({ id, query }: PageProps): VNode {
     array,
     size: toTriple(described.shape, 1),
     voxelSize: isValue && voxelSize ? toTriple(voxelSize, 1) : null,
+    origin: isValue && origin ? toTriple(origin, 0) : null,
     units: isValue ? units : null,
   };
   return (

@@ -10,6 +10,7 @@ import { useReloadOnChange } from '../../jobs/use-reload.js';
 import { link, navigate, type PageProps } from '../../router.js';
 import { useLoad } from '../../use-load.js';
 import { toTriple } from './view/blocks.js';
+import { peakOf } from './view/position.js';
 import { litPart } from './view/spread.js';
 import { factsOf, modalityOf } from './words.js';
 import './list.css';
@@ -100,12 +101,18 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
 
 function Cover({ info }: { info: ReconstructionInfo }): VNode {
   const [depth, height, width] = toTriple(info.shape, 1);
+  const peak = peakOf(info);
   const picture = client.reconstructions.fileUrl(info, {
     format: 'png',
-    z: depth >> 1,
+    z: peak?.[0] ?? depth >> 1,
     maxSide: COVER_SIDE,
-    window: 'auto',
-    ...(info.dtype.startsWith('complex') && { part: 'phase', colormap: 'viridis', y: litPart(height), x: litPart(width) }),
+    ...(!peak && { window: 'auto' as const }),
+    ...(info.dtype.startsWith('complex') && {
+      part: 'phase',
+      colormap: 'viridis',
+      y: litPart(height),
+      x: litPart(width),
+    }),
   });
   return (
     <a class="panel" href={link(['reconstructions', info.id])}>
@@ -113,7 +120,7 @@ function Cover({ info }: { info: ReconstructionInfo }): VNode {
       <h2 class="truncate" title={info.id}>
         {info.id}
       </h2>
-      <p class="facts">{factsOf(info).join(' · ')}</p>
+      <p class="facts">{factsOf(info).join(' · ').replaceAll(' × ', '\u00a0×\u00a0')}</p>
     </a>
   );
 }

@@ -6,7 +6,8 @@ import { labelOf } from './words.js';
 export function textOf({ type }: ModalityOption, value: Json | undefined): string {
   const values = [value ?? []].flat();
   // An option of one number may be recorded once for each axis.
-  const kept = type === 'numbers' || type === 'series' ? values : new Set(values).size === 1 ? values.slice(0, 1) : [];
+  const kept =
+    type === 'numbers' || type === 'series' ? values : new Set(values).size === 1 ? values.slice(0, 1) : [];
   return kept.flatMap((each) => (typeof each === 'object' ? [] : [String(each)])).join(', ');
 }
 

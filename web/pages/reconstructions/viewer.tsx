@@ -8,10 +8,12 @@ import { useShortcuts } from '../../shortcuts.js';
 import { Heading } from './heading.js';
 import { Convergence } from './panels/convergence.js';
 import { Display } from './panels/display.js';
+import { Position } from './panels/position.js';
 import { Provenance } from './panels/provenance.js';
 import { useLatest } from './use-latest.js';
 import { AXIS_NAMES, isComplex, keyOf, loadBlock, PART_NAMES, type Subject } from './view/blocks.js';
 import { LinePane } from './view/line-pane.js';
+import { peakOf } from './view/position.js';
 import { ReadOut } from './view/read-out.js';
 import { type Look, sharesOf, useSettings, zoomed } from './view/settings.js';
 import { SlicePane } from './view/slice-pane.js';
@@ -27,7 +29,8 @@ interface ViewerProps {
 }
 
 export function Viewer({ info, subject, query, isLive }: ViewerProps): VNode {
-  const [settings, change] = useSettings(subject, query);
+  const peak = subject.array === 'value' ? peakOf(info) : undefined;
+  const [settings, change] = useSettings(subject, query, peak);
   const { pane, at, zoom } = settings;
   const parts: ComplexPart[] = settings.part === 'both' ? ['amplitude', 'phase'] : [settings.part];
   const [complex, isLine] = [isComplex(subject), subject.shape.length === 1];
@@ -38,10 +41,11 @@ export function Viewer({ info, subject, query, isLive }: ViewerProps): VNode {
     () => sample && parts.map((part) => spreadOf(sample, part, subject)),
     [sample, settings.part],
   );
-  const looks = (spreads ?? []).map(({ usual }, place): Look => {
+  const looks = (spreads ?? []).map(({ usual, full }, place): Look => {
     const part = parts[place]!;
     const colormap = settings.colormaps[part] ?? (part === 'phase' ? 'viridis' : 'grey');
-    return { part, window: settings.windows[part] ?? usual, colormap };
+    // A peak is among the few extreme values that the usual window leaves out.
+    return { part, window: settings.windows[part] ?? (peak ? full : usual), colormap };
   });
 
   const zoomBy = (factor: number) => (): void => change(zoomed(settings, factor, sharesOf(at, subject.size)));
@@ -111,6 +115,7 @@ export function Viewer({ info, subject, query, isLive }: ViewerProps): VNode {
               {...{ look, settings, change }}
             />
           ))}
+        <Position {...shared} peak={peak} />
         <Convergence errors={info.errors} />
         <Provenance info={info} />
       </aside>

@@ -22,10 +22,15 @@ export const shapeText = (shape: readonly number[]): string => shape.map(formatC
 export const factsOf = (info: ReconstructionInfo): string[] =>
   [modalityOf(info), info.method, shapeText(info.shape)].filter((fact) => fact !== null);
 
-export function formatLength(metres: number): string {
-  const power = Math.max(0, Math.min(4, -Math.floor(Math.log10(metres) / 3 + 1e-9)));
-  return `${formatNumber(metres * 1000 ** power)} ${['m', 'mm', 'µm', 'nm', 'pm'][power]}`;
+/** Lengths in metres, all in the unit that suits the largest. */
+export function formatLengths(metres: readonly number[]): string {
+  const largest = Math.max(...metres.map(Math.abs)) || 1;
+  const power = Math.max(0, Math.min(4, -Math.floor(Math.log10(largest) / 3 + 1e-9)));
+  const numbers = metres.map((length) => formatNumber(length * 1000 ** power));
+  return `${numbers.join(', ')} ${['m', 'mm', 'µm', 'nm', 'pm'][power]}`;
 }
+
+export const formatLength = (metres: number): string => formatLengths([metres]);
 
 export function formatJson(value: Json): string {
   if (typeof value === 'number') return formatNumber(value, 6);

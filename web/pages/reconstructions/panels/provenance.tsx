@@ -3,7 +3,8 @@ import type { Json, ReconstructionInfo } from '../../../../client/index.js';
 import { formatNumber } from '../../../components/charts/index.js';
 import { formatBytes, formatCount } from '../../../format.js';
 import { link } from '../../../router.js';
-import { formatJson, formatLength, labelOf } from '../words.js';
+import { AXIS_NAMES } from '../view/blocks.js';
+import { formatJson, formatLength, formatLengths, labelOf } from '../words.js';
 
 /** A tilt series may be a folder of thousands. */
 const LISTED_INPUTS = 20;
@@ -31,13 +32,19 @@ function Facts({ title, rows }: { title: string; rows: Row[] }): VNode | null {
 const rowsOf = (record: Record<string, Json>): Row[] =>
   Object.entries(record).map(([name, value]) => [labelOf(name), formatJson(value)]);
 
+function resultRowsOf(results: Record<string, Json>): Row[] {
+  const { peak, ...others } = results;
+  if (!Array.isArray(peak) || !peak.every((each) => typeof each === 'number')) return rowsOf(results);
+  return [['Peak (x, y, z)', formatLengths(peak)], ...rowsOf(others)];
+}
+
 export function Provenance({ info }: { info: ReconstructionInfo }): VNode {
   const { id, method, parameters, results, inputs, voxelSize, origin, measurementsIn: holder } = info;
   const sizes = voxelSize && (new Set(voxelSize).size === 1 ? voxelSize.slice(0, 1) : voxelSize);
   return (
     <>
       <Facts title="Parameters" rows={rowsOf({ ...(method && { method }), ...parameters })} />
-      <Facts title="Results" rows={rowsOf(results)} />
+      <Facts title="Results" rows={resultRowsOf(results)} />
       <Facts
         title="Provenance"
         rows={[
@@ -48,7 +55,7 @@ export function Provenance({ info }: { info: ReconstructionInfo }): VNode {
           ['Took', `${formatNumber(info.seconds, 2)} s`],
           ['Units', info.units],
           ['Voxel size', sizes?.map(formatLength).join(' × ')],
-          ['Origin', origin && `${formatJson(origin)} m`],
+          [`Origin (${AXIS_NAMES.slice(-info.shape.length).join(', ')})`, origin && formatLengths(origin)],
           ['Stored', formatBytes(info.storedBytes)],
           [
             'Measurements',

@@ -21,6 +21,7 @@ export interface Subject extends ArrayInfo {
   size: Triple;
   /** In metres. */
   voxelSize: Triple | null;
+  origin: Triple | null;
   units: string | null;
 }
 

@@ -39,7 +39,7 @@ export const MAX_ZOOM = 1024;
 export const clamp = (value: number, low: number, high: number): number =>
   Math.max(low, Math.min(high, value));
 
-function fromQuery(query: URLSearchParams, { size, shape, array }: Subject): Settings {
+function fromQuery(query: URLSearchParams, { size, shape, array }: Subject, start?: Triple): Settings {
   const numbers = (name: string, count: number): number[] | undefined => {
     const found = query.get(name)?.split(',').map(parseFloat);
     return found?.length === count && found.every(Number.isFinite) ? found : undefined;
@@ -49,7 +49,10 @@ function fromQuery(query: URLSearchParams, { size, shape, array }: Subject): Set
   const byPart = <T>(valueOf: (part: ComplexPart) => T): Partial<Record<ComplexPart, T>> =>
     Object.fromEntries(PART_NAMES.map((part) => [part, valueOf(part)]));
   return {
-    at: toTriple(numbers('at', shape.length)?.map(Math.floor) ?? size.map((length) => length >> 1), 0),
+    at: toTriple(
+      numbers('at', shape.length)?.map(Math.floor) ?? start ?? size.map((length) => length >> 1),
+      0,
+    ),
     zoom: clamp(numbers('zoom', 1)?.[0] ?? 1, 1, MAX_ZOOM),
     centre: toTriple(numbers('centre', shape.length) ?? [], 0.5),
     part: word('part', PART_NAMES) ?? 'both',
@@ -82,8 +85,8 @@ function toLink({ id, array, shape }: Subject, settings: Settings): string {
 }
 
 /** The settings as far as the array allows them now: it may have changed its shape or type since they were chosen. */
-export function useSettings(subject: Subject, query: URLSearchParams): [Settings, Change] {
-  const [initial] = useState(() => fromQuery(query, subject));
+export function useSettings(subject: Subject, query: URLSearchParams, start?: Triple): [Settings, Change] {
+  const [initial] = useState(() => fromQuery(query, subject, start));
   const [chosen, setChosen] = useState(initial);
   useEffect(() => {
     if (chosen === initial) return undefined;

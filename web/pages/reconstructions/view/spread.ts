@@ -35,7 +35,10 @@ export function sampleBox(subject: Subject): Box {
 const widened = ([low, high]: Range): Range => (high > low ? [low, high] : [low, low + (Math.abs(low) || 1)]);
 
 /** The middle of a side. A complex result's rim was hardly lit, so its values there are noise. */
-export const litPart = (length: number): [number, number] => [Math.floor(length * 0.15), Math.ceil(length * 0.85)];
+export const litPart = (length: number): [number, number] => [
+  Math.floor(length * 0.15),
+  Math.ceil(length * 0.85),
+];
 
 export function spreadOf(block: Block, part: ComplexPart, { array, minimum, maximum }: Subject): Spread {
   const values = Float64Array.from({ length: countOf(block.size) }, (_, at) => at).map(readerOf(block, part));
@@ -46,7 +49,8 @@ export function spreadOf(block: Block, part: ComplexPart, { array, minimum, maxi
     return y >= top && y < bottom && x >= left && x < right;
   };
   const all = values.filter(Number.isFinite).sort();
-  const judged = isComplex(block) && array === 'value' ? values.filter(isLit).filter(Number.isFinite).sort() : all;
+  const judged =
+    isComplex(block) && array === 'value' ? values.filter(isLit).filter(Number.isFinite).sort() : all;
   // The store knows the range of real values and of amplitudes.
   const isKnown = part === 'amplitude' || !isComplex(block);
   const full = widened(isKnown ? [minimum ?? 0, maximum ?? 0] : quantiles(all, 0));
