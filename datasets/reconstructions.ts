@@ -14,7 +14,9 @@ export const sampleRuns: SampleRun[] = [
     id: 'demo-tomo',
     about: 'a catalyst grain, by tomography from a simulated tilt series',
     async make(store, folder, destination) {
-      const inputs = await (await import('./tomo/sample-scan.js')).writeSampleTiltSeries(folder);
+      const { writeSampleTiltSeries } = await import('./tomo/sample-scan.js');
+      const angles = Array.from({ length: 60 }, (_, at) => 3 * at - 90);
+      const inputs = await writeSampleTiltSeries(folder, { size: 96, angles });
       return store.reconstructions.run('tomo', { ...destination, inputs, iterations: 6, pixelSize: 2e-9 });
     },
   },
@@ -24,7 +26,7 @@ export const sampleRuns: SampleRun[] = [
     async make(store, folder, destination) {
       const inputs = join(folder, 'star.npz');
       await (await import('./ptycho/sample-scan.js')).writeSampleScan(inputs);
-      return store.reconstructions.run('ptycho', { ...destination, inputs, iterations: 60 });
+      return store.reconstructions.run('ptycho', { ...destination, inputs, iterations: 30 });
     },
   },
 ];

@@ -24,7 +24,7 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
   const reconstructions = await store.reconstructions.list();
   expect(reconstructions).toMatchObject([
     { id: 'demo-ptycho', modality: 'ptycho', dtype: 'complex64' },
-    { id: 'demo-tomo', modality: 'tomo', shape: [128, 128, 128] },
+    { id: 'demo-tomo', modality: 'tomo', shape: [96, 96, 96] },
   ]);
   for (const { errors } of reconstructions) expect(errors.at(-1)).toBeLessThan(errors[0] / 2);
   expect(readdirSync(scratch)).toEqual([]);
