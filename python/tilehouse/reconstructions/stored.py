@@ -63,7 +63,8 @@ def all_manifests(store: str) -> Iterator[Manifest]:
 def _records(manifest: Manifest) -> dict[str, Any]:
     details = manifest["details"]
     measured = (details["measurements"] or {}).get("arrays", {})
-    return details["arrays"] | {f"measurements/{k}": v for k, v in measured.items()}
+    arrays: dict[str, Any] = details["arrays"]
+    return arrays | {f"measurements/{k}": v for k, v in measured.items()}
 
 
 def describe(manifest: Manifest) -> Info:
