@@ -5,11 +5,14 @@ import type { PtychoOptions } from './index.js';
 import type { Optics } from './model.js';
 import type { Instrument, Scan } from './scan.js';
 
+export type PositionAxes = NonNullable<PtychoOptions['positionAxes']>;
+
 /** How a scan was taken. What options said of it when it was read is kept, so that --from needs them no more. */
 export interface ScanFacts extends Instrument, Pick<Scan, 'positionUnit'> {
   field: 'far' | 'near';
   focusDistance: number | null;
   zeroFrequency: 'centre' | 'corner';
+  positionAxes: PositionAxes;
 }
 
 export function overriddenBy(options: PtychoOptions, facts: ScanFacts): ScanFacts {
@@ -25,6 +28,7 @@ export function overriddenBy(options: PtychoOptions, facts: ScanFacts): ScanFact
     distance: options.distance ?? facts.distance,
     pixelSize: detectorPixel === undefined ? facts.pixelSize : [detectorPixel, detectorPixel],
     zeroFrequency: options.zeroFrequency ?? facts.zeroFrequency,
+    positionAxes: options.positionAxes ?? facts.positionAxes,
   };
 }
 
@@ -70,10 +74,17 @@ export interface Windows {
 
 const MAX_OBJECT_PIXELS = 2 ** 28;
 
-/** Places each frame's window at the nearest whole pixel. `positions` are (row, column) pairs, and `unit` is a pixel in theirs. */
-export function windowsAt(positions: ArrayLike<number>, unit: Pair, frameShape: Pair): Windows {
+/** Places each frame's window at the nearest whole pixel. `positions` are pairs, and `unit` is a pixel in theirs. */
+export function windowsAt(
+  positions: ArrayLike<number>,
+  axes: PositionAxes,
+  unit: Pair,
+  frameShape: Pair,
+): Windows {
+  const parts = axes.startsWith('x') || axes.startsWith('-x') ? [1, 0] : [0, 1];
+  const signs = ['-y', '-x'].map((reversed) => (axes.includes(reversed) ? -1 : 1));
   const places = Array.from({ length: positions.length / 2 }, (_, frame) =>
-    pairOf((axis) => positions[2 * frame + axis]! / unit[axis]),
+    pairOf((axis) => (signs[axis]! * positions[2 * frame + parts[axis]!]!) / unit[axis]),
   );
   const firstPosition = pairOf((axis) =>
     places.reduce((least, place) => Math.min(least, place[axis]), Infinity),

@@ -47,6 +47,11 @@ const options = {
     type: ['centre', 'corner'],
     about: 'where far-field frames have it (default: where they are brighter)',
   },
+  positionAxes: {
+    type: ['y,x', 'y,-x', '-y,x', '-y,-x', 'x,y', 'x,-y', '-x,y', '-x,-y'],
+    placeholder: 'axes',
+    about: "what a position's two numbers are, such as x,y or -y,-x (default: y,x, the row and the column)",
+  },
   probe: { type: 'file', reading: true, about: "a first probe, in place of the file's" },
   mask: {
     type: 'file',

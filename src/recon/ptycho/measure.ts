@@ -36,7 +36,12 @@ export async function measure(
       );
     const { wavelength, distance, pixelSize, positionUnit } = scan;
     const stated = { wavelength, distance, pixelSize, positionUnit, focusDistance: null };
-    const facts = overriddenBy(options, { ...stated, field: 'far', zeroFrequency: 'centre' });
+    const facts = overriddenBy(options, {
+      ...stated,
+      field: 'far',
+      zeroFrequency: 'centre',
+      positionAxes: 'y,x',
+    });
     // A missing distance is better heard of before the frames are copied.
     geometryOf(facts, frameShape);
 

@@ -12,6 +12,8 @@ import { findSpread, type Method, type Problem, readWindows, solve, type SolveTa
 const tasks = { findSpread, solve };
 
 const DEFAULT_ITERATIONS = 100;
+const MIN_FRAMES_PER_POINT = 1.3;
+const CHECK_GEOMETRY = 'Check the geometry, and for the near field give --focus-distance.';
 const SETTINGS_OF = { raar: ['beta'], dm: [], epie: ['objectStep', 'probeStep'] } as const;
 
 function methodOf(options: PtychoOptions, { field }: ScanFacts): Method {
@@ -59,6 +61,7 @@ async function reconstruct(
     optics,
     frames,
     positions: arrays['positions']!,
+    axes: facts.positionAxes,
     unit,
     mask: arrays['mask'] ?? null,
   };
@@ -75,6 +78,14 @@ async function reconstruct(
   const size = method.name === 'epie' ? 1 : Math.min(run.workers, Math.ceil(frames.shape[0]! / BLOCK_FRAMES));
   const [solved] = await run.ranks('solve', { ...problem, method, iterations, fixedProbe, start }, size);
   const [startError, ...errors] = solved!.errors as [number, ...number[]];
+  const { framesPerPoint } = solved!;
+  const warnings: string[] = [];
+  if (errors.at(-1)! > 1.5 * startError && startFrom === undefined)
+    warnings.push(`The result fits the frames worse than the start did. ${CHECK_GEOMETRY}`);
+  if (framesPerPoint < MIN_FRAMES_PER_POINT)
+    warnings.push(
+      `The probe hardly overlaps from frame to frame, so a low error doesn't show that the result is right. ${CHECK_GEOMETRY}`,
+    );
   const { name, ...settings } = method;
   const { field, focusDistance, wavelength, distance, pixelSize, zeroFrequency } = facts;
   return {
@@ -92,18 +103,14 @@ async function reconstruct(
       distance,
       detectorPixel: pixelSize,
       zeroFrequency: field === 'far' ? zeroFrequency : null,
+      positionAxes: facts.positionAxes,
     },
     units: null,
     voxelSize: pixel,
     origin: pixel && pairOf((axis) => (firstPosition[axis] - (optics.frameShape[axis] >> 1)) * pixel[axis]),
     errors,
-    results: { startError, firstPosition },
-    warnings:
-      errors.at(-1)! > 1.5 * startError && startFrom === undefined
-        ? [
-            'The result fits the frames worse than the start did. Check the geometry, and for the near field give --focus-distance.',
-          ]
-        : [],
+    results: { startError, firstPosition, framesPerPoint },
+    warnings,
   };
 }
 

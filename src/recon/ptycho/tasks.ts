@@ -4,15 +4,17 @@ import { isComplex } from '../../../storage/arrays/values.js';
 import { InputError } from '../../../storage/errors.js';
 import type { RankContext, TaskContext } from '../modality.js';
 import { bestSpread, meanIntensity, probeFromData, sumOf, withPower } from './first-probe.js';
-import { type Windows, windowsAt } from './geometry.js';
+import { type PositionAxes, type Windows, windowsAt } from './geometry.js';
 import { BLOCK_FRAMES, iterateEpie, iterateRaar, misfitOf } from './iterations.js';
 import type { Pair } from './layout.js';
 import { Model, type Optics } from './model.js';
+import { framesPerPoint } from './overlap.js';
 
 export interface Problem {
   optics: Optics;
   frames: StoredArray;
   positions: StoredArray;
+  axes: PositionAxes;
   /** The object's pixel in the positions' unit. */
   unit: Pair;
   mask: StoredArray | null;
@@ -33,13 +35,14 @@ export interface Solved {
   arrays: { value: StoredArray; probe: StoredArray };
   /** Before the first iteration, and after each. */
   errors: number[];
+  framesPerPoint: number;
 }
 
 export async function readWindows(
-  { positions, unit, optics }: Problem,
+  { positions, axes, unit, optics }: Problem,
   { workspace }: TaskContext,
 ): Promise<Windows> {
-  return windowsAt((await workspace.read(positions)).values, unit, optics.frameShape);
+  return windowsAt((await workspace.read(positions)).values, axes, unit, optics.frameShape);
 }
 
 /** Gives the model the stored frames of these numbers, which ascend. */
@@ -144,6 +147,7 @@ export async function solve(task: SolveTask, context: RankContext): Promise<Solv
   const counts = sumOf(mean) * corners.length;
   return {
     errors: Array.from(misfits, (misfit) => misfit / counts),
+    framesPerPoint: framesPerPoint(model.probe, optics.frameShape, corners),
     arrays: {
       value: await workspace.write('value', {
         dtype: 'complex64',
