@@ -3,6 +3,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
+import { openStore } from '#dist/src/index.js';
 import { interleaved, median, projectPath, run, seededRandom, spread, tilehouse } from './measure.js';
 
 const IMAGES = 2000;
@@ -30,6 +31,19 @@ async function makeImages(folder) {
     writeFileSync(join(folder, 'ab'[number % 2], `${number}.jpeg`), bytes);
   }
   return folder;
+}
+
+async function meansOf(location) {
+  const store = await openStore(location);
+  try {
+    const [found] = (await store.sql('SELECT count(*) AS images, avg(mean) AS mean FROM images')).rows;
+    let sum = 0;
+    for await (const { vectors } of store.features.read('pixels'))
+      for (let at = 0; at < vectors.length; at++) sum += vectors[at];
+    return { ...found, vectorMean: sum / found.images / 150 ** 2 };
+  } finally {
+    await store.close();
+  }
 }
 
 export async function images({ folder }, rounds = 3) {
@@ -65,9 +79,7 @@ export async function images({ folder }, rounds = 3) {
     },
   });
 
-  const sql = `SELECT count(*) AS images, avg(mean) AS mean, avg(list_avg(vector)) AS vectorMean
-    FROM images JOIN features.pixels ON x = imageIndex`;
-  const [found] = JSON.parse(run([...tilehouse, 'sql', sql, '--json', '--store', store]).stdout).rows;
+  const found = await meansOf(store);
   for (const [name, value] of Object.entries(expected))
     if (!(Math.abs(found[name] - value) < 1e-5))
       throw new Error(`${name} is ${found[name]}, and Pillow's is ${value}.`);
@@ -76,7 +88,7 @@ export async function images({ folder }, rounds = 3) {
       `Import ${expected.images.toLocaleString('en-US')} JPEGs with their vectors`,
       spread(rates.own, 'images/s'),
       `Pillow and NumPy: ${spread(rates.peer, 'images/s')}`,
-      `${(median(rates.own) / median(rates.peer)).toFixed(1)}×`,
+      `${(median(rates.own) / median(rates.peer)).toFixed(2)}×`,
     ],
   ];
 }

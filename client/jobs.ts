@@ -21,6 +21,15 @@ export interface Job {
   error: { name: string; message: string } | null;
 }
 
+interface FitParams {
+  model: 'ridge' | 'logistic';
+  name?: string | undefined;
+  /** One to use, or several to choose from on the validation split. */
+  strength?: number | readonly number[] | undefined;
+  positive?: string | undefined;
+  seed?: number | undefined;
+}
+
 /** The parameters of each kind of job that can be started. */
 export interface JobParams {
   extract: {
@@ -34,6 +43,16 @@ export interface JobParams {
     query?: string | undefined;
   };
   index: { set: string; metric?: 'cosine' | 'l2' | undefined };
+  fit: FitParams & { imageSet: string; set?: string | undefined };
+  /** Labels come from one of `label`, a column of `metadata`, and `coverage`, a class of annotations. */
+  probe: FitParams & {
+    set: string;
+    label?: string | undefined;
+    coverage?: string | undefined;
+    minCoverage?: number | undefined;
+    split?: string | undefined;
+    group?: string | undefined;
+  };
   verify: { repair?: boolean | undefined };
   convert: { scheme?: 'single' | 'multi' | undefined; format?: 'parquet' | 'orc' | undefined };
 }

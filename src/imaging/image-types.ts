@@ -8,6 +8,10 @@ export const imageTypes = {
 export type Codec = keyof typeof imageTypes;
 export const CODECS = Object.keys(imageTypes) as Codec[];
 
+/** Image sets take TIFF too, though no tile is one. */
+export const isTiff = (bytes: Uint8Array): boolean =>
+  /^(II[*+]\0|MM\0[*+])/.test(String.fromCharCode(...bytes.subarray(0, 4)));
+
 /** The kind of image file that `bytes` start as, if any. */
 export function codecOf(bytes: Uint8Array): Codec | undefined {
   const start = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1', 0, 12);

@@ -22,6 +22,8 @@ import { describeModel, saveModel } from './stored.js';
 const DECADES = 9;
 /** The default search ends after this many strengths that do no better. */
 const PATIENCE = 2;
+/** It also ends at this log loss. Where classes are separable, weaker penalties lower it for ever, each at a higher cost. */
+const SETTLED_LOG_LOSS = 0.01;
 
 export interface FitOptions extends LabelOptions {
   model: Method;
@@ -107,7 +109,7 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
       return metrics.logLoss ?? metrics.rmse;
     };
     const strengths = validation.length === 0 && given?.length !== 1 ? [1] : given;
-    const chosen = await chooseStrength(solver, strengths, validate);
+    const chosen = await chooseStrength(solver, strengths, validate, method === 'logistic' ? SETTLED_LOG_LOSS : 0);
     // The training rows may be in memory, so they are scored apart from the rest.
     const trained = new Set(train);
     const rest = examples.filter((example) => !trained.has(example));
@@ -169,6 +171,7 @@ async function chooseStrength(
   solver: Solver,
   given: number[] | undefined,
   validate: (weights: Float64Array) => Promise<number | null>,
+  settledLoss: number,
 ): Promise<{ best: Solution & Trial; trials: Trial[] }> {
   const top = Math.floor(Math.log10(solver.scatter || 1));
   const strengths = given ?? Array.from({ length: DECADES }, (_, at) => Number(`1e${top - at}`));
@@ -181,6 +184,7 @@ async function chooseStrength(
     if (!best || trial.validationLoss! < best.validationLoss!) best = { ...solution, ...trial };
     // The strongest models hardly differ, so the search doesn't end among them.
     else if (!given && at >= 4 && at - strengths.indexOf(best.strength) >= PATIENCE) break;
+    if (!given && best.validationLoss! < settledLoss) break;
   }
   return { best: best!, trials };
 }

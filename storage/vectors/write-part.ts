@@ -1,5 +1,5 @@
 import type { Rect } from '../../indexer/pyramid.js';
-import type { Backend } from '../backend.js';
+import type { Allocate, Backend } from '../backend.js';
 import { crc32 } from '../checksum.js';
 import { FileWriter } from '../file-writer.js';
 import { createParquetWriter } from '../parquet/table-writer.js';
@@ -37,6 +37,21 @@ const columnsOf = <Name extends string>(
   names: readonly Name[],
 ): RowGroup['values'] => Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name])]));
 
+/** Memory for one row group after another. */
+class Room {
+  #bytes: Buffer | undefined;
+
+  /** Takes back all that was given out. What doesn't fit is allocated anew. */
+  reuse(): Allocate {
+    let used = 0;
+    return (length) => {
+      const bytes = (this.#bytes ??= Buffer.allocUnsafeSlow(2 * BATCH_BYTES));
+      if (used + length > bytes.length) return Buffer.allocUnsafe(length);
+      return bytes.subarray(used, (used += length));
+    };
+  }
+}
+
 /** Holds one row group of stored vectors at a time. */
 export async function writePart(backend: Backend, part: NewPart): Promise<Part> {
   const { vectorsKey: key, positionsKey, scratch, dimension, rows } = part;
@@ -46,9 +61,11 @@ export async function writePart(backend: Backend, part: NewPart): Promise<Part> 
   const vectors = await FileWriter.write(backend, { key, role: VECTORS_ROLE, scratch }, async (file) => {
     const table = createParquetWriter(file, TABLE_COLUMNS);
     const groupRows = Math.min(GROUP_ROWS, Math.ceil(BATCH_BYTES / length));
+    // One group is read while the last is written. Fresh memory for each would cost more than the copying.
+    const rooms = [new Room(), new Room()];
     for (let start = 0; start < rows.length; start += groupRows) {
       const group = rows.slice(start, start + groupRows);
-      const vector = await vectorsOf(backend, group);
+      const vector = await vectorsOf(backend, group, rooms.reverse()[0]!.reuse());
       const tileIndex = group.map((row) => part.tileIndexOf(row));
       const values = { ...columnsOf(group, RECT_COLUMNS), tileIndex, vector };
       const offsets = table.append({ rows: group.length, values });
@@ -81,10 +98,11 @@ export async function writePart(backend: Backend, part: NewPart): Promise<Part> 
   return new Part({ vectors, positions }, written);
 }
 
-async function vectorsOf(backend: Backend, rows: readonly (NewRow | VectorRow)[]): Promise<Uint8Array[]> {
+async function vectorsOf(backend: Backend, rows: readonly (NewRow | VectorRow)[], allocate: Allocate): Promise<Uint8Array[]> {
   const stored = await readVectorBytes(
     backend,
     rows.filter((row) => 'key' in row),
+    allocate,
   );
   let next = 0;
   return rows.map((row) => ('key' in row ? stored[next++]! : row.bytes));

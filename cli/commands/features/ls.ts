@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { FeatureSetInfo, FeatureShareInfo } from '../../../src/index.js';
-import { formatCount } from '../../../storage/errors.js';
+import { counted, formatCount } from '../../../storage/errors.js';
 import { withStore } from '../../command.js';
 import { alignColumns, formatBytes, note, print, printJson } from '../../print.js';
 
@@ -13,7 +13,7 @@ export function ls(features: Command): void {
       withStore(command, {}, async (store, { json }) => {
         if (set !== undefined) {
           const info = await store.features.info(set);
-          return json ? printJson(info) : print(sharesTable(info.slides));
+          return json ? printJson(info) : print(sharesTable(info.slides, sourceNoun(info)));
         }
         const sets = await store.features.list();
         if (json) printJson(sets);
@@ -26,6 +26,9 @@ export function ls(features: Command): void {
     );
 }
 
+export const sourceNoun = ({ preprocessing }: FeatureSetInfo): string =>
+  preprocessing?.['patches'] === 'images' ? 'image set' : 'slide';
+
 function setsTable(sets: FeatureSetInfo[]): string {
   const rows = sets.map((set) => [
     set.name,
@@ -33,21 +36,21 @@ function setsTable(sets: FeatureSetInfo[]): string {
     set.model ?? '-',
     String(set.patchSize ?? '-'),
     set.mpp?.toPrecision(4) ?? '-',
-    formatCount(set.slideCount) +
+    counted(set.slideCount, sourceNoun(set)) +
       (set.staleSlides > 0 ? `, ${set.staleSlides} stale` : '') +
       (set.incompleteSlides > 0 ? `, ${set.incompleteSlides} incomplete` : ''),
     formatCount(set.rows),
     formatBytes(set.storedBytes),
   ]);
-  return alignColumns([['SET', 'DIMENSION', 'MODEL', 'PATCH', 'µm/px', 'SLIDES', 'ROWS', 'SIZE'], ...rows]);
+  return alignColumns([['SET', 'DIMENSION', 'MODEL', 'PATCH', 'µm/px', 'FROM', 'ROWS', 'SIZE'], ...rows]);
 }
 
-function sharesTable(shares: FeatureShareInfo[]): string {
+function sharesTable(shares: FeatureShareInfo[], noun: string): string {
   const rows = shares.map((share) => [
     share.fileID,
     formatCount(share.rows),
     formatBytes(share.storedBytes),
     share.stale ? 'stale' : share.complete ? 'complete' : 'incomplete',
   ]);
-  return alignColumns([['SLIDE', 'ROWS', 'SIZE', 'STATE'], ...rows]);
+  return alignColumns([[noun.toUpperCase(), 'ROWS', 'SIZE', 'STATE'], ...rows]);
 }

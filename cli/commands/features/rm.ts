@@ -4,6 +4,7 @@ import { ConflictError } from '../../../storage/errors.js';
 import { withStore } from '../../command.js';
 import { confirm } from '../../confirm.js';
 import { counted, print, printJson } from '../../print.js';
+import { sourceNoun } from './ls.js';
 
 export function rm(features: Command): void {
   features
@@ -14,8 +15,9 @@ export function rm(features: Command): void {
     .option('-y, --yes', 'remove a whole set without asking')
     .action(({ set, slide, yes }: { set: string; slide?: string; yes?: boolean }, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
-        const { slideCount } = await store.features.info(set);
-        const holding = `"${printable(set)}" has the features of ${counted(slideCount, 'slide')}.`;
+        const info = await store.features.info(set);
+        const { slideCount } = info;
+        const holding = `"${printable(set)}" has the features of ${counted(slideCount, sourceNoun(info))}.`;
         if (slide === undefined && slideCount > 0 && !yes && !(await confirm(`${holding} Remove them?`)))
           throw new ConflictError(`${holding} To remove them, give --yes.`);
         await store.features.remove(set, { slide });

@@ -1,6 +1,7 @@
 import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { ImportImagesOptions, ImportImagesReport } from '../../../src/index.js';
+import { InputError } from '../../../storage/errors.js';
 import { whenInterrupted, withStore } from '../../command.js';
 import { counted, formatBytes, formatCount, formatDuration, note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
@@ -8,6 +9,7 @@ import { countsTable } from './stats.js';
 import { addTableFlags } from './table-flags.js';
 
 const MAX_LISTED = 10;
+const INTERRUPTED = 'Interrupted. An image set is stored whole or not at all. Run the command again.';
 
 export function importCommand(group: Command): void {
   const command = group
@@ -25,14 +27,18 @@ export function importCommand(group: Command): void {
     (dir: string, { set, ...flags }: Partial<ImportImagesOptions> & { set?: string }) =>
       withStore(command, {}, async (store, { json }) => {
         const bar = new ProgressBar();
+        const signal = whenInterrupted();
         const report = await store.images
           .import(dir, {
             ...flags,
             features: set ?? flags.features,
             id: flags.id ?? basename(resolve(dir)).replace(/\.zip$/i, ''),
-            signal: whenInterrupted(),
+            signal,
             onProgress: (done, total) =>
               bar.update(done / total, `${formatCount(done)} of ${counted(total, 'image')}`),
+          })
+          .catch((error: unknown) => {
+            throw signal.aborted ? new InputError(INTERRUPTED) : error;
           })
           .finally(() => bar.clear());
         for (const line of remarks(report)) note(line);

@@ -4,7 +4,7 @@ import { decodeGreyJpeg } from '../../formats/jpeg/decode-grey.js';
 import { readJpegHeader } from '../../formats/jpeg/header.js';
 import { isUpright } from '../../formats/jpeg/orientation.js';
 import { MalformedError } from '../../formats/malformed.js';
-import { codecOf } from '../../imaging/image-types.js';
+import { codecOf, isTiff } from '../../imaging/image-types.js';
 import { withSharp } from '../../imaging/sharp.js';
 
 /** An image is decoded whole, on every core at once. */
@@ -19,9 +19,6 @@ export interface Samples extends Size {
 
 /** What libjpeg remarks on in files whose pixels are all there. */
 const HARMLESS = /extraneous bytes before marker|Invalid SOS parameters|unknown JFIF revision/i;
-
-const isTiff = (bytes: Uint8Array): boolean =>
-  /^(II[*+]\0|MM\0[*+])/.test(String.fromCharCode(...bytes.subarray(0, 4)));
 
 /**
  * Lends `use` the first image of any file that sets take; it must not keep the samples. An embedded profile is not

@@ -1,6 +1,6 @@
 import { QueryError } from '../../../storage/errors.js';
 import { ZipLayout } from '../../formats/zip.js';
-import { codecOf, imageTypes } from '../../imaging/image-types.js';
+import { codecOf, imageTypes, isTiff } from '../../imaging/image-types.js';
 import type { Encoder } from './index.js';
 import { valueText } from './text.js';
 
@@ -20,6 +20,12 @@ function shortened(text: string): string {
 
 /** No part of a name can be read as a folder, a drive, a hidden file or a command's option. */
 const safeName = (text: string): string => shortened(text).replace(/[\p{Cc}/\\:*?"<>|]|^[.-]|^$/gu, '_');
+
+function extensionOf(content: Uint8Array): string {
+  const codec = codecOf(content);
+  if (codec) return imageTypes[codec].extension;
+  return isTiff(content) ? 'tif' : 'bin';
+}
 
 /** One file for each blob, named `fileID_imageLevel_tileIndex` as far as the result has those, else by row number. */
 export const encodeZip: Encoder = async function* ({ columns, batches }, allocate) {
@@ -47,8 +53,7 @@ export const encodeZip: Encoder = async function* ({ columns, batches }, allocat
         let stem = safeName([...parts, ...(blobs.length > 1 ? [columns[at]!.name] : [])].join('_'));
         while (used.has(stem.toLowerCase())) stem += `_${rowNumber}`;
         used.add(stem.toLowerCase());
-        const codec = codecOf(content);
-        pieces.push(zip.entry(`${stem}.${codec ? imageTypes[codec].extension : 'bin'}`, content), content);
+        pieces.push(zip.entry(`${stem}.${extensionOf(content)}`, content), content);
       }
     }
     const part = allocate(pieces.reduce((sum, piece) => sum + piece.length, 0));

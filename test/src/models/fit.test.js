@@ -44,7 +44,7 @@ async function cohort({ dimension = 37, rows = 9, value = (plain) => plain } = {
   return store;
 }
 
-async function expectLikeScikitLearn(store, model) {
+async function writeTask(store, model) {
   const { rows } = await store.sql('FROM predictions WHERE model = ? ORDER BY fileID, x', {
     params: [model.name],
   });
@@ -57,13 +57,22 @@ async function expectLikeScikitLearn(store, model) {
   const { method, strength, classes } = model;
   const labels = rows.map(({ label }) => label);
   writeFileSync(task, JSON.stringify({ vectors, labels, train, test, method, strength, numeric: !classes }));
-  const { scores, figures, confusion } = await python('fit_models.py', task);
-  const errors = rows.flatMap((row, at) =>
-    row.scores.map((score, column) => Math.abs(score - scores[at][column])),
-  );
-  expect(Math.max(...errors)).toBeLessThan(1e-3);
-  for (const [name, value] of Object.entries(figures)) expect(model.test[name], name).toBeCloseTo(value, 3);
-  expect(model.test.confusion).toEqual(confusion);
+  return { task, rows, model };
+}
+
+/** One start of Python answers all the fits. */
+async function expectLikeScikitLearn(fits) {
+  const answers = await python('fit_models.py', ...fits.map(({ task }) => task));
+  fits.forEach(({ rows, model }, number) => {
+    const { scores, figures, confusion } = answers[number];
+    const errors = rows.flatMap((row, at) =>
+      row.scores.map((score, column) => Math.abs(score - scores[at][column])),
+    );
+    expect(Math.max(...errors), model.name).toBeLessThan(1e-3);
+    for (const [name, value] of Object.entries(figures))
+      expect(model.test[name], `${name} of ${model.name}`).toBeCloseTo(value, 3);
+    expect(model.test.confusion, model.name).toEqual(confusion);
+  });
 }
 
 const cases = [
@@ -80,12 +89,22 @@ const cases = [
     { rows: 70, value: (plain, _, slide) => (slide < 9 ? Math.round(255 * plain) / 255 : plain) },
   ],
 ];
-for (const [name, options, shape] of cases) {
-  testWith('python')(`${name} gives scikit-learn's predictions and metrics`, async () => {
-    const store = await cohort(shape);
-    await expectLikeScikitLearn(store, await store.models.probe('v', { split: 'side', ...options }));
-  });
-}
+testWith('python')("ridge and logistic regression give scikit-learn's predictions and metrics", async () => {
+  const plain = await cohort();
+  const fits = [];
+  for (const [name, options, shape] of cases) {
+    const store = shape ? await cohort(shape) : plain;
+    fits.push(await writeTask(store, await store.models.probe('v', { name, split: 'side', ...options })));
+  }
+  await expectLikeScikitLearn(fits);
+});
+
+test('the search for a strength ends once separable classes are told apart', async () => {
+  const store = await cohort({ value: (plain, _, slide) => plain + (slide % 2) });
+  const { trials } = await store.models.probe('v', { model: 'logistic', label: 'two', split: 'side' });
+  expect(trials.findIndex(({ validationLoss }) => validationLoss < 0.01)).toBe(trials.length - 1);
+  expect(trials.length).toBeLessThan(7);
+});
 
 testWith('shared', 'python')(
   "the X-rays give the reference scores, and scikit-learn's predictions",
@@ -95,6 +114,7 @@ testWith('shared', 'python')(
       JSON.parse((await runCommand(['images', ...args, '--json', '--store', store.location])).stdout);
     await command('import', sharedData('xray/chest_xray'), '--id', 'x');
     await command('split', 'x', '--from', sharedData('xray/SPLIT_seed42.tsv'));
+    const fits = [];
     for (const [method, rmse, right] of [
       ['ridge', 0.2446, 55],
       ['logistic', 0.2299, 50],
@@ -102,8 +122,9 @@ testWith('shared', 'python')(
       const model = await command('fit', 'x', '--model', method, '--strength', '1');
       expect(Math.abs(model.test.rmse - rmse)).toBeLessThan(1e-3);
       expect(model.test.accuracy).toBeCloseTo(right / 57);
-      await expectLikeScikitLearn(store, model);
+      fits.push(await writeTask(store, model));
     }
+    await expectLikeScikitLearn(fits);
     const [worst] = await store.models.predictions('x-logistic', { split: 'test', mistakes: true });
     const bad = folderOf({ 'bad.png': 'no image' });
     const { predictions } = await command(

@@ -1,4 +1,4 @@
-import type { ImportImagesReport, Job, ReconstructionInfo } from '../../../client/index.js';
+import type { ImportImagesReport, Job, ModelInfo, ReconstructionInfo } from '../../../client/index.js';
 import { formatBytes, formatCount, plural } from '../../format.js';
 import { link } from '../../router.js';
 import { factsOf } from '../reconstructions/words.js';
@@ -27,6 +27,16 @@ const faultsOf = (failures: Failures): string[] =>
 
 const patchesBySlide = (set: string): string =>
   `SELECT fileID, count(*) AS patches\nFROM features."${set.replaceAll('"', '""')}"\nGROUP BY fileID ORDER BY fileID`;
+
+const scoresBySlide = (model: string): string =>
+  `SELECT fileID, count(*) AS patches, avg(score) AS score\nFROM predictions WHERE model = '${model.replaceAll("'", "''")}'\nGROUP BY fileID ORDER BY score DESC`;
+
+type Fitted = Pick<ModelInfo, 'name' | 'strength' | 'warnings'>;
+
+const fitted = ({ name, strength, warnings }: Fitted): Outcome => ({
+  summary: `Model “${name}”, of strength ${strength}`,
+  faults: warnings,
+});
 
 const INGESTED: Record<string, string> = {
   ingested: 'Stored',
@@ -83,6 +93,20 @@ const views: Partial<Record<string, KindView<unknown, unknown>>> = {
     title: ({ set }) => `Index “${set}” for search`,
     outcome: ({ rows, indexedRows }) => ({
       summary: `${formatCount(indexedRows)} of ${plural(rows, 'row')} indexed`,
+    }),
+  }),
+  fit: view<{ imageSet: string; model: string }, Fitted>({
+    title: ({ imageSet, model }) => `Fit ${model} regression to ${imageSet}`,
+    outcome: (result, { imageSet }) => ({
+      ...fitted(result),
+      link: { label: 'Open model', href: link(['images', imageSet], { model: result.name }) },
+    }),
+  }),
+  probe: view<{ set: string; model: string }, Fitted>({
+    title: ({ set, model }) => `Fit ${model} regression to the patches of “${set}”`,
+    outcome: (result) => ({
+      ...fitted(result),
+      link: { label: 'Query', href: link(['sql'], { q: scoresBySlide(result.name) }) },
     }),
   }),
   verify: view<
