@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, posix, resolve } from 'node:path';
 import { formatCount, InputError } from '../../../storage/errors.js';
@@ -97,6 +98,19 @@ async function listArchive({ path, name }: Source, listing: Listing): Promise<vo
   for (const [path, entry] of byName) {
     if (!IMAGE_EXTENSION.test(path)) listing.ignored.push(path);
     else listing.images.push({ path, bytes: entry.bytes, stamp: String(entry.checksum), entry });
+  }
+}
+
+/**
+ * For a worker that has nothing else to do: this spares four trips to Node's threads, which wait for a core when all
+ * are decoding. Undefined for anything but a plain, readable file; `readSourceImage` then says what is wrong.
+ */
+export function readAtOnce(source: Source, { path, bytes, entry }: SourceImage): Buffer | undefined {
+  if (entry || bytes === 0 || bytes > MAX_FILE_BYTES) return undefined;
+  try {
+    return readFileSync(resolve(source.path, path));
+  } catch {
+    return undefined;
   }
 }
 

@@ -12,7 +12,7 @@ import { type ImageFacts, IMAGES_ROLE, type UnreadableFile } from '../details.js
 import { pixelVector } from '../features/pixels.js';
 import { VectorSpool } from '../features/spool.js';
 import { STORED_BINS } from '../index-file.js';
-import { readSourceImage, sha256, type Source, type SourceImage } from './source.js';
+import { readAtOnce, readSourceImage, sha256, type Source, type SourceImage } from './source.js';
 
 export interface WriteImagesInput {
   store: string;
@@ -105,7 +105,7 @@ async function examine(source: Source, image: SourceImage, withVector: boolean):
   const { path } = image;
   let hash = '';
   try {
-    const bytes = await readSourceImage(source, image);
+    const bytes = readAtOnce(source, image) ?? (await readSourceImage(source, image));
     hash = sha256(bytes);
     let vector: Float32Array | undefined;
     const measured = await measureImage(
