@@ -109,7 +109,12 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
       return metrics.logLoss ?? metrics.rmse;
     };
     const strengths = validation.length === 0 && given?.length !== 1 ? [1] : given;
-    const chosen = await chooseStrength(solver, strengths, validate, method === 'logistic' ? SETTLED_LOG_LOSS : 0);
+    const chosen = await chooseStrength(
+      solver,
+      strengths,
+      validate,
+      method === 'logistic' ? SETTLED_LOG_LOSS : 0,
+    );
     // The training rows may be in memory, so they are scored apart from the rest.
     const trained = new Set(train);
     const rest = examples.filter((example) => !trained.has(example));

@@ -98,7 +98,11 @@ export async function writePart(backend: Backend, part: NewPart): Promise<Part> 
   return new Part({ vectors, positions }, written);
 }
 
-async function vectorsOf(backend: Backend, rows: readonly (NewRow | VectorRow)[], allocate: Allocate): Promise<Uint8Array[]> {
+async function vectorsOf(
+  backend: Backend,
+  rows: readonly (NewRow | VectorRow)[],
+  allocate: Allocate,
+): Promise<Uint8Array[]> {
   const stored = await readVectorBytes(
     backend,
     rows.filter((row) => 'key' in row),

@@ -49,7 +49,11 @@ test('a model gives its mistakes, the worst first, until it is removed', async (
 
 test("a query's zip archive names a TIFF as one", async () => {
   const create = { width: 4, height: 4, channels: 3, background: 'red' };
-  await store.images.import(folderOf({ 'a/1.tif': await sharp({ create }).tiff().toBuffer() }), { id: 'tiff' });
-  const answer = await fetch(`${url}/v1/sql?format=zip&q=SELECT imageBytes FROM images WHERE format = 'tiff'`);
+  await store.images.import(folderOf({ 'a/1.tif': await sharp({ create }).tiff().toBuffer() }), {
+    id: 'tiff',
+  });
+  const answer = await fetch(
+    `${url}/v1/sql?format=zip&q=SELECT imageBytes FROM images WHERE format = 'tiff'`,
+  );
   expect(Object.keys(unzipSync(await bytesOf(answer)))).toEqual(['1.tif']);
 });

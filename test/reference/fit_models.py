@@ -11,7 +11,9 @@ from sklearn import linear_model, metrics
 def fit(task):
     labels, train, test = (np.array(task[name]) for name in ("labels", "train", "test"))
     vectors = (
-        np.fromfile(task["vectors"], np.float32).reshape(len(labels), -1).astype(np.float64)
+        np.fromfile(task["vectors"], np.float32)
+        .reshape(len(labels), -1)
+        .astype(np.float64)
     )
     # Centring changes only the intercept, and spares the solver a large offset.
     vectors -= vectors[train].mean(0)
