@@ -41,8 +41,13 @@ async function load(): Promise<Loaded> {
   const files = module.FS as unknown as FileSystem;
   const { open } = files;
   files.open = (path, flags, mode) => {
-    // The error handler makes a new file for its trace.
-    if (!confinement || (flags & NEW_FILE) === NEW_FILE) return open.call(files, path, flags, mode);
+    if (!confinement) return open.call(files, path, flags, mode);
+    if ((flags & NEW_FILE) === NEW_FILE) {
+      // The error handler makes a file for each trace, and throws before it closes it.
+      const trace = open.call(files, path, flags, mode);
+      queueMicrotask(() => files.close(trace));
+      return trace;
+    }
     confinement.refusals++;
     throw new files.ErrnoError(EACCES);
   };
@@ -51,6 +56,7 @@ async function load(): Promise<Loaded> {
 
 interface FileSystem {
   open: (path: string, flags: number, mode: number) => unknown;
+  close(stream: unknown): void;
   ErrnoError: new (code: number) => Error;
 }
 

@@ -28,12 +28,16 @@ def soft_link(file):
 
 
 def storage(file):
-    file.create_dataset("exchange/data", values.shape, "f4", external=[(raw, 0, values.nbytes)])
+    file.create_dataset(
+        "exchange/data", values.shape, "f4", external=[(raw, 0, values.nbytes)]
+    )
 
 
 def virtual(file, source=other, most=None):
     layout = h5py.VirtualLayout(values.shape, "f4", maxshape=(most or 4, 3, 8))
-    layout[:most] = h5py.VirtualSource(source, "group/data", values.shape, maxshape=(most or 4, 3, 8))[:most]
+    layout[:most] = h5py.VirtualSource(
+        source, "group/data", values.shape, maxshape=(most or 4, 3, 8)
+    )[:most]
     file.create_virtual_dataset("exchange/data", layout)
 
 
@@ -64,7 +68,11 @@ for way in [*ways, own]:
 with h5py.File(folder / "lzf.h5", "w") as file:
     file.create_dataset("data", data=np.zeros((64, 64)), compression="lzf")
 with h5py.File(folder / "damaged.h5", "w") as file:
-    offset = file.create_dataset("data", data=values, compression="gzip").id.get_chunk_info(0).byte_offset
+    offset = (
+        file.create_dataset("data", data=values, compression="gzip")
+        .id.get_chunk_info(0)
+        .byte_offset
+    )
 with open(folder / "damaged.h5", "r+b") as file:
     file.seek(offset)
     file.write(bytes(8))

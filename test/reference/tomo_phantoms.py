@@ -45,7 +45,10 @@ for name, (size, angles) in cases.items():
     image = None
     for _ in range(5):
         image = iradon_sart(sinogram, angles, image=image)
-    peers[name] = {"sart": error(image, truth), "fbp": error(iradon(sinogram, angles), truth)}
+    peers[name] = {
+        "sart": error(image, truth),
+        "fbp": error(iradon(sinogram, angles), truth),
+    }
 
 angles = cases["even"][1]
 sinogram = radon(phantom(96), angles)
@@ -66,7 +69,10 @@ np.savetxt(folder / "series.rawtlt", angles, fmt="%8.2f")
 
 flat = np.random.default_rng(1).uniform(40_000, 60_000, stack.shape[1:]).round()
 counts = (100 + (flat - 100) * np.exp(-stack)).round().astype("u2")
-flats, darks = np.stack([flat - 5, flat + 5]).astype("u2"), np.full((2, *flat.shape), 100, "u2")
+flats, darks = (
+    np.stack([flat - 5, flat + 5]).astype("u2"),
+    np.full((2, *flat.shape), 100, "u2"),
+)
 for name in ["folder", "raw"]:
     (folder / name).mkdir()
 for number in range(len(angles)):
@@ -75,7 +81,11 @@ for number in range(len(angles)):
 tifffile.imwrite(folder / "raw" / "flat.tif", flats)
 tifffile.imwrite(folder / "raw" / "dark.tif", darks)
 with h5py.File(folder / "exchange.h5", "w") as file:
-    file["exchange/data"], file["exchange/data_white"], file["exchange/data_dark"] = counts, flats, darks
+    file["exchange/data"], file["exchange/data_white"], file["exchange/data_dark"] = (
+        counts,
+        flats,
+        darks,
+    )
     file["exchange/theta"] = np.radians(angles)
     file["exchange/theta"].attrs["units"] = "rad"
 bare = (50_000 * np.exp(-stack)).round().astype("u2")

@@ -14,7 +14,9 @@ testWith('python')('an HDF5 file makes no run or import read another file', asyn
     await expect.soft(reconstructions.run('tomo', { id: 'a', inputs: path }), name).rejects.toThrow(cause);
   }
   await expect(reconstructions.import(join(folder, 'lzf.h5'), { id: 'a' })).rejects.toThrow(/plug-in/);
-  await expect(reconstructions.import(join(folder, 'damaged.h5'), { id: 'a' })).rejects.toThrow(/Copy it again/);
+  await expect(reconstructions.import(join(folder, 'damaged.h5'), { id: 'a' })).rejects.toThrow(
+    /Copy it again/,
+  );
   expect(await reconstructions.list()).toEqual([]);
   expect(await reconstructions.import(join(folder, 'own.h5'), options)).toMatchObject({ maximum: 96 });
 });
