@@ -7,6 +7,7 @@ import { directRoutes } from './direct-routes.js';
 import { featureRoutes } from './features.js';
 import { iiifInfoRoutes } from './iiif/info.js';
 import { imageSetRoutes } from './image-sets.js';
+import { matrixRoutes } from './matrices.js';
 import { metadataRoutes } from './metadata.js';
 import { modalityRoutes } from './reconstructions/modalities.js';
 import { modelRoutes } from './models.js';
@@ -46,6 +47,7 @@ export const routes: Route[] = [
   ...modelRoutes,
   ...modalityRoutes,
   ...reconstructionRoutes,
+  ...matrixRoutes,
   ...iiifInfoRoutes,
   ...jobRoutes,
   ...catalogRoutes,

@@ -11,6 +11,7 @@ import { images } from './commands/images/index.js';
 import { info } from './commands/info.js';
 import { ingest } from './commands/ingest.js';
 import { ls } from './commands/ls.js';
+import { matrices } from './commands/matrices.js';
 import { metadata } from './commands/metadata.js';
 import { recon } from './commands/recon/index.js';
 import { models } from './commands/models/index.js';
@@ -35,6 +36,7 @@ const commands = [
   annotations,
   metadata,
   recon,
+  matrices,
   rm,
   verify,
   convert,

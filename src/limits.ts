@@ -14,6 +14,9 @@ export const LIMITS = {
   tableBytes: 2 ** 26,
   /** Values of a reconstruction that are held in memory at once. */
   arrayBytes: 2 ** 31,
+  /** Twice those of an 8K micromirror device. */
+  matrixPixels: 2 ** 26,
+  matrixCount: 2 ** 24,
   searchMatches: 100_000,
   uploadBytes: 2 ** 36,
 } as const;

@@ -13,6 +13,7 @@ import { Images } from './images/images.js';
 import { convert, type ConvertOptions, type ConvertReport } from './items/convert.js';
 import { removeItem, type RemoveOptions } from './items/remove.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
+import { Matrices } from './matrices/matrices.js';
 import { Metadata } from './metadata/index.js';
 import { Models } from './models/models.js';
 import { QueryEngine } from './query/engine.js';
@@ -82,6 +83,8 @@ export class Store {
   readonly images: Images = new Images(this);
   /** Images and volumes that were computed from measurements. */
   readonly reconstructions: Reconstructions = new Reconstructions(this);
+  /** Sets of measurement matrices, for single-pixel cameras. */
+  readonly matrices: Matrices = new Matrices(this);
   /** The slides' labels. */
   readonly metadata: Metadata = new Metadata(this);
   /** Ridge and logistic models, with their predictions. */

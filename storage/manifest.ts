@@ -25,7 +25,7 @@ export interface Manifest<Details = unknown> {
 }
 
 export const MANIFESTS_FOLDER = 'manifests';
-/** Slides, image sets and reconstructions share this folder, and so one namespace. */
+/** Slides, image sets, reconstructions and matrix sets share this folder, and so one namespace. */
 export const ITEMS_FOLDER = `${MANIFESTS_FOLDER}/items`;
 
 export const itemManifestKey = (id: string): string => `${ITEMS_FOLDER}/${fileNameOf(id)}.json`;

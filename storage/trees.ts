@@ -11,5 +11,6 @@ export const DATA_TREES = [
   ...Object.values(schemes).map((scheme) => scheme.tree),
   'images',
   'reconstructions',
+  'matrices',
   ...QUERIED_TREES,
 ];

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
-import type { ExportOptions, ExportResult, Store } from '../../src/index.js';
+import type { ExportOptions, ExportResult, MatrixRange, Store } from '../../src/index.js';
 import { InputError, UsageError } from '../../storage/errors.js';
 import { whenInterrupted, withStore } from '../command.js';
-import { counted, formatBytes, note, print, printJson } from '../print.js';
+import { counted, formatBytes, formatCount, note, print, printJson } from '../print.js';
 import { ProgressBar } from '../progress.js';
+import { matrixRange } from './matrices.js';
 import { addReconstructionFlags } from './recon/export-flags.js';
 
 interface Exported {
@@ -14,9 +15,13 @@ interface Exported {
 export function exportCommand(program: Command): void {
   const command = program
     .command('export')
-    .description('write a slide or a reconstruction to a file')
+    .description('write a slide, a reconstruction or a matrix set to a file')
     .argument('<id>')
-    .argument('<out>', 'a .tiff or .png, or for a reconstruction also a .mrc or .npy');
+    .argument(
+      '<out>',
+      'a .tiff or .png; for a reconstruction also a .mrc or .npy; for matrices a .bin or .npy',
+    )
+    .option('--range <from:to>', 'of a matrix set: one matrix, or a range without its end', matrixRange);
   addReconstructionFlags(command).action((id: string, out: string, flags: object) =>
     withStore(command, {}, async (store, { json }) => {
       const signal = whenInterrupted();
@@ -38,17 +43,24 @@ async function exportItem(
   store: Store,
   id: string,
   out: string,
-  flags: object,
+  { range, ...flags }: { range?: MatrixRange },
   options: ExportOptions,
 ): Promise<Exported> {
   const { requireItem } = await import('../../src/items/lookup.js');
-  if ((await requireItem(store.storage, id)).kind === 'reconstruction') {
+  const { kind } = await requireItem(store.storage, id);
+  const [flag] = Object.keys(flags);
+  if (flag && kind !== 'reconstruction')
+    throw new UsageError(`--${flag} is for reconstructions, and "${id}" isn't one. Leave it out.`);
+  if (kind === 'matrixSet') {
+    const facts = { id, out, ...(await store.matrices.export(id, out, { ...range, ...options })) };
+    return { facts, summary: facts.count === 1 ? '1 matrix' : `${formatCount(facts.count)} matrices` };
+  }
+  if (range) throw new UsageError(`--range is for matrix sets, and "${id}" isn't one. Leave it out.`);
+  if (kind === 'reconstruction') {
     const facts = { id, out, ...(await store.reconstructions.export(id, out, { ...flags, ...options })) };
     return { facts, summary: `${facts.shape.join(' × ')} values` };
   }
   const slide = await store.slide(id);
-  const [flag] = Object.keys(flags);
-  if (flag) throw new UsageError(`--${flag} is for reconstructions, and "${id}" is a slide. Leave it out.`);
   const facts = { fileID: slide.fileID, out, ...(await slide.export(out, options)) };
   return { facts, summary: summaryOf(facts) };
 }

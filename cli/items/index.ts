@@ -14,4 +14,5 @@ export const itemViews: Record<ItemKindName, () => Promise<{ view: ItemView }>> 
   slide: () => import('./slide.js'),
   imageSet: () => import('./image-set.js'),
   reconstruction: () => import('./reconstruction.js'),
+  matrixSet: () => import('./matrix-set.js'),
 };

@@ -1,6 +1,7 @@
 import type { Manifest } from '../../storage/manifest.js';
 import { slideFolders } from '../../storage/tiles/schemes.js';
 import { imageSetFolders } from '../images/details.js';
+import { matrixSetFolders } from '../matrices/details.js';
 import { reconstructionFolders } from '../recon/folders.js';
 
 interface ItemKind {
@@ -17,6 +18,7 @@ export const itemKinds = {
   slide: { noun: 'slide', route: '/v1/slides', folders: slideFolders },
   imageSet: { noun: 'image set', route: '/v1/image-sets', folders: imageSetFolders },
   reconstruction: { noun: 'reconstruction', route: '/v1/reconstructions', folders: reconstructionFolders },
+  matrixSet: { noun: 'matrix set', route: '/v1/matrices', folders: matrixSetFolders },
 } satisfies Record<string, ItemKind>;
 
 export type ItemKindName = keyof typeof itemKinds;

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { ConflictError, NotFoundError } from '../../storage/errors.js';
+import { ConflictError, MissingFileError, NotFoundError } from '../../storage/errors.js';
 import { itemManifestKey, ITEMS_FOLDER, type Manifest } from '../../storage/manifest.js';
 import { problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
@@ -34,6 +34,25 @@ export async function requireItem<M extends Manifest = Manifest>(
   throw new NotFoundError(
     `${kind ? `There is no ${itemKinds[kind].noun}` : 'The store holds no'} "${id}". ${advice}`,
   );
+}
+
+/** Runs `read` on the item as it is now, and again if a replacement takes its files away meanwhile. */
+export async function withCurrentItem<M extends Manifest, T>(
+  storage: Storage,
+  id: string,
+  kind: ItemKindName,
+  read: (manifest: M) => Promise<T>,
+): Promise<T> {
+  for (let manifest = await requireItem<M>(storage, id, kind); ;) {
+    try {
+      return await read(manifest);
+    } catch (error) {
+      if (!(error instanceof MissingFileError)) throw error;
+      const lost = manifest;
+      manifest = await requireItem<M>(storage, id, kind);
+      if (manifest.generation === lost.generation) throw error;
+    }
+  }
 }
 
 /** Ordered by id. */

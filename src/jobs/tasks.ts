@@ -24,6 +24,8 @@ export const tasks = {
   measure: task(() => import('../recon/measure-task.js')),
   importArray: task(() => import('../recon/import/task.js')),
   convertChunks: task(() => import('../recon/convert-task.js')),
+  drawMatrices: task(() => import('../matrices/draw-task.js')),
+  correlateMatrices: task(() => import('../matrices/correlate-task.js')),
   solve: task(() => import('../recon/solver-task.js')),
 };
 

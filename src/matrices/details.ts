@@ -44,13 +44,11 @@ export interface MatrixSetDetails extends Recipe {
   correlation: Correlation;
   /** The time taken to draw, evaluate and store the set. */
   seconds: number;
-  /** The id of the job that made it, by which that job knows its result after a restart. */
-  job?: string;
 }
 
 export type MatrixSetManifest = Manifest<MatrixSetDetails>;
 
-export interface MatrixSetInfo extends Omit<MatrixSetDetails, 'job'> {
+export interface MatrixSetInfo extends MatrixSetDetails {
   id: string;
   /** Changes whenever the set does. */
   generation: string;
@@ -64,6 +62,8 @@ export interface MatrixSetInfo extends Omit<MatrixSetDetails, 'job'> {
   createdAt: string;
 }
 
+export const DEFAULT_THRESHOLD = 0.001;
+
 export const SEEDS_ROLE = 'seeds';
 
 export const matrixSetFolders = (id: string): string[] => [`matrices/${partitionFolder('matrixSet', id)}`];
@@ -73,7 +73,6 @@ export const matrixBytesOf = ({ width, height }: Pick<Recipe, 'width' | 'height'
 
 export function describeMatrixSet(manifest: MatrixSetManifest): MatrixSetInfo {
   const details = structuredClone(manifest.details);
-  delete details.job;
   return {
     id: manifest.id,
     generation: manifest.generation,

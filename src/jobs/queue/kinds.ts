@@ -13,6 +13,7 @@ import { importImagesJob } from './image-kinds.js';
 import { fitJob, probeJob } from './fit-kinds.js';
 import { ingestJob } from './ingest-kind.js';
 import { type JobKind, jobKind, MAX_LISTED, withFailures } from './kind.js';
+import { matricesJob } from './matrices-kind.js';
 import { reconstructionKinds } from './recon-kinds.js';
 
 const extractJob = jobKind({
@@ -89,6 +90,7 @@ export const jobKinds: Readonly<Record<string, JobKind>> = {
   probe: probeJob,
   verify: verifyJob,
   convert: convertJob,
+  matrices: matricesJob,
   ...reconstructionKinds,
 };
 

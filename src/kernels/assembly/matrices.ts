@@ -10,7 +10,10 @@ function hash(value: u32, step: u32): u32 {
   return value ^ (value >> 16);
 }
 
-const hashIn = (value: u32): u32 => hash(value, 0x931e8875);
+// An arrow function would be an object in memory, all of which is the caller's.
+function hashIn(value: u32): u32 {
+  return hash(value, 0x931e8875);
+}
 
 function hashOut(low: u32, high: u32): u64 {
   const first = hash(low, 0x58f38ded);

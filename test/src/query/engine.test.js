@@ -125,9 +125,11 @@ test('an empty store has every table, with its columns and no rows', async () =>
     'imageSets',
     'images',
     'levels',
+    'matrices',
     'metadata',
     'models',
     'predictions',
+    'reconstructions',
     'slides',
     'tiles',
   ]);

@@ -7,6 +7,7 @@ import { ANNOTATION_COLUMN_NAMES, defineAnnotations } from './annotations.js';
 import { defineFeatureSets, defineFeatureSlides, FEATURE_COLUMNS } from './feature-sets.js';
 import { defineFeatureTables } from './features.js';
 import { defineImages, defineImageSets, IMAGE_COLUMNS } from './images.js';
+import { defineMatrices, MATRIX_COLUMNS } from './matrices.js';
 import { defineMetadata } from './metadata.js';
 import { defineModels, definePredictions, MODEL_COLUMNS } from './models.js';
 import { definePatches, PATCH_COLUMNS } from './patches.js';
@@ -32,6 +33,7 @@ const tables = new Map<string, DefineRelation>([
   ['images', defineImages],
   ['imageSets', defineImageSets],
   ['reconstructions', defineReconstructions],
+  ['matrices', defineMatrices],
 ]);
 
 const tablesByFoldedName = new Map([...tables].map(([name, define]) => [foldName(name), define]));
@@ -53,6 +55,7 @@ export const KNOWN_COLUMNS = [
   ...IMAGE_COLUMNS,
   ...ANNOTATION_COLUMN_NAMES,
   ...RECONSTRUCTION_COLUMNS,
+  ...MATRIX_COLUMNS,
 ];
 
 /** The standard catalog's tables that say nothing of the server's files. */
