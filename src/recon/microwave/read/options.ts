@@ -14,10 +14,21 @@ export const readingOptions = {
   },
   times: { type: 'series', reading: true, about: 'likewise, for traces in the time domain' },
   antennas: { type: 'file', reading: true, about: 'x, y and perhaps z of each antenna, one a row' },
+  antennaUnit: {
+    type: ['m', 'cm', 'mm'],
+    reading: true,
+    about: "of the antennas' positions (default: as their file says, or metres)",
+  },
+  sParameters: {
+    type: ['all', 'reflection', 'transmission', 'S11', 'S21', 'S12', 'S22'],
+    reading: true,
+    about: 'what to take from each Touchstone file (default: all of a lone file, S21 of one for each pair)',
+  },
   channels: {
     type: 'file',
     reading: true,
-    about: "the two antennas of each channel, one pair a row, counted from 0 or 1 (default: by the scan's files)",
+    about:
+      "the two antennas of each channel, one pair a row, counted from 0 or 1 (default: by the scan's files)",
   },
 } as const satisfies OptionTable;
 
