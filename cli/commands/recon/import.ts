@@ -22,10 +22,10 @@ function toLengths(text: string): number[] {
 export function addImportCommand(group: Command): void {
   const command = group
     .command('import')
-    .description('store an image or volume that was computed elsewhere')
+    .description('store an image or volume that was computed elsewhere, or a Touchstone file')
     .argument(
       '<file>',
-      'a .npy, .npz, HDF5, TIFF or MRC file, also inside .gz or .bz2, or a folder of TIFF slices',
+      'a .npy, .npz, HDF5, TIFF or MRC file, also inside .gz or .bz2, a folder of TIFF slices, or a Touchstone file',
     )
     .requiredOption('--id <id>', 'the id to store it under')
     .option('--replace', 'overwrite a reconstruction of that id');

@@ -65,7 +65,7 @@ function split(text: string, delimiter: string): string[] {
     // "1 + 2i" is one cell, and so is "Frequency (GHz)".
     const joined = text
       .replace(/(?<=\d) +([-+]) +(?=[-\d.ij])/g, '$1')
-      .replace(/(?<=[a-z]) +(?=[([][a-zμ°])/gi, '');
+      .replace(/(?<=\w) +(?=[([][a-zμ°])/gi, '');
     return (joined.match(/"[^"]*"|(?:\([^()]*\)|\S)+/g) ?? []).map(unquoted);
   }
   if (!/["(]/.test(text)) return text.split(delimiter).map(unquoted);
@@ -82,7 +82,7 @@ const unquoted = (cell: string): string =>
 /** The cells of each line, split at whatever the file uses. `leastColumns` tells "1,5" from a pair of numbers. */
 export function rowsOf(lines: readonly Line[], leastColumns: number): { rows: Row[]; mark: DecimalMark } {
   const bare = lines
-    .filter(({ text }) => !/^\s*"?sep=/i.test(text))
+    .filter(({ text }) => !/^\s*("?sep=|```)/i.test(text))
     .map(({ number, text }) => ({
       line: number,
       isComment: COMMENT.test(text) && !/^#(N\/A|[A-Z/0]+[!?])/.test(text),

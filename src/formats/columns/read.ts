@@ -17,9 +17,11 @@ export interface Columns {
   columns: Column[];
   /** The line of each row. */
   lines: number[];
-  /** The titles and comments above the first row, where a unit may be named. */
+  /** The titles and comments above the first row, where a unit may be named, without quantities such as "70 mm". */
   preamble: string;
 }
+
+const MISSING = /^([-+]?(nan|inf)|#?n\/?a$|#\S+[!?]$)/i;
 
 type ReadRow = Row & { values: (Value | undefined)[]; count: number };
 
@@ -41,16 +43,12 @@ export function parseColumns(bytes: Uint8Array, name: string, leastColumns = 1):
   if (numeric.length === 0) throw new InputError(`${name} holds no numbers. Check the path.`);
   const usual = commonest(numeric.map(({ count }) => count)).value;
   const width = numeric.findLast(({ count }) => count === usual)!.cells.length;
-  const isData = ({ cells, count, values, isComment }: ReadRow): boolean =>
-    (count * 2 > usual && (count * 2 > cells.length || cells.length === width)) ||
-    (cells.length === width &&
-      !isComment &&
-      (values.some((value) => value !== undefined && !Number.isInteger(value)) ||
-        /^([-+]?(nan|inf)|#n\/a)$/i.test(cells[0]!)));
-  let start = rows.findIndex(isData);
+  let start = rows.findIndex((row) => isData(row, usual, width));
   if (numbersTheColumns(rows[start]!, rows[start + 1])) start++;
   const isFooter = ({ cells, count, isComment }: ReadRow): boolean =>
-    isComment || (count === 0 && (cells.length !== width || /^end\b/i.test(cells[0]!)));
+    isComment ||
+    /^(total|sum|mean|average)\b/i.test(cells[0]!) ||
+    (count === 0 && (cells.length !== width || /^end\b/i.test(cells[0]!)));
   const above = rows.slice(0, start);
   const headings = above.filter(({ cells }) => cells.length === width).slice(-2);
   const body = rows
@@ -61,10 +59,8 @@ export function parseColumns(bytes: Uint8Array, name: string, leastColumns = 1):
         !(row.count === 0 && headings.some(({ cells }) => cells.join() === row.cells.join())),
     );
 
-  const kept = [...Array(width).keys()].filter(
-    (at) =>
-      body.some(({ values }) => values[at] !== undefined) ||
-      body.every(({ cells }) => /^[-+]?(nan|inf)/i.test(cells[at] ?? '')),
+  const kept = [...Array(width).keys()].filter((at) =>
+    body.some(({ cells, values }) => values[at] !== undefined || !isLabel(cells[at] ?? '')),
   );
   for (const row of body) check(row, kept, width, name);
   const columns = kept.map((at): Column => {
@@ -81,18 +77,37 @@ export function parseColumns(bytes: Uint8Array, name: string, leastColumns = 1):
   return {
     columns,
     lines: body.map(({ line }) => line),
-    preamble: above.flatMap(({ cells }) => cells).join(' '),
+    preamble: above
+      .flatMap(({ cells }) => cells)
+      .join(' ')
+      .replace(/\d\s*\p{L}+/gu, ''),
   };
 }
+
+/** Whether a row holds values, sound or not, and is no title or heading. */
+function isData({ cells, count, values, isComment }: ReadRow, usual: number, width: number): boolean {
+  if (count * 2 > usual && (count * 2 > cells.length || cells.length === width)) return true;
+  if (isComment || cells.length !== width) return false;
+  const others = cells.filter((_, at) => values[at] === undefined);
+  return (
+    values.some((value) => value !== undefined && !Number.isInteger(value)) ||
+    MISSING.test(cells[0]!) ||
+    (count > 0 && others.every((cell) => /^$|(^|\s)\d/.test(cell)))
+  );
+}
+
+/** A name, a date or a time of day. */
+const isLabel = (cell: string): boolean => /^$|^\p{L}|^\d+([-/.:])\d+\1\d/u.test(cell) && !MISSING.test(cell);
 
 const isUnit = (cell: string): boolean =>
   /^[([]?([kmgt]?hz|[mμunp]?[sv]|[cm]?m|db|deg|rad|°|re|im|real|imag|-|)[)\]]?$/i.test(cell);
 
 /** pandas heads its columns 0, 1, 2… */
-function numbersTheColumns({ values }: ReadRow, next: ReadRow | undefined): boolean {
+function numbersTheColumns({ values, cells }: ReadRow, next: ReadRow | undefined): boolean {
   const numbers = values.filter((value) => value !== undefined);
+  const isAboveIndex = cells[0] === '' && next?.values[0] !== undefined;
   const isFractional = next?.values.some((value) => value !== undefined && !Number.isInteger(value)) ?? false;
-  return numbers.length > 3 && isCounter(numbers) && isFractional;
+  return isCounter(numbers) && (isAboveIndex || (numbers.length > 3 && isFractional));
 }
 
 function check({ cells, values, line }: ReadRow, kept: readonly number[], width: number, name: string): void {

@@ -80,7 +80,12 @@ function networkOf({ options, keywords }: Sections, name: string): Network {
     throw new MalformedError(
       `has ${counted(odd.values.length, 'number')} on line ${odd.line}, where noise data have ${NOISE_VALUES}. Mend that line`,
     );
-  const points = pointsOf(rows, 1 + (shape === 'full' ? 2 * ports ** 2 : ports * (ports + 1)), ports);
+  const points = pointsOf(
+    rows,
+    1 + (shape === 'full' ? 2 * ports ** 2 : ports * (ports + 1)),
+    ports,
+    version,
+  );
   const declared = Number(count('number of frequencies') ?? points.length);
   if (declared !== points.length)
     throw new MalformedError(
@@ -134,7 +139,7 @@ const rowsOf = (lines: readonly Line[] = [], allowSilence = false): Row[] =>
     }),
   }));
 
-/** Only a line that starts with a frequency has an odd count of numbers. */
+/** In version 1, only a line that starts with a frequency has an odd count of numbers. */
 const startsPoint = ({ values }: Row): boolean => values.length % 2 === 1;
 
 function portsOf(rows: readonly Row[]): number {
@@ -154,7 +159,7 @@ function startsNoise({ values }: Row, at: number, rows: readonly Row[]): boolean
 }
 
 /** Joins wrapped lines. Each frequency must start a line, so a lost number can't shift all that follow. */
-function pointsOf(rows: readonly Row[], length: number, ports: number): Row[] {
+function pointsOf(rows: readonly Row[], length: number, ports: number, version: number): Row[] {
   const points: Row[] = [];
   const wrong = ({ line, values }: Row, advice: string): MalformedError =>
     new MalformedError(
@@ -163,7 +168,7 @@ function pointsOf(rows: readonly Row[], length: number, ports: number): Row[] {
   for (const row of rows) {
     const last = points.at(-1);
     if (!last || last.values.length === length) points.push({ ...row, values: [...row.values] });
-    else if (last.values.length + row.values.length > length)
+    else if (last.values.length + row.values.length > length || (version === 1 && startsPoint(row)))
       throw wrong(last, "Mend that line, or the number of ports in the file's name");
     else last.values = last.values.concat(row.values);
   }

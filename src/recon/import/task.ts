@@ -12,6 +12,7 @@ import { checkFinite } from '../finite.js';
 import { recordInputs } from '../inputs.js';
 import { flagOf, type ValuesOf } from '../options.js';
 import { withWorkspace, type WorkspaceAddress } from '../workspace.js';
+import { holdsNetwork, importNetwork } from './network.js';
 import type { importOptions } from './options.js';
 
 export interface ImportTask {
@@ -26,6 +27,8 @@ export async function run(
   context: CallContext,
 ): Promise<NewReconstruction> {
   const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
+  if (!isFolder && (await holdsNetwork(path, name)))
+    return importNetwork({ address, path, name, options }, context.signal);
   const folder = isFolder ? await openTiffFolder(path, name) : undefined;
   const file = folder ?? (await openArrayFile(path, name));
   try {

@@ -90,9 +90,27 @@ export const defineReconstructionTables: DefineRelation = async (context, refere
       dtype: array.dtype,
       pieces: await piecesIn(storage.backend, array, boxes),
     });
-    await connection.run(`CREATE VIEW reconstruction.${quoteName(manifest.id)} AS FROM ${scan}`);
+    const rows = await withFrequencies(context, manifest, scan);
+    await connection.run(`CREATE VIEW reconstruction.${quoteName(manifest.id)} AS ${rows}`);
   }
 };
+
+/** An imported network has a frequency for each z. */
+async function withFrequencies(
+  { storage, arrayScans }: RelationContext,
+  manifest: ReconstructionManifest,
+  scan: string,
+): Promise<string> {
+  if (manifest.details.modality !== null || !('frequencies' in manifest.details.arrays))
+    return `FROM ${scan}`;
+  const array = requireArray(manifest, 'frequencies');
+  const whole: Box = { start: [0, 0, 0], end: toTriple(array.shape, 1) };
+  const axis = arrayScans.add({
+    dtype: array.dtype,
+    pieces: await piecesIn(storage.backend, array, [whole]),
+  });
+  return `SELECT v.*, f.value AS frequency FROM (FROM ${scan}) v JOIN (FROM ${axis}) f ON f.x = v.z`;
+}
 
 async function requireTable({ storage }: RelationContext, name: string): Promise<ReconstructionManifest> {
   const found = await findItemIgnoringCase(storage, name);

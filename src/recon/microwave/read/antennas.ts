@@ -19,7 +19,7 @@ export async function readAntennas(
   warn: Hints['warn'],
 ): Promise<Position[]> {
   const { columns, preamble } = await readTable(path, 2);
-  const axes = coordinatesIn(columns, path);
+  const axes = coordinatesIn(columns, path, warn);
   const width = Math.max(
     ...axes.map(({ real }) => real.reduce((a, b) => Math.max(a, b)) - real.reduce((a, b) => Math.min(a, b))),
   );
@@ -41,7 +41,7 @@ export async function readAntennas(
   );
 }
 
-function coordinatesIn(all: Column[], path: string): Column[] {
+function coordinatesIn(all: Column[], path: string, warn: Hints['warn']): Column[] {
   const headed = (pattern: RegExp): Column | undefined =>
     all.find(({ heading }) => pattern.test(wordsIn(heading).join(' ')));
   const [x, y, z] = ['x', 'y', 'z'].map((axis) => headed(new RegExp(`\\b${axis}(pos)?\\b`)));
@@ -57,6 +57,10 @@ function coordinatesIn(all: Column[], path: string): Column[] {
   }
   const height = all[0]!.real.length;
   const isNumbered = all.length > 2 && height > 2 && isCounter(all[0]!.real);
+  if (isNumbered && all.length === 3)
+    warn(
+      `The first column of ${path} was taken for the antennas' numbers. If it is x, head the columns x, y and z.`,
+    );
   const columns = isNumbered
     ? all.slice(1)
     : all.length > 3 && [2, 3].includes(height)

@@ -41,7 +41,11 @@ export function inBaseUnits(
     );
   }
   const power = units.get(unit.toLowerCase())!;
-  return values.map((value) => timesTenTo(value, power));
+  const scaled = values.map((value) => timesTenTo(value, power));
+  if (domain === 'time' || scaled.every((hertz) => hertz < 1e14)) return scaled;
+  throw new InputError(
+    `${source} names the unit ${unit} above frequencies such as ${values.at(-1)}. Mend its heading.`,
+  );
 }
 
 export interface GivenAxis {

@@ -34,7 +34,7 @@ export function sweepOfColumns(table: Columns, path: string, hints: Hints): Swee
     table.columns.find((column) => pattern.test(bare(column))),
   );
   const [sender, receiver] = ends;
-  if (!sender || !receiver) return wideSweep(upright(table.columns, hints), path, hints);
+  if (!sender || !receiver) return wideSweep(upright(withAxisHeading(table), hints), path, hints);
   const rowsOfPair = new Map<string, number[]>();
   sender.real.forEach((from, row) => {
     const key = `${from},${receiver.real[row]}`;
@@ -60,6 +60,15 @@ export function sweepOfColumns(table: Columns, path: string, hints: Hints): Swee
   throw new InputError(
     `${path} lists antennas by the row, and the pair ${odd.traces[0]!.pair!.join(', ')} lacks one value at each frequency or time. Give every pair the same rows.`,
   );
+}
+
+/** A comment such as "# frequency in GHz, then S11" heads the first column, if that is an axis. */
+function withAxisHeading({ columns, preamble }: Columns): Column[] {
+  const [first, ...rest] = columns as [Column, ...Column[]];
+  const heading = /\b(freq|time)[a-z]*\W*(in )?([kmgt]?hz|[mnp]?s)\b/i.exec(preamble)?.[0];
+  return heading && !first.heading && rest.length > 0 && isAxis(first)
+    ? [{ ...first, heading }, ...rest]
+    : columns;
 }
 
 /** Turns a table whose counts fit only with a row for each channel. */
