@@ -8,7 +8,7 @@ import {
 } from '../../../storage/arrays/values.js';
 import { InputError } from '../../../storage/errors.js';
 import type { InputFile } from '../input-file.js';
-import { npyHeader, readNpyHeader } from '../npy.js';
+import { type NpyHeader, npyHeader, readNpyHeader } from '../npy.js';
 import { decodeElements, dtypeOf, NotNumbersError, storedBytes } from './element-types.js';
 import { keptAxes, type SlabArray, slabs } from './slab-array.js';
 
@@ -16,7 +16,12 @@ const BLOCK_BYTES = 2 ** 22;
 
 /** The NumPy array, of format 1 to 3, that starts at `at` in the file. Either byte order and axis order is read. */
 export async function openNpyArray(file: InputFile, axes?: number, at = 0): Promise<SlabArray> {
-  const { type, fortranOrder, dataOffset, ...header } = await readNpyHeader(file, at);
+  return openRawArray(file, await readNpyHeader(file, at), axes);
+}
+
+/** An array whose values lie one after another in the file. */
+export function openRawArray(file: InputFile, header: NpyHeader, axes?: number): SlabArray {
+  const { type, fortranOrder, dataOffset } = header;
   const dtype = type && dtypeOf(type);
   if (!type || !dtype) {
     throw new NotNumbersError(
@@ -52,7 +57,9 @@ export async function openNpyArray(file: InputFile, axes?: number, at = 0): Prom
       : file.read(dataOffset + start * rowLength * each, (end - start) * rowLength * each, 'its array'));
     return decodeElements(bytes, type!, file.name);
   }
-  return { dtype, shape, read };
+  if (!fortranOrder) return { dtype, shape, read };
+  const reversed = openRawArray(file, { ...header, shape: shape.toReversed(), fortranOrder: false });
+  return { dtype, shape, read, reversed };
 }
 
 /** The same, for uses that have no meaning for complex numbers. */

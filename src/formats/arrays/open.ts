@@ -1,15 +1,16 @@
 import { InputError } from '../../../storage/errors.js';
 import { printable } from '../../text/printable.js';
 import { Hdf5File, isHdf5 } from '../hdf5.js';
-import type { InputFile } from '../input-file.js';
+import { InputFile } from '../input-file.js';
 import { isNpy } from '../npy.js';
+import { isMat, openMat } from './mat.js';
 import { isMrc, openMrc } from './mrc.js';
 import { openNpyArray } from './npy.js';
 import { openNpz } from './npz.js';
 import { Scratch } from './scratch.js';
 import type { ArrayFile } from './slab-array.js';
 import { openTiffStack } from './tiff-stack.js';
-import { unpacked } from './unpack.js';
+import { isPacked, unpacked } from './unpack.js';
 
 type Contents = Pick<ArrayFile, 'names' | 'array' | 'attribute'> & { close?(): void };
 
@@ -47,6 +48,7 @@ const formats: ArrayFormat[] = [
       }
     },
   },
+  { format: 'MAT', recognises: isMat, open: openMat },
   {
     format: 'TIFF',
     recognises: (start) => /^(49492[ab]00|4d4d002[ab])$/.test(start.toString('hex', 0, 4)),
@@ -65,6 +67,17 @@ export const listNames = (names: readonly string[]): string =>
   names.length === 0
     ? 'no array'
     : printable(names.slice(0, LISTED_NAMES).join(', ')) + (names.length > LISTED_NAMES ? ' and more' : '');
+
+/** Whether the file starts as one that `openArrayFile` reads, rather than as text. */
+export async function isArrayFile(path: string): Promise<boolean> {
+  const file = await InputFile.open(path, path);
+  try {
+    const start = await file.read(0, Math.min(4096, file.size), 'its header');
+    return isPacked(start) || formats.some((format) => format.recognises(start, path));
+  } finally {
+    await file.close();
+  }
+}
 
 /** Opens a file of arrays by its content, also inside gzip or bzip2. `name` is what messages call it. */
 export async function openArrayFile(path: string, name = path): Promise<ArrayFile> {

@@ -9,6 +9,8 @@ export interface SlabArray {
   read(start: number, end: number): Promise<TypedArray>;
   /** Ranges that start at multiples of this are the cheapest to read. */
   thickness?: number | undefined;
+  /** If the file has the first axis fastest, the array with its axes reversed, which is far cheaper to read. */
+  reversed?: SlabArray | undefined;
 }
 
 /** What a file says of an array's place in space. In metres, for each axis. */

@@ -55,10 +55,16 @@ export const unpackingError = (name: string, cause: unknown): Error =>
     ? new LimitError(`There is no room to unpack ${name}. Set TMPDIR to a folder with more.`)
     : new InputError(`${name} is damaged or cut short, and can't be unpacked. Copy it again.`, { cause });
 
+function unpackerOf(bytes: Buffer): typeof gunzip | undefined {
+  const start = bytes.toString('latin1', 0, 10);
+  return /^BZh\d1AY&SY/.test(start) ? bunzip : start.startsWith('\x1f\x8b\x08') ? gunzip : undefined;
+}
+
+export const isPacked = (start: Buffer): boolean => unpackerOf(start) !== undefined;
+
 /** What a gzip or bzip2 file holds, as a scratch file of the same name. Any other file is given back. */
 export async function unpacked(file: InputFile, scratch: Scratch): Promise<InputFile> {
-  const start = (await file.read(0, Math.min(10, file.size), 'its header')).toString('latin1');
-  const unpack = /^BZh\d1AY&SY/.test(start) ? bunzip : start.startsWith('\x1f\x8b\x08') ? gunzip : undefined;
+  const unpack = unpackerOf(await file.read(0, Math.min(10, file.size), 'its header'));
   if (!unpack) return file;
   const path = await scratch.newPath();
   try {
