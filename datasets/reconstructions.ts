@@ -29,4 +29,12 @@ export const sampleRuns: SampleRun[] = [
       return store.reconstructions.run('ptycho', { ...destination, inputs, iterations: 30 });
     },
   },
+  {
+    id: 'demo-single-pixel',
+    about: "a house, from a simulated single-pixel camera's photon counts",
+    async make(store, folder, destination) {
+      const inputs = await (await import('./single-pixel/sample-scan.js')).writeSampleCounts(folder);
+      return store.reconstructions.run('single-pixel', { ...destination, inputs, iterations: 100 });
+    },
+  },
 ];

@@ -24,6 +24,7 @@ test('demo stores the sample once, leaves no scratch file, and then serves it', 
   const reconstructions = await store.reconstructions.list();
   expect(reconstructions).toMatchObject([
     { id: 'demo-ptycho', modality: 'ptycho', dtype: 'complex64' },
+    { id: 'demo-single-pixel', modality: 'single-pixel', shape: [64, 64] },
     { id: 'demo-tomo', modality: 'tomo', shape: [96, 96, 96] },
   ]);
   for (const { errors } of reconstructions) expect(errors.at(-1)).toBeLessThan(errors[0] / 2);
@@ -51,7 +52,7 @@ test.each(['demo.svs', 'Demo.SVS'])(
   async (id) => {
     const store = await temporaryStore();
     await store.ingest(await makeSlide(), { id });
-    for (const ending of ['-chests', '-tomo', '-ptycho'])
+    for (const ending of ['-chests', '-tomo', '-ptycho', '-single-pixel'])
       await store.ingest(await makeSlide(), { id: id.replace(/\..*/, ending) });
     const before = await store.listSlides();
     const { code, stdout } = await runCommand(['demo', '--store', store.location, '--json']);

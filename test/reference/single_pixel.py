@@ -37,7 +37,9 @@ def large(folder):
 def save_73(path, **variables):
     with h5py.File(path, "w", userblock_size=512) as file:
         for name, value in variables.items():
-            data = file.create_dataset(name, data=np.atleast_2d(value).T, compression="gzip")
+            data = file.create_dataset(
+                name, data=np.atleast_2d(value).T, compression="gzip"
+            )
             data.attrs["MATLAB_class"] = np.bytes_("double")
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
@@ -67,7 +69,10 @@ def forms(folder):
     np.save(folder / "grey.npy", rng.random(rows.shape))
     np.savez(folder / "signed.npz", A=signed, y=measure(signed, image))
     np.savez(folder / "dark.npz", A=rows, y=counts + 700)
-    savemat(folder / "v6.mat", {"Phi": columns.astype(float), "y": counts, "note": "a scene", "n": 3})
+    savemat(
+        folder / "v6.mat",
+        {"Phi": columns.astype(float), "y": counts, "note": "a scene", "n": 3},
+    )
     scan = {"masks": stack.transpose(1, 2, 0).astype(bool), "counts": counts[:, None]}
     savemat(folder / "v7.mat", {"scan": scan}, do_compression=True)
     save_73(folder / "v73.mat", Phi=columns.astype(float), y=counts)
@@ -75,16 +80,28 @@ def forms(folder):
     square = blocks(16, 16)
     walsh = hadamard(256)
     np.savez(folder / "hadamard.npz", A=walsh, y=measure(walsh, square))
-    return {"image": image.ravel().tolist(), "square": square.ravel().tolist(), "counts": counts.tolist()}
+    return {
+        "image": image.ravel().tolist(),
+        "square": square.ravel().tolist(),
+        "counts": counts.tolist(),
+    }
 
 
 def shown(folder):
     """The counts behind the packed 32 x 32 matrices in bits.bin."""
     image = phantom(32, 32)
-    patterns = np.unpackbits(np.fromfile(folder / "bits.bin", np.uint8)).reshape(-1, image.size)
+    patterns = np.unpackbits(np.fromfile(folder / "bits.bin", np.uint8)).reshape(
+        -1, image.size
+    )
     np.savetxt(folder / "counts.txt", measure(patterns, image))
     return image.ravel().tolist()
 
 
 if __name__ == "__main__":
-    print(json.dumps({"large": large, "forms": forms, "shown": shown}[sys.argv[1]](Path(sys.argv[2]))))
+    print(
+        json.dumps(
+            {"large": large, "forms": forms, "shown": shown}[sys.argv[1]](
+                Path(sys.argv[2])
+            )
+        )
+    )

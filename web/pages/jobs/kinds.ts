@@ -78,6 +78,7 @@ const views: Partial<Record<string, KindView<unknown, unknown>>> = {
   }),
   tomo: reconstructionView('Reconstruct'),
   ptycho: reconstructionView('Reconstruct'),
+  'single-pixel': reconstructionView('Reconstruct'),
   importReconstruction: reconstructionView('Import'),
   extract: view<{ set: string }, { added: number; extracted: number; skipped: number; failures: Failures }>({
     title: ({ set }) => `Extract features into “${set}”`,

@@ -13,7 +13,8 @@ import { link, navigate } from '../../router.js';
 import { useLoad } from '../../use-load.js';
 import { OptionField, textOf, valueOf } from './repeat-fields.js';
 
-const METHOD_SETTINGS = 'iterations relaxation nonNegative order filter beta objectStep probeStep'.split(' ');
+const METHOD_SETTINGS =
+  'iterations relaxation nonNegative order filter beta objectStep probeStep smoothing'.split(' ');
 
 /** `scan` gives `scan-2`, and that `scan-3`. */
 function freeId(id: string, taken: ReconstructionInfo[]): string {

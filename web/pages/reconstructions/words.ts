@@ -5,6 +5,7 @@ import { formatCount } from '../../format.js';
 const MODALITIES = new Map([
   ['tomo', 'Tomography'],
   ['ptycho', 'Ptychography'],
+  ['single-pixel', 'Single-pixel imaging'],
 ]);
 const LISTED_VALUES = 8;
 
