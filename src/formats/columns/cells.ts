@@ -74,10 +74,7 @@ function split(text: string, delimiter: string): string[] {
 }
 
 const unquoted = (cell: string): string =>
-  cell
-    .trim()
-    .replace(/^=?"(.*)"$|^'(.*?)'?$/, '$1$2')
-    .trim();
+  (/["']/.test(cell) ? cell.trim().replace(/^=?"(.*)"$|^'(.*?)'?$/, '$1$2') : cell).trim();
 
 /** The cells of each line, split at whatever the file uses. `leastColumns` tells "1,5" from a pair of numbers. */
 export function rowsOf(lines: readonly Line[], leastColumns: number): { rows: Row[]; mark: DecimalMark } {

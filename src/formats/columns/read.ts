@@ -110,8 +110,11 @@ function numbersTheColumns({ values, cells }: ReadRow, next: ReadRow | undefined
   return isCounter(numbers) && (isAboveIndex || (numbers.length > 3 && isFractional));
 }
 
+const isSound = (value: Value | undefined): boolean =>
+  Number.isFinite(Array.isArray(value) ? value[0] + value[1] : value);
+
 function check({ cells, values, line }: ReadRow, kept: readonly number[], width: number, name: string): void {
-  const wrong = kept.find((at) => at < cells.length && ![values[at]].flat().every(Number.isFinite));
+  const wrong = kept.find((at) => at < cells.length && !isSound(values[at]));
   if (wrong !== undefined) {
     const what = cells[wrong] ? `holds "${printable(cells[wrong].slice(0, 40))}"` : 'has an empty cell';
     throw new InputError(

@@ -43,7 +43,7 @@ export function numberOf(word: string): number {
 }
 
 export const wordsOf = ({ text }: Line): string[] =>
-  (/\..*,|,.*\./.test(text) ? text.split(/[\s,;]+/) : text.split(/,?[\s;]+/)).filter((word) => word !== '');
+  (text.includes('.') ? text.split(/[\s,;]+/) : text.split(/,?[\s;]+/)).filter((word) => word !== '');
 
 function optionsOf(line: Line): OptionLine {
   const options: OptionLine = { unit: 'GHZ', parameter: 'S', format: 'MA', reference: [] };

@@ -170,7 +170,7 @@ function pointsOf(rows: readonly Row[], length: number, ports: number, version: 
     if (!last || last.values.length === length) points.push({ ...row, values: [...row.values] });
     else if (last.values.length + row.values.length > length || (version === 1 && startsPoint(row)))
       throw wrong(last, "Mend that line, or the number of ports in the file's name");
-    else last.values = last.values.concat(row.values);
+    else for (const value of row.values) last.values.push(value);
   }
   const last = points.at(-1)!;
   if (last.values.length === length) return points;

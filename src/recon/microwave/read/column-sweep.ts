@@ -101,8 +101,9 @@ function wideSweep(all: Column[], path: string, hints: Hints): Sweep {
   const domain =
     (axis && domainIn(axis.heading)) ??
     hints.domain ??
-    (isComplex || hasParts ? 'frequency' : domainOf(axis, path));
-  const traces = !isComplex && (hasParts || domain === 'frequency') ? joinParts(columns, path) : columns;
+    (isComplex || hasParts ? 'frequency' : domainOf(axis, columns.length, path));
+  const traces =
+    !isComplex && (hasParts || domain === 'frequency') ? joinParts(columns, path, hints.warn) : columns;
   const pairs = pairsIn(traces.map(({ heading }) => heading));
   // An option that gives the axis makes a doubt about this one's unit moot.
   const warn = hints.domain ? () => {} : hints.warn;
@@ -126,18 +127,20 @@ function isAxis({ real, imaginary }: Column): boolean {
   );
 }
 
-function domainOf(axis: Column | undefined, path: string): Domain {
+function domainOf(axis: Column | undefined, signals: number, path: string): Domain {
   if (!axis) return 'time';
   const [least, most] = [axis.real[0]!, axis.real.at(-1)!].sort((a, b) => a - b) as [number, number];
   if (most >= 1e6) return 'frequency';
   if (most < 1e-3 || least <= 0) return 'time';
+  // A record starts at or just after time 0, and a band far above 0 Hz.
+  if (signals % 2 === 0 && least > (2 * (most - least)) / (axis.real.length - 1)) return 'frequency';
   throw new InputError(
     `${path} starts with a column from ${least} to ${most}, which could be frequencies or times. Head it like "Frequency (GHz)" or "Time (ns)", or give --frequencies or --times.`,
   );
 }
 
 /** Complex columns from real ones: as their headings say, or else real and imaginary parts in turn. */
-function joinParts(columns: Column[], path: string): Column[] {
+function joinParts(columns: Column[], path: string, warn: Hints['warn']): Column[] {
   const hasParts = columns.some(isSecondPart);
   const isSecond = (column: Column, at: number): boolean => (hasParts ? isSecondPart(column) : at % 2 === 1);
   const [firsts, seconds] = [false, true].map((wanted) =>
@@ -148,9 +151,16 @@ function joinParts(columns: Column[], path: string): Column[] {
     throw new InputError(
       `${path} has ${counted(columns.length, 'real column')} of signals, and imaging needs the phase at each frequency. Save real and imaginary parts, or magnitude and phase, for each channel.`,
     );
+  const phases = seconds.filter((column) => partIn(column) === 'degrees' && !/deg|°/i.test(column.heading));
+  const inRadians =
+    phases.length > 0 && phases.every(({ real }) => real.every((phase) => Math.abs(phase) < 6.3));
+  if (inRadians)
+    warn(
+      `The phases in ${path} have no unit and stay within 2π, so they were read as radians. If that is wrong, head them "deg".`,
+    );
   return firsts.map((first, at) => {
     const second = seconds[at]!;
-    const kind = partIn(second) ?? 'imaginary';
+    const kind = inRadians && phases.includes(second) ? 'radians' : (partIn(second) ?? 'imaginary');
     const isPolar = kind === 'degrees' || kind === 'radians';
     if (!hasParts && looksPolar(first, second))
       throw new InputError(

@@ -12,6 +12,8 @@ export type Role = keyof FoundScan['beside'];
 const BACKGROUND = '(background|bg|empty|baseline|reference|ref|rotated)';
 export const BACKGROUND_SUFFIX = new RegExp(`[ _.-]${BACKGROUND}$`, 'i');
 
+export const BACKGROUND_WORD = new RegExp(`(?<![a-z])${BACKGROUND}(?![a-z])`, 'i');
+
 const ROLES: [Role, RegExp][] = [
   ['background', new RegExp(`^${BACKGROUND}([ _-]?scan)?$`, 'i')],
   ['frequencies', /^(freqs?|frequency|frequencies)([ _-]?(list|axis|points|[kmg]?hz))?$/i],

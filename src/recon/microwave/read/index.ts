@@ -3,7 +3,7 @@ import { counted, InputError } from '../../../../storage/errors.js';
 import { readAntennas } from './antennas.js';
 import { describeAxis, type GivenAxis, givenAxis, NOUNS, sameAxis } from './axis.js';
 import { readChannels, type Rig, usualCounts, wire, type Wiring } from './channels.js';
-import { isFolder, listFolder } from './folder.js';
+import { BACKGROUND_WORD, isFolder, listFolder } from './folder.js';
 import { naturalOrder } from './names.js';
 import type { ReadingOptions } from './options.js';
 import { readSweep } from './read-sweep.js';
@@ -83,6 +83,11 @@ async function readRecording(
   if (paths.length === 0)
     throw new InputError(
       `${source} holds no Touchstone, .csv, .tsv, .txt, .dat or .npy file of measurements. Check the path.`,
+    );
+  const strays = paths.filter((path) => BACKGROUND_WORD.test(basename(path)));
+  if (strays.length > 0 && strays.length < paths.length)
+    throw new InputError(
+      `${strays[0]} is named like a background, and lies among a scan's files. Give it with --background, or move such files to a folder named "background".`,
     );
   // A shell puts ant10 before ant2.
   const isShellOrder = [

@@ -41,6 +41,7 @@ export function pairsIn(names: readonly string[]): Channel[] | undefined {
   const isSerial =
     names.length > 1 &&
     pairs.every(([first]) => first === pairs[0]![0]) &&
-    !/[a-z]\d+\D+\d|s\d\d|rx/i.test(names[0]!);
+    /\d[_-]\d+$/.test(names[0]!) &&
+    !/s\d+[_-]\d+$/i.test(names[0]!);
   return isSerial ? undefined : pairs;
 }

@@ -104,6 +104,16 @@ test.each([
   ]);
 });
 
+test('gigahertz and radians are recognised by their size, with a warning', async () => {
+  const bare = await read({ 'a.txt': '3 .1 0\n3.5 0 .1\n4 -.1 0' });
+  expect([bare.axis, bare.warnings]).toEqual([[3e9, 3.5e9, 4e9], [expect.stringContaining('as GHz')]]);
+  const polar = await read({ 'a.csv': `Hz,mag,phase\n1e9,2,${Math.PI}\n2e9,1,0` });
+  expect([rounded(polar.samples), polar.warnings]).toEqual([
+    [-2, 0, 1, 0],
+    [expect.stringContaining('as radians')],
+  ]);
+});
+
 test('every guess is warned of', async () => {
   const files = { 'a.csv': '1i,2i,3i,4i\n1i,2i,3i,4i\n1i,2i,3i,4i', p: '70,0\n-70,0' };
   expect((await read(files, { antennas: 'p', frequencies: '1:3' })).warnings).toEqual(
@@ -118,6 +128,7 @@ test.each([
   [{ 'a.csv': '1i,2i,3i\n1i,2i,3i\n1i,2i' }, {}, /2 values on line 3, and 3/],
   [{ 'a.csv': '1i\n1i', c: ',2\n1,2\n1,3' }, { channels: 'c' }, /empty cell on line 1/],
   [{ 'a.csv': '1i\n1i', p: '1 mm,2,3\n4 mm,5,6' }, { antennas: 'p' }, /"1 mm" on line 1/],
+  [{ 'a1.s1p': s1p(1), 'a1_empty.s1p': s1p(0) }, {}, /a1_empty.s1p is named like a background/],
   [{ 'a.csv': '1i\n2i' }, AXIS, /2 points in each channel, and --frequencies gives 3/],
   [{ 'a.csv': 'Hz,dB\n1e9,-3\n2e9,-4' }, {}, /needs the phase/],
   [{ 'a.csv': '1e9,-30,170\n2e9,-40,20\n3e9,-35,-100' }, {}, /magnitudes and angles/],
