@@ -24,6 +24,7 @@ const benchmarks = {
   annotations: async () => (await import('./annotations.js')).annotations,
   fit: async () => (await import('./fit.js')).fit,
   ptycho: async () => (await import('./ptycho.js')).ptycho,
+  matrices: async () => (await import('./matrices.js')).matrices,
   viewer: async () => (await import('./viewer.js')).viewer,
   gallery: async () => (await import('./gallery.js')).gallery,
 };

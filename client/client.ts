@@ -7,6 +7,7 @@ import type { FeatureBatch } from './feature-batches.js';
 import { Features } from './features.js';
 import { Images } from './images.js';
 import { Jobs } from './jobs.js';
+import { Matrices } from './matrices.js';
 import { Metadata } from './metadata.js';
 import { Models } from './models.js';
 import { Reconstructions } from './reconstructions.js';
@@ -28,6 +29,7 @@ export class Client {
   readonly images: Images;
   readonly models: Models;
   readonly reconstructions: Reconstructions;
+  readonly matrices: Matrices;
   readonly jobs: Jobs;
   readonly #transport: Transport;
 
@@ -41,6 +43,7 @@ export class Client {
     this.images = new Images(transport);
     this.models = new Models(transport);
     this.reconstructions = new Reconstructions(transport);
+    this.matrices = new Matrices(transport);
     this.jobs = new Jobs(transport);
   }
 

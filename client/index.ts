@@ -20,6 +20,7 @@ export type { FeatureBatch } from './feature-batches.js';
 export type * from './features.js';
 export type * from './images.js';
 export type * from './jobs.js';
+export type * from './matrices.js';
 export type * from './metadata.js';
 export type * from './models.js';
 export type { Dtype, NdArray } from './npy.js';

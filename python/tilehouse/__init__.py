@@ -17,6 +17,7 @@ from .features.feature_set import FeatureSet
 from .features.rows import Features
 from .features.writer import FeatureWriter
 from .images.image_set import ImageSet
+from .matrices.matrix_set import MatrixSet
 from .pixels.patches import Patch
 from .reconstructions.reconstruction import Reconstruction, StoredArray
 from .slide import Slide
@@ -37,6 +38,7 @@ __all__ = [
     "ImageSet",
     "InputError",
     "LimitError",
+    "MatrixSet",
     "NotFoundError",
     "Patch",
     "PatchDataset",

@@ -12,6 +12,8 @@ from .features.access import access_to
 from .features.feature_set import FeatureSet
 from .images.access import images_of
 from .images.image_set import ImageSet
+from .matrices.access import matrices_of
+from .matrices.matrix_set import MatrixSet
 from .models import list_models
 from .pixels.decode import Pixels
 from .pixels.patches import Patch, Size, patch_areas, shape_of
@@ -131,6 +133,25 @@ class Connection:
         return making.store(
             reconstructions_of(self._source), values, id, replace, options
         )
+
+    def matrix_sets(self) -> list[dict[str, Any]]:
+        """The record of every set of measurement matrices, by id."""
+        return matrices_of(self._source).all()
+
+    def matrices(self, set_id: str) -> MatrixSet:
+        """A set of measurement matrices that exists."""
+        access = matrices_of(self._source)
+        return MatrixSet(access, access.info(set_id))
+
+    def generate_matrices(
+        self, width: int, height: int, *, id: str, replace: bool = False, **options: Any
+    ) -> MatrixSet:
+        """Runs `tilehouse matrices`, whose flags are the options, and waits for it."""
+        access = matrices_of(self._source)
+        given = making.plain_options(
+            id, replace, options | {"width": width, "height": height}
+        )
+        return MatrixSet(access, access.generate(given))
 
     def features(self, name: str) -> FeatureSet:
         """A feature set that exists."""

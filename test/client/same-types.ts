@@ -32,6 +32,7 @@ export type Answers = [
   Holds<Same<Client.ModelInfo, Engine.ModelInfo>>,
   Holds<Same<Client.Prediction, Engine.Prediction>>,
   Holds<Same<keyof Client.ReconstructionInfo, keyof Engine.ReconstructionInfo>>,
+  Holds<Same<Client.MatrixSetInfo, Engine.MatrixSetInfo>>,
   Holds<Same<Client.ArrayInfo, Engine.ArrayInfo>>,
   Holds<Same<Client.Job, Job>>,
 ];

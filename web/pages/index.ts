@@ -30,6 +30,12 @@ export const pages: Page[] = [
     under: 'reconstructions',
     load: () => import('./reconstructions/index.js'),
   },
+  {
+    path: 'matrices/:id',
+    title: 'Matrix set',
+    under: 'reconstructions',
+    load: () => import('./matrices/index.js'),
+  },
   { path: 'sql', title: 'SQL', key: 'Q', load: () => import('./sql/index.js') },
   { path: 'jobs', title: 'Jobs', key: 'J', load: () => import('./jobs/index.js') },
 ];

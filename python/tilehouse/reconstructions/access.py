@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import time
 from collections.abc import Mapping, Sequence
 from http.client import IncompleteRead
 from typing import Any, Protocol
@@ -14,13 +13,12 @@ from numpy.typing import NDArray
 
 from .. import errors
 from ..sources.command import run_command
+from ..sources.jobs import run_job
 from ..sources.server import Server, segment
 from ..sources.source import Source, to_json
 from .stored import Info, all_manifests, describe, manifest_of, read_box, replaced
 
 Options = Mapping[str, Any]
-
-_LONGEST_POLL_SECONDS = 1.0
 
 
 class Access(Protocol):
@@ -88,27 +86,7 @@ class _Served:
 
     def run(self, modality: str, inputs: list[str], options: Options) -> Info:
         params = dict(options) | ({"inputs": inputs} if inputs else {})
-        # A stale connection's request is sent again, which must not queue a second run.
-        self._server.close()
-        job = self._server.json(
-            "POST", "/v1/jobs", {"kind": modality, "params": params}
-        )
-        path, pause = f"/v1/jobs/{segment(job['id'])}", 0.02
-        try:
-            while job["status"] in ("queued", "running"):
-                time.sleep(pause := min(_LONGEST_POLL_SECONDS, 1.5 * pause))
-                job = self._server.json("GET", path)
-        except KeyboardInterrupt:
-            self._server.json("DELETE", f"{path}?keep=true")
-            raise
-        if job["status"] == "cancelled":
-            raise errors.ConflictError(
-                f'The run of "{options["id"]}" was cancelled on the server.'
-            )
-        if job["status"] == "failed":
-            kind = getattr(errors, job["error"]["name"], errors.StoreError)
-            raise kind(job["error"]["message"])
-        return dict(job["result"]["reconstruction"])
+        return dict(run_job(self._server, modality, params)["reconstruction"])
 
     def store(self, path: str, options: Options) -> Info:
         query = {name: _text(value) for name, value in options.items() if name != "id"}

@@ -15,7 +15,9 @@ from .reconstruction import Reconstruction
 Path = str | os.PathLike[str]
 
 
-def _options(recon_id: str, replace: bool, given: Mapping[str, Any]) -> dict[str, Any]:
+def plain_options(
+    recon_id: str, replace: bool, given: Mapping[str, Any]
+) -> dict[str, Any]:
     """As plain JSON under the server's names: `focus_distance` is `focusDistance`, and `from_` is `from`."""
     options: dict[str, Any] = {"id": recon_id} | ({"replace": True} if replace else {})
     for name, value in given.items():
@@ -37,14 +39,14 @@ def run(
     listed = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     paths = [os.fspath(path) for path in listed]
     return Reconstruction(
-        access, access.run(modality, paths, _options(recon_id, replace, given))
+        access, access.run(modality, paths, plain_options(recon_id, replace, given))
     )
 
 
 def store(
     access: Access, values: Any, recon_id: str, replace: bool, given: Mapping[str, Any]
 ) -> Reconstruction:
-    options = _options(recon_id, replace, given)
+    options = plain_options(recon_id, replace, given)
     if isinstance(values, str | os.PathLike):
         path = os.path.expanduser(os.fspath(values))
         if not os.path.isfile(path):

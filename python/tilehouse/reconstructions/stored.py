@@ -32,22 +32,24 @@ def replaced(recon_id: str) -> ConflictError:
     )
 
 
-def manifest_of(store: str, recon_id: str) -> Manifest:
-    name = f"{file_name_of(recon_id)}.json"
+def manifest_of(
+    store: str, item_id: str, kind: str = "reconstruction", noun: str = "reconstruction"
+) -> Manifest:
+    name = f"{file_name_of(item_id)}.json"
     advice = "`tilehouse ls` lists the ids."
     try:
         manifest = read_manifest(os.path.join(store, "manifests/items", name))
-        if manifest["kind"] == "reconstruction":
-            if manifest["id"] == recon_id:
+        if manifest["kind"] == kind:
+            if manifest["id"] == item_id:
                 return manifest
             advice = f'Did you mean "{manifest["id"]}"?'
     except OSError as error:
         if error.errno not in (errno.ENOENT, errno.ENAMETOOLONG):
             raise
-    raise NotFoundError(f'There is no reconstruction "{recon_id}". {advice}')
+    raise NotFoundError(f'There is no {noun} "{item_id}". {advice}')
 
 
-def all_manifests(store: str) -> Iterator[Manifest]:
+def all_manifests(store: str, kind: str = "reconstruction") -> Iterator[Manifest]:
     folder = os.path.join(store, "manifests/items")
     for name in os.listdir(folder) if os.path.isdir(folder) else []:
         if not name.endswith(".json"):
@@ -56,7 +58,7 @@ def all_manifests(store: str) -> Iterator[Manifest]:
             manifest = read_manifest(os.path.join(folder, name))
         except FileNotFoundError:
             continue
-        if manifest["kind"] == "reconstruction":
+        if manifest["kind"] == kind:
             yield manifest
 
 

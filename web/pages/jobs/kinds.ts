@@ -1,6 +1,13 @@
-import type { ImportImagesReport, Job, ModelInfo, ReconstructionInfo } from '../../../client/index.js';
+import type {
+  ImportImagesReport,
+  Job,
+  MatrixSetInfo,
+  ModelInfo,
+  ReconstructionInfo,
+} from '../../../client/index.js';
 import { formatBytes, formatCount, plural } from '../../format.js';
 import { link } from '../../router.js';
+import { matrixFactsOf } from '../matrices/words.js';
 import { factsOf } from '../reconstructions/words.js';
 import { viewerLink } from '../viewer/link.js';
 
@@ -80,6 +87,14 @@ const views: Partial<Record<string, KindView<unknown, unknown>>> = {
   ptycho: reconstructionView('Reconstruct'),
   'single-pixel': reconstructionView('Reconstruct'),
   importReconstruction: reconstructionView('Import'),
+  matrices: view<{ id: string }, { matrixSet: MatrixSetInfo; warnings: string[] }>({
+    title: ({ id }) => `Generate the matrices ${id}`,
+    outcome: ({ matrixSet, warnings }, { id }) => ({
+      summary: matrixFactsOf(matrixSet).join(' · '),
+      link: { label: 'Open set', href: link(['matrices', id]) },
+      faults: warnings,
+    }),
+  }),
   extract: view<{ set: string }, { added: number; extracted: number; skipped: number; failures: Failures }>({
     title: ({ set }) => `Extract features into “${set}”`,
     outcome: ({ added, extracted, skipped, failures }, { set }) => ({

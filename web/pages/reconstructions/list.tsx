@@ -9,6 +9,8 @@ import { formatCount, plural } from '../../format.js';
 import { useReloadOnChange } from '../../jobs/use-reload.js';
 import { link, navigate, type PageProps } from '../../router.js';
 import { useLoad } from '../../use-load.js';
+import { MatrixSets } from '../matrices/sets.js';
+import { matrixFactsOf } from '../matrices/words.js';
 import { toTriple } from './view/blocks.js';
 import { peakOf } from './view/position.js';
 import { litPart } from './view/spread.js';
@@ -24,11 +26,15 @@ const byAge = (a: ReconstructionInfo, b: ReconstructionInfo): number =>
   b.createdAt.localeCompare(a.createdAt);
 
 export default function ReconstructionsPage({ query }: PageProps): VNode {
-  const { value: all, error, reload } = useLoad((signal) => client.reconstructions.list({ signal }), []);
+  const { value, error, reload } = useLoad(
+    (signal) => Promise.all([client.reconstructions.list({ signal }), client.matrices.list({ signal })]),
+    [],
+  );
   useReloadOnChange(reload);
   const [count, setCount] = useState(PAGE);
-  if (!all) return error ? <Failure error={error} retry={reload} /> : <Loading />;
-  if (all.length === 0) return <Empty />;
+  if (!value) return error ? <Failure error={error} retry={reload} /> : <Loading />;
+  const [all, matrixSets] = value;
+  if (all.length + matrixSets.length === 0) return <Empty />;
 
   const [search, kind, sort] = ['q', 'kind', 'sort'].map((name) => query.get(name) ?? '') as [
     string,
@@ -44,11 +50,13 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
       setCount(PAGE);
     };
   const words = search.toLowerCase().split(/\s+/);
+  const matches = (...facts: string[]): boolean => {
+    const text = facts.join(' ').toLowerCase();
+    return words.every((word) => text.includes(word));
+  };
+  const foundSets = matrixSets.filter((set) => !kind && matches(set.id, ...matrixFactsOf(set)));
   const found = all
-    .filter((info) => {
-      const text = [info.id, ...factsOf(info)].join(' ').toLowerCase();
-      return (!kind || modalityOf(info) === kind) && words.every((word) => text.includes(word));
-    })
+    .filter((info) => (!kind || modalityOf(info) === kind) && matches(info.id, ...factsOf(info)))
     .sort(sort === 'id' ? byId : byAge);
   return (
     <div class="page recon-list">
@@ -58,6 +66,7 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
           <p class="facts" role="status">
             {found.length < all.length && `${formatCount(found.length)} of `}
             {plural(all.length, 'reconstruction')}
+            {matrixSets.length > 0 && ` · ${plural(matrixSets.length, 'matrix set')}`}
           </p>
         </div>
         <input
@@ -89,12 +98,15 @@ export default function ReconstructionsPage({ query }: PageProps): VNode {
           </li>
         ))}
       </ul>
-      {found.length === 0 && <p class="muted">None matches. Try fewer words, or all kinds.</p>}
+      {found.length + foundSets.length === 0 && (
+        <p class="muted">None matches. Try fewer words, or all kinds.</p>
+      )}
       {found.length > count && (
         <Button onClick={() => setCount(count + 2 * PAGE)}>
           Show more of the other {formatCount(found.length - count)}
         </Button>
       )}
+      <MatrixSets sets={foundSets} />
     </div>
   );
 }

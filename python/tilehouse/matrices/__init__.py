@@ -1,0 +1,1 @@
+"""Sets of measurement matrices: their records and their bits."""
