@@ -46,6 +46,7 @@ const options = {
     min: 0,
     about: 'leave out so many of the last counts, and report how well they are predicted (default: 0)',
   },
+  differential: { type: 'flag', about: "each count is a pattern's less its inverse's, so 0 stands for −1" },
   flip: {
     type: ['none', 'y', 'x', 'both'],
     about: 'reverse the rows (y) or the columns (x) (default: none)',

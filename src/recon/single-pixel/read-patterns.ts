@@ -62,9 +62,12 @@ function layoutOf(
   const exact = layouts.filter(({ available }) => available === count);
   const enough = exact.length > 0 ? exact : layouts.filter(({ available }) => available > count);
   // With counts for only some patterns, a flat array is turned only if its size says so.
-  const found = enough.find(
-    ({ fits, patternsFirst }) => fits && (patternsFirst || isStack || given || exact.length > 0),
-  );
+  const found =
+    exact.find(({ fits }) => fits) ??
+    layouts.find(
+      ({ fits, available, patternsFirst }) =>
+        fits && available > count && (patternsFirst || isStack || given),
+    );
   if (found) return found;
   const holds = `${name} holds an array of ${shape.map(formatCount).join(' × ')}`;
   throw new InputError(

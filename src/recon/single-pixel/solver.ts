@@ -110,9 +110,11 @@ const tasks = { solve };
 
 async function reconstruct(
   { arrays, facts }: Measurements<Facts>,
-  { iterations = DEFAULT_ITERATIONS, smoothing, readings, holdOut = 0, flip = 'none' }: SinglePixelOptions,
+  options: SinglePixelOptions,
   run: Run<typeof tasks>,
 ): Promise<Solution> {
+  const { iterations = DEFAULT_ITERATIONS, smoothing, readings, holdOut = 0 } = options;
+  const { differential = false, flip = 'none' } = options;
   const count = arrays['counts']!.shape[0]!;
   const fitted = readings ?? count - holdOut;
   if (fitted < MIN_READINGS || fitted + holdOut > count) {
@@ -122,13 +124,18 @@ async function reconstruct(
     );
   }
   const settings: Settings = { iterations, smoothing: smoothing ?? null, holdOut, flip };
-  const [solved] = await run.tasks('solve', [{ arrays, facts, fitted, ...settings }]);
+  const levels: Facts['levels'] = differential ? [-facts.levels[1], facts.levels[1]] : facts.levels;
+  const [solved] = await run.tasks('solve', [{ arrays, facts: { ...facts, levels }, fitted, ...settings }]);
   return {
     ...solved!,
     method: 'tv',
     parameters: {
-      ...settings,
-      readings: readings ?? null,
+      iterations,
+      ...(smoothing !== undefined && { smoothing }),
+      ...(readings !== undefined && { readings }),
+      holdOut,
+      differential,
+      flip,
       size: `${facts.width}x${facts.height}`,
       ...(facts.pixelOrder && { pixelOrder: facts.pixelOrder }),
     },

@@ -30,6 +30,7 @@ for (const [names, options] of [
   [['counts.npy', 'columns.npy'], { size, pixelOrder: 'columns' }],
   [['counts.npy', 'stack.npy']],
   [['signed.npz'], { size }],
+  [['signed.npz', 'stack.npy'], { differential: true }],
   [['dark.npz'], { size }],
   [['v6.mat'], { size }],
   [['v7.mat']],

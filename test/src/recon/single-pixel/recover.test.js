@@ -29,7 +29,7 @@ testWith('python')(
     expect(clean.arrays['measurements/patterns']).toMatchObject({ dtype: 'uint8', shape: [4915, 2048] });
     expect(await psnr('clean', truth)).toBeGreaterThan(60);
 
-    const { results } = await run('noisy', { inputs: join(folder, 'noisy.txt'), patterns });
+    const { results } = await run('noisy', { inputs: join(folder, 'noisy.txt'), patterns, iterations: 80 });
     expect(await psnr('noisy', truth, 1000)).toBeGreaterThan(33);
     expect(results.smoothing).toBeGreaterThan(0);
     expect(results.dark / 50_000).toBeCloseTo(1, 1);
