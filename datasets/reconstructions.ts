@@ -37,4 +37,17 @@ export const sampleRuns: SampleRun[] = [
       return store.reconstructions.run('single-pixel', { ...destination, inputs, iterations: 100 });
     },
   },
+  {
+    id: 'demo-microwave',
+    about: 'two scatterers under a dome of antennas, by delay-and-sum from a simulated sweep',
+    async make(store, folder, destination) {
+      const { SAMPLE_PERMITTIVITY, writeSampleSweep } = await import('./microwave/sample-scan.js');
+      const files = await writeSampleSweep(folder);
+      return store.reconstructions.run('microwave', {
+        ...destination,
+        ...files,
+        permittivity: SAMPLE_PERMITTIVITY,
+      });
+    },
+  },
 ];

@@ -55,6 +55,7 @@ export type { OutputFormat } from './query/output/index.js';
 export type { SqlParameter, SqlParameters } from './query/result.js';
 export type { SqlRow, SqlValue } from './query/rows.js';
 export type { Dtype, NdArray } from '../storage/arrays/values.js';
+export type { BatchReport } from './recon/batch.js';
 export type { ArrayInfo, ReconstructionInfo } from './recon/details.js';
 export type { ExportReconstructionOptions, ExportReconstructionResult } from './recon/export/export.js';
 export type { ImportReconstructionOptions } from './recon/import/import.js';

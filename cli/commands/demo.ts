@@ -20,7 +20,7 @@ export function demo(program: Command): void {
   addAddressFlags(
     program
       .command('demo')
-      .description('make samples: a slide with features, an image set with a model, and two reconstructions')
+      .description('make samples: a slide with features, an image set with a model, and reconstructions')
       .option('--serve', 'then serve the store over HTTP'),
   ).action(({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
     if (!serve && Object.keys(address).length > 0) {

@@ -126,6 +126,24 @@ class Connection:
             reconstructions_of(self._source), modality, inputs, id, replace, options
         )
 
+    def reconstruct_batch(
+        self,
+        modality: str,
+        folder: making.Path,
+        *,
+        id: str,
+        replace: bool = False,
+        **options: Any,
+    ) -> dict[str, Any]:
+        """Reconstructs every scan in a folder of patients and scans.
+
+        Gives `batch`, `count`, `skipped`, `failed` and `failures`. The results are the rows
+        of the SQL table `reconstructions` whose `batch` is `id`.
+        """
+        return making.run_batch(
+            reconstructions_of(self._source), modality, folder, id, replace, options
+        )
+
     def import_reconstruction(
         self, values: Any, *, id: str, replace: bool = False, **options: Any
     ) -> Reconstruction:

@@ -1,11 +1,15 @@
 import { UsageError } from '../../storage/errors.js';
+import { microwave } from './microwave/index.js';
 import type { Modality } from './modality.js';
 import { ptycho } from './ptycho/index.js';
 import { singlePixel } from './single-pixel/index.js';
 import { tomo } from './tomo/index.js';
 
 /** By the name that follows `tilehouse recon`. */
-export const modalities = { tomo, ptycho, 'single-pixel': singlePixel } satisfies Record<string, Modality>;
+export const modalities = { tomo, ptycho, microwave, 'single-pixel': singlePixel } satisfies Record<
+  string,
+  Modality
+>;
 
 export type ModalityName = keyof typeof modalities;
 

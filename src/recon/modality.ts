@@ -15,7 +15,19 @@ export interface Modality<Options extends OptionTable = OptionTable> {
   options: Options;
   /** Those of a solution's `results` that are columns of the SQL table `reconstructions`. A name has one type. */
   results?: Readonly<Record<string, ResultType>>;
+  /** Whether it finds its own inputs in a folder, and so is given an uploaded archive whole. */
+  readsFolders?: boolean;
+  /** The scans in a folder of many, or undefined if the inputs are one scan. It only lists files. */
+  findBatch?(inputs: readonly string[], options: object): Promise<BatchMember[] | undefined>;
   load(): Promise<{ solver: AnySolver }>;
+}
+
+export interface BatchMember {
+  /** They follow the batch's id in this one's. */
+  names: string[];
+  inputs: string[];
+  /** Beside those of the batch. */
+  options: Record<string, string>;
 }
 
 export const modality = <const Options extends OptionTable>(

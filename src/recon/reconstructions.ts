@@ -4,6 +4,7 @@ import { elementBytes, type NdArray } from '../../storage/arrays/values.js';
 import { formatCount, LimitError, UsageError } from '../../storage/errors.js';
 import { LIMITS } from '../limits.js';
 import type { Store } from '../store.js';
+import type { BatchReport } from './batch.js';
 import { describeReconstruction, type ReconstructionInfo, requireArray } from './details.js';
 import type { ExportReconstructionOptions, ExportReconstructionResult } from './export/export.js';
 import type { ImportReconstructionOptions } from './import/import.js';
@@ -76,7 +77,19 @@ export class Reconstructions {
     modality: Name,
     options: RunOptions<Name>,
   ): Promise<ReconstructionInfo> {
+    if (await (await import('./batch.js')).findBatch(modality, options))
+      throw new UsageError(
+        `${String(options.inputs)} holds a batch of scans. Call runBatch, or name one scan.`,
+      );
     return (await import('./run.js')).runReconstruction(this.store, modality, options);
+  }
+
+  /** Reconstructs every scan in a folder of patients and scans. Each result's id begins with `id`. */
+  async runBatch(modality: 'microwave', options: RunOptions<'microwave'>): Promise<BatchReport> {
+    const { findBatch, runBatch } = await import('./batch.js');
+    const members = await findBatch(modality, options);
+    if (members) return runBatch(this.store, modality, options, members);
+    throw new UsageError('A batch is one folder that holds several scans. For one scan, call run.');
   }
 }
 

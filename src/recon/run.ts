@@ -22,6 +22,20 @@ export interface RunSettings extends Destination {
   /** The share of the work that is done, from 0 to 1. */
   onProgress?: ((share: number) => void) | undefined;
   onWarning?: ((message: string) => void) | undefined;
+  /** @internal The batch that this is part of. */
+  batch?: string | undefined;
+}
+
+const SETTINGS = new Set('id replace signal job batch workers onProgress onWarning'.split(' '));
+
+/** What a request reads, and in `given` the modality's own options. */
+export function splitRequest({ inputs = [], from, ...rest }: RunSettings): {
+  inputs: string[];
+  from: string | undefined;
+  given: object;
+} {
+  const given = Object.fromEntries(Object.entries(rest).filter(([name]) => !SETTINGS.has(name)));
+  return { inputs: [inputs].flat(), from, given };
 }
 
 /** Of a run's progress, the share that reading its inputs takes. */
@@ -33,21 +47,10 @@ export async function runReconstruction(
   modality: string,
   request: RunSettings,
 ): Promise<ReconstructionInfo> {
-  const {
-    id,
-    replace,
-    signal,
-    job,
-    inputs: paths = [],
-    from,
-    workers,
-    onProgress,
-    onWarning,
-    ...given
-  } = request;
+  const { id, replace, signal, job, batch, workers, onProgress, onWarning } = request;
+  const { inputs, from, given } = splitRequest(request);
   const definition = requireModality(modality);
   const options = checkOptions(definition.options, given);
-  const inputs = [paths].flat();
   checkSource(definition.options, options, inputs, from);
   if (workers !== undefined) checkWhole({ workers }, 1);
   const { solver } = await definition.load();
@@ -76,6 +79,7 @@ export async function runReconstruction(
       ...solution,
       modality,
       parameters: { ...measurements.options, ...solution.parameters },
+      results: { ...(batch !== undefined && { batch }), ...solution.results },
       inputs: source.inputs,
       measurements: holder === id ? measurements : { from: holder },
     };

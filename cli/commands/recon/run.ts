@@ -3,6 +3,7 @@ import type { Modality } from '../../../src/recon/modality.js';
 import { whenInterrupted, wholeNumber, withStore } from '../../command.js';
 import { note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
+import { printBatch } from './batch.js';
 import { addOptionFlags } from './options.js';
 
 export function addRunCommand(group: Command, name: string, modality: Modality): void {
@@ -19,16 +20,21 @@ export function addRunCommand(group: Command, name: string, modality: Modality):
       const { runReconstruction } = await import('../../../src/recon/run.js');
       const { summaryOf } = await import('../../items/reconstruction.js');
       const bar = new ProgressBar();
-      const info = await runReconstruction(store, name, {
+      const request = {
         ...flags,
         inputs,
         signal: whenInterrupted(),
-        onProgress: (share) => bar.update(share, flags.id),
-        onWarning(message) {
+        onProgress: (share: number) => bar.update(share, flags.id),
+        onWarning(message: string) {
           bar.clear();
           note(`Warning: ${message}`);
         },
-      }).finally(() => bar.clear());
+      };
+      const { findBatch, runBatch } = await import('../../../src/recon/batch.js');
+      const members = await findBatch(name, request);
+      if (members)
+        return printBatch(await runBatch(store, name, request, members).finally(() => bar.clear()), json);
+      const info = await runReconstruction(store, name, request).finally(() => bar.clear());
       // What the method found, such as `peak`, stands at the top too.
       if (json) printJson({ ...info.results, ...info });
       else print(summaryOf(info));

@@ -29,7 +29,8 @@ class Access(Protocol):
     def read(self, info: Info, name: str, box: Sequence[range]) -> NDArray[Any]:
         """Raises ConflictError unless `info` is still current."""
 
-    def run(self, modality: str, inputs: list[str], options: Options) -> Info: ...
+    def run(self, modality: str, inputs: list[str], options: Options) -> Info:
+        """The result, or for a batch its report, which has `failures`."""
 
     def store(self, path: str, options: Options) -> Info: ...
 
@@ -86,7 +87,8 @@ class _Served:
 
     def run(self, modality: str, inputs: list[str], options: Options) -> Info:
         params = dict(options) | ({"inputs": inputs} if inputs else {})
-        return dict(run_job(self._server, modality, params)["reconstruction"])
+        result = run_job(self._server, modality, params)
+        return dict(result.get("reconstruction", result))
 
     def store(self, path: str, options: Options) -> Info:
         query = {name: _text(value) for name, value in options.items() if name != "id"}
@@ -128,11 +130,21 @@ class _Stored:
             else:
                 flags.append(f"--{flag}={_text(value)}")
         paths = [os.path.abspath(os.path.expanduser(path)) for path in inputs]
-        with run_command(
-            self._store, ["--json", "recon", modality, *flags, *paths]
-        ) as output:
-            output.read()
-        return self.info(options["id"])
+        printed = b""
+        try:
+            with run_command(
+                self._store, ["--json", "recon", modality, *flags, *paths]
+            ) as output:
+                printed = output.read()
+        except errors.TilehouseError:
+            # A batch reports its bad scans, and exits with 1.
+            if not printed or not json.loads(printed).get("reconstructions"):
+                raise
+        report = json.loads(printed)
+        if "reconstructions" not in report:
+            return self.info(options["id"])
+        count, failed = len(report.pop("reconstructions")), len(report["failures"])
+        return dict(report, count=count, failed=failed)
 
     def store(self, path: str, options: Options) -> Info:
         return self.run("import", [path], options)

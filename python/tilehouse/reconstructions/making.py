@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, UsageError
 from ..sources.source import to_json
 from .access import Access
 from .reconstruction import Reconstruction
@@ -38,9 +38,32 @@ def run(
 ) -> Reconstruction:
     listed = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     paths = [os.fspath(path) for path in listed]
-    return Reconstruction(
-        access, access.run(modality, paths, plain_options(recon_id, replace, given))
-    )
+    info = access.run(modality, paths, plain_options(recon_id, replace, given))
+    if "failures" in info:
+        raise UsageError(
+            f'{paths[0]} holds many scans, and {info["count"]} are now stored as the batch "{recon_id}". '
+            "Call reconstruct_batch for its report."
+        )
+    return Reconstruction(access, info)
+
+
+def run_batch(
+    access: Access,
+    modality: str,
+    folder: Path,
+    batch: str,
+    replace: bool,
+    given: Mapping[str, Any],
+) -> dict[str, Any]:
+    path = os.fspath(folder)
+    report = access.run(modality, [path], plain_options(batch, replace, given))
+    if "failures" not in report:
+        raise UsageError(
+            f'{path} holds one scan, which is now stored as "{batch}". Call reconstruction to open it.'
+        )
+    return {
+        key: report[key] for key in ("batch", "count", "skipped", "failed", "failures")
+    }
 
 
 def store(

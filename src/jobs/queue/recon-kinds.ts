@@ -4,6 +4,7 @@ import { ConflictError, InputError, StoreError, UsageError } from '../../../stor
 import { checkId, fileNameOf } from '../../../storage/names.js';
 import { checkWhole } from '../../arguments.js';
 import { checkSameItem, findItemIgnoringCase } from '../../items/lookup.js';
+import { findBatch, runBatch } from '../../recon/batch.js';
 import {
   describeReconstruction,
   type ReconstructionInfo,
@@ -12,9 +13,9 @@ import {
 import { importReconstruction } from '../../recon/import/import.js';
 import { importOptions } from '../../recon/import/options.js';
 import { modalities } from '../../recon/modalities.js';
-import type { Modality } from '../../recon/modality.js';
+import type { BatchMember, Modality } from '../../recon/modality.js';
 import { checkOptions, namesFile, type OptionTable } from '../../recon/options.js';
-import { checkSource, runReconstruction } from '../../recon/run.js';
+import { checkSource, runReconstruction, type RunSettings } from '../../recon/run.js';
 import { storedMeasurements } from '../../recon/stored-measurements.js';
 import { checkLength } from '../../slides/ingest/upload.js';
 import type { Store } from '../../store.js';
@@ -67,6 +68,33 @@ async function once(
   return { result: { status, reconstruction, warnings: warnings.slice(0, MAX_WARNINGS) } };
 }
 
+/** A scan that fails doesn't fail the job, unless all do. The results are in SQL, since they may be many. */
+async function batchOutcome(
+  store: Store,
+  modality: string,
+  request: RunSettings,
+  members: BatchMember[],
+  files: JobFiles,
+): Promise<JobOutcome> {
+  const warnings: string[] = [];
+  const onWarning = (message: string): number => warnings.push(files.hide(message));
+  const { batch, reconstructions, skipped, ...report } = await runBatch(
+    store,
+    modality,
+    { ...request, onWarning },
+    members,
+  );
+  const failures = report.failures
+    .slice(0, MAX_WARNINGS)
+    .map(({ id, message }) => ({ id, message: files.hide(message) }));
+  const [count, failed] = [reconstructions.length, report.failures.length];
+  return {
+    result: { batch, count, skipped, failed, failures, warnings: warnings.slice(0, MAX_WARNINGS) },
+    error:
+      count === 0 ? new InputError(`No scan could be reconstructed. ${failures[0]!.message}`) : undefined,
+  };
+}
+
 const optionsIn = (table: OptionTable, params: object): Record<string, unknown> =>
   Object.fromEntries(Object.entries(params).filter(([name]) => Object.hasOwn(table, name)));
 
@@ -83,7 +111,15 @@ async function withPaths(
 }
 
 /** An upload's measurements, where the job doesn't name them. TIFF files that have a folder to themselves are that folder. */
-async function inputsOf(files: UploadedFiles, optionValues: unknown[]): Promise<string[]> {
+async function inputsOf(
+  files: UploadedFiles,
+  optionValues: unknown[],
+  readsFolders: boolean,
+): Promise<string[]> {
+  if (readsFolders && files.names.length > 1) {
+    const [top] = files.names[0]!.split('/');
+    return [files.names.every((name) => name.startsWith(`${top}/`)) ? top! : ''];
+  }
   const paths = await Promise.all(files.names.map((name) => files.resolve(name)));
   const isNamed = (at: number): boolean =>
     optionValues.some((value) => typeof value === 'string' && `${paths[at]}/`.startsWith(`${value}/`));
@@ -107,7 +143,7 @@ const runParams = {
   workers: z.int('must be a whole number').optional(),
 };
 
-const runJob = (modality: string, { options: table }: Modality): JobKind =>
+const runJob = (modality: string, { options: table, readsFolders = false }: Modality): JobKind =>
   jobKind({
     params: z.strictObject({ ...runParams, ...(optionSchemas(table) as object) }),
     takesUpload: 'optional',
@@ -133,17 +169,20 @@ const runJob = (modality: string, { options: table }: Modality): JobKind =>
       const { id, replace, name, from } = params;
       const { store, jobId: job, uploadPath: path, importFolder, signal, progress: onProgress } = context;
       const workers = params.workers && Math.min(params.workers, store.runner.concurrency);
-      return once(id, context, (onWarning) => {
-        const run = async (files: JobFiles | UploadedFiles): Promise<ReconstructionInfo> => {
-          const options = await withPaths(table, params, files);
-          const names =
-            params.inputs ?? ('names' in files ? await inputsOf(files, Object.values(options)) : []);
-          const inputs = await Promise.all([names].flat().map((each) => files.resolve(each)));
-          const settings = { id, replace, job, inputs, from, workers, signal, onProgress, onWarning };
-          return runReconstruction(store, modality, { ...options, ...settings });
-        };
-        return path === undefined ? run(importFolder) : withUploadedFiles({ path, name, signal }, run);
-      });
+      const run = async (files: JobFiles | UploadedFiles): Promise<JobOutcome> => {
+        const options = await withPaths(table, params, files);
+        const names =
+          params.inputs ??
+          ('names' in files ? await inputsOf(files, Object.values(options), readsFolders) : []);
+        const inputs = await Promise.all([names].flat().map((each) => files.resolve(each)));
+        const request = { ...options, id, replace, job, inputs, from, workers, signal, onProgress };
+        const members = await findBatch(modality, request);
+        if (members) return batchOutcome(store, modality, request, members, files);
+        return once(id, context, (onWarning) =>
+          runReconstruction(store, modality, { ...request, onWarning }),
+        );
+      };
+      return path === undefined ? run(importFolder) : withUploadedFiles({ path, name, signal }, run);
     },
   });
 

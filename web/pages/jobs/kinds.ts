@@ -51,14 +51,26 @@ const INGESTED: Record<string, string> = {
   skipped: 'Already stored',
 };
 
+interface Batch {
+  count: number;
+  failures: { id: string; message: string }[];
+}
+
 const reconstructionView = (verb: string): KindView<unknown, unknown> =>
-  view<{ id: string }, { reconstruction: ReconstructionInfo; warnings: string[] }>({
+  view<{ id: string }, ({ reconstruction: ReconstructionInfo } | Batch) & { warnings: string[] }>({
     title: ({ id }) => `${verb} ${id}`,
-    outcome: ({ reconstruction, warnings }, { id }) => ({
-      summary: factsOf(reconstruction).join(' · '),
-      link: { label: 'Open', href: link(['reconstructions', id]) },
-      faults: warnings,
-    }),
+    outcome: (result, { id }) =>
+      'reconstruction' in result
+        ? {
+            summary: factsOf(result.reconstruction).join(' · '),
+            link: { label: 'Open', href: link(['reconstructions', id]) },
+            faults: result.warnings,
+          }
+        : {
+            summary: plural(result.count, 'scan'),
+            link: { label: 'Open', href: link(['reconstructions']) },
+            faults: [...result.failures.map((each) => `${each.id}: ${each.message}`), ...result.warnings],
+          },
   });
 
 const views: Partial<Record<string, KindView<unknown, unknown>>> = {
@@ -86,6 +98,7 @@ const views: Partial<Record<string, KindView<unknown, unknown>>> = {
   tomo: reconstructionView('Reconstruct'),
   ptycho: reconstructionView('Reconstruct'),
   'single-pixel': reconstructionView('Reconstruct'),
+  microwave: reconstructionView('Reconstruct'),
   importReconstruction: reconstructionView('Import'),
   matrices: view<{ id: string }, { matrixSet: MatrixSetInfo; warnings: string[] }>({
     title: ({ id }) => `Generate the matrices ${id}`,

@@ -15,6 +15,9 @@ import { OptionField, textOf, valueOf } from './repeat-fields.js';
 
 const METHOD_SETTINGS =
   'iterations relaxation nonNegative order filter beta objectStep probeStep smoothing'.split(' ');
+/** They carry over between das and dmas, but not to or from mist. */
+const MICROWAVE_FORM_SETTINGS =
+  'permittivity pairs window timeOffset bounds slice voxelSize size diameter'.split(' ');
 
 /** `scan` gives `scan-2`, and that `scan-3`. */
 function freeId(id: string, taken: ReconstructionInfo[]): string {
@@ -46,10 +49,12 @@ export function RepeatDialog({ info, onClose }: { info: ReconstructionInfo; onCl
   }, [job?.status]);
 
   // One method's settings, its defaults among them, seldom suit another.
-  const keepsMethod = (typed['method'] ?? info.method) === info.method;
+  const methods = [typed['method'] ?? info.method, info.method];
+  const dropped = [...(methods[0] === methods[1] ? [] : METHOD_SETTINGS)];
+  if (methods.filter((method) => method === 'mist').length === 1) dropped.push(...MICROWAVE_FORM_SETTINGS);
   const earlier: ReconstructionInfo['parameters'] = { ...info.parameters, method: info.method };
   const shown = (name: string, option: ModalityOption): string =>
-    typed[name] ?? (keepsMethod || !METHOD_SETTINGS.includes(name) ? textOf(option, earlier[name]) : '');
+    typed[name] ?? (dropped.includes(name) ? '' : textOf(option, earlier[name]));
   const newId = id ?? freeId(info.id, all);
 
   function start(event: Event): void {

@@ -6,6 +6,7 @@ const MODALITIES = new Map([
   ['tomo', 'Tomography'],
   ['ptycho', 'Ptychography'],
   ['single-pixel', 'Single-pixel imaging'],
+  ['microwave', 'Microwave imaging'],
 ]);
 const LISTED_VALUES = 8;
 
