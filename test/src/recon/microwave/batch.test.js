@@ -11,7 +11,8 @@ import { folderOf, runCommand, serveStore, temporaryStore } from '../../../suppo
 
 const antennas = ring(8, 0.05);
 const places = { 'ann/before': [0.01, 0.02, 0], 'ann/after': [-0.02, 0, 0], "o'neil/first": [0, -0.03, 0] };
-const { scan: _, ...rig } = sweepOf(antennas, []);
+const rig = sweepOf(antennas, []);
+delete rig.scan;
 const scans = Object.entries(places).map(([name, place]) => [
   `${name}.csv`,
   sweepOf(antennas, [[...place, 1]]).scan,
