@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import type { StoredArray } from '../../../storage/arrays/stored-array.js';
 import { UsageError } from '../../../storage/errors.js';
 import { InputFile } from '../../formats/input-file.js';
 import { readSaved } from '../../formats/saved-text.js';
@@ -32,7 +33,7 @@ export async function importNetwork(
     name,
   );
   const arrays = await withWorkspace(address, async (workspace) => {
-    const write = (key: string, shape: number[], numbers: number[]) =>
+    const write = (key: string, shape: number[], numbers: number[]): Promise<StoredArray> =>
       workspace.write(key, { dtype: 'float64', shape, values: Float64Array.from(numbers) });
     const shape = [frequencies.length, facts.ports, facts.ports];
     return {

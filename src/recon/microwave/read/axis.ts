@@ -69,7 +69,7 @@ export async function givenAxis(
   if (given === undefined) return undefined;
   const domain = frequencies === undefined ? 'time' : 'frequency';
   const flag = `--${NOUNS[domain]}`;
-  if (typeof given === 'string' && namesFile({ type: 'series', about: '' }, given as unknown)) {
+  if (typeof given === 'string' && namesFile({ type: 'series', about: '' }, given)) {
     const { columns, preamble } = await readTable(given);
     const { real, heading } = onlyColumn(columns, given, domain);
     const values = inBaseUnits(real, domain, `${heading} ${preamble}`, given, warn);
