@@ -82,7 +82,7 @@ class ImageDataset(Dataset):
 
     def _add_vectors(self, features: FeatureSet, samples: list[Sample]) -> None:
         wanted = np.unique([sample["imageIndex"] for sample in samples])
-        found = {}
+        found: dict[int, NDArray[np.float32]] = {}
         for run in np.split(wanted, np.flatnonzero(np.diff(wanted) > 1) + 1):
             positions, vectors = features.read(self._set.id, (run[0], 0, len(run), 1))
             found.update(zip(positions[:, 0].tolist(), vectors, strict=True))
