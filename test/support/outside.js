@@ -5,6 +5,8 @@ import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { test } from 'vitest';
+import { services } from '../../scripts/services/index.js';
+import { pythonPath } from '../../scripts/venv.js';
 
 export const projectRoot = fileURLToPath(new URL('../..', import.meta.url));
 export const sharedData = (...parts) => join(projectRoot, '../shared/data', ...parts);
@@ -14,12 +16,7 @@ export function onPath(...names) {
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
 }
 
-const venvPython = join(
-  projectRoot,
-  '.venv',
-  process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python',
-);
-export const pythonPath = process.env.TILEHOUSE_TEST_PYTHON ?? venvPython;
+export { pythonPath };
 export const chromiumPath =
   process.env.TILEHOUSE_TEST_CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
 
@@ -41,6 +38,10 @@ export const optionalModules = join(projectRoot, 'test/optional/node_modules');
 
 /** For each need, why it isn't met, or nothing. */
 const needs = {
+  s3: services.s3.lack,
+  spark: services.spark.lack,
+  kafka: services.kafka.lack,
+  hdfs: services.hdfs.lack,
   shared: () => !existsSync(sharedData()) && 'the public test files are not in ../shared/data',
   python: () =>
     spawnSync(pythonPath, ['-c', '']).status !== 0 &&
