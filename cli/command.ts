@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Store, StoreOptions } from '../src/store.js';
+import { sparkOf } from './spark.js';
 
 export interface GlobalFlags {
   store?: string;
@@ -14,7 +15,7 @@ export async function withStore(
 ): Promise<void> {
   const flags = command.optsWithGlobals<GlobalFlags>();
   const { openStore } = await import('../src/store.js');
-  const store = await openStore(flags.store, options);
+  const store = await openStore(flags.store, { spark: sparkOf(command), ...options });
   try {
     await use(store, flags);
   } finally {

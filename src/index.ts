@@ -1,6 +1,7 @@
 export { cellOf, tileIndexOf } from '../indexer/z-order.js';
 export { rangesCovering } from '../indexer/ranges.js';
 export {
+  ClusterError,
   ConflictError,
   InputError,
   LimitError,
@@ -20,6 +21,7 @@ export type { Problem, VerifyReport } from '../storage/verify.js';
 export type { Annotations, ExportAnnotationsOptions } from './annotations/annotations.js';
 export type { ImportAnnotationsOptions, ImportAnnotationsResult } from './annotations/import.js';
 export type { AnnotationClass, AnnotationFrame, LayerInfo } from './annotations/layer.js';
+export type { SparkOptions } from './cluster/settings.js';
 export type { Features } from './features/features.js';
 export type { FeatureSetInfo, FeatureSetSettings, FeatureShareInfo } from './features/details.js';
 export type { ExportFeaturesOptions, ExportFeaturesResult } from './features/export.js';

@@ -8,6 +8,7 @@ import { type Scheme, SCHEMES } from '../storage/tiles/schemes.js';
 import { type VerifyReport, verifyStorage } from '../storage/verify.js';
 import { Annotations } from './annotations/annotations.js';
 import { checkChoice, checkWhole } from './arguments.js';
+import type { SparkOptions } from './cluster/settings.js';
 import { Features } from './features/features.js';
 import { Images } from './images/images.js';
 import { convert, type ConvertOptions, type ConvertReport } from './items/convert.js';
@@ -35,6 +36,8 @@ export interface StoreOptions {
   sqlTimeoutMs?: number | undefined;
   /** The memory that one query may use. 2 GiB by default. */
   sqlMemoryBytes?: number | undefined;
+  /** A Spark master, alone or with settings, to run tasks on instead of this machine's cores. */
+  spark?: string | SparkOptions | undefined;
 }
 
 export interface SqlOptions {
@@ -65,14 +68,21 @@ export async function openStore(location?: string, options: StoreOptions = {}): 
   const backend = openBackend(location ?? (process.env['TILEHOUSE_STORE'] || 'tilehouse-data'));
   const layout = await readLayout(backend);
   if (layout) checkLayout(backend, layout, options);
-  return new Store(new Storage(backend), options);
+  const store = new Store(new Storage(backend), options);
+  if (options.spark === undefined) return store;
+  const { sparkTaskRunner } = await import('./cluster/spark-runner.js');
+  store.runner = await sparkTaskRunner(options.spark).catch(async (error: unknown) => {
+    await store.close();
+    throw error;
+  });
+  return store;
 }
 
 export class Store {
   /** @internal */
   readonly storage: Storage;
   /** @internal */
-  readonly runner: TaskRunner = localTaskRunner();
+  runner: TaskRunner = localTaskRunner();
   /** @internal The layout to give the store, if this process is the one to make it. */
   readonly wishedLayout: Partial<Layout>;
   /** @internal */
@@ -182,7 +192,7 @@ export class Store {
   async close(): Promise<void> {
     this.features.close();
     this.queries.close();
-    this.runner.close();
+    await this.runner.close();
     await this.storage.close();
   }
 }

@@ -21,8 +21,8 @@ export interface Backend {
   /** The keys of all files under a folder, unfinished ones included. */
   list(folder: string): Promise<string[]>;
 
-  /** Starts a file that appears, whole and durable, when it is closed. */
-  create(key: string, options?: { scratch?: boolean }): Promise<FileSink>;
+  /** Starts a file that appears, whole and durable, when it is closed. If it has a key until then, `tag` is in that. */
+  create(key: string, options?: { scratch?: boolean; tag?: string }): Promise<FileSink>;
   /** Puts a small file in place atomically and durably. With `ifAbsent`, answers false if one is there. */
   put(key: string, bytes: Uint8Array, options?: { ifAbsent?: boolean }): Promise<boolean>;
   /** Removes files durably. Missing ones are ignored. */

@@ -44,6 +44,11 @@ export class StoreError extends TilehouseError {
   readonly status = 500;
 }
 
+/** A cluster can't be reached, or can't run the work. */
+export class ClusterError extends TilehouseError {
+  readonly status = 503;
+}
+
 /** A stored file is gone. Unless its manifest has since changed, the store is damaged. */
 export class MissingFileError extends StoreError {}
 
@@ -61,6 +66,7 @@ const errorClasses = [
   LimitError,
   StoreError,
   MissingFileError,
+  ClusterError,
 ];
 
 /** An error as it travels between threads and processes. */

@@ -1,5 +1,6 @@
 import type { Backend } from './backend.js';
 import { UsageError } from './errors.js';
+import { fenced } from './fence.js';
 import { LocalBackend } from './local/backend.js';
 
 export function openBackend(location: string): Backend {
@@ -8,5 +9,5 @@ export function openBackend(location: string): Backend {
       `"${location}" is not a folder. Name a folder on a disk that this machine has mounted.`,
     );
   }
-  return new LocalBackend(location);
+  return fenced(new LocalBackend(location));
 }

@@ -5,10 +5,10 @@ import { SCHEMES } from '../../storage/tiles/schemes.js';
 import { whenInterrupted, withStore } from '../command.js';
 import { formatBytes, formatDuration, note, print, printJson } from '../print.js';
 import { ProgressBar } from '../progress.js';
+import { addSparkFlags } from '../spark.js';
 
 export function convert(program: Command): void {
-  program
-    .command('convert')
+  addSparkFlags(program.command('convert'))
     .description("change the store's scheme or format; with no flag, finish an interrupted change")
     .addOption(new Option('--scheme <scheme>', 'one table, or one a slide').choices(SCHEMES))
     .addOption(new Option('--format <format>', 'the file format').choices(FORMATS))

@@ -7,12 +7,12 @@ import { SCHEMES } from '../../storage/tiles/schemes.js';
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../command.js';
 import { counted, formatBytes, formatDuration, note, print, printJson } from '../print.js';
 import { ProgressBar } from '../progress.js';
+import { addSparkFlags } from '../spark.js';
 
 type Flags = Partial<Layout> & Pick<IngestOptions, 'id' | 'replace' | keyof IngestSettings>;
 
 export function ingest(program: Command): void {
-  program
-    .command('ingest')
+  addSparkFlags(program.command('ingest'))
     .description('store slide files, and the slides in folders')
     .argument('<paths...>', 'files or folders')
     .option('--id <id>', "the slide's id (default: its file name)")

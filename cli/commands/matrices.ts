@@ -5,6 +5,7 @@ import { DEFAULT_THRESHOLD, HADAMARD_ORDERS, matrixBytesOf } from '../../src/mat
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../command.js';
 import { formatBytes, note, print, printJson } from '../print.js';
 import { ProgressBar } from '../progress.js';
+import { addSparkFlags } from '../spark.js';
 
 type Flags = Omit<GenerateMatricesOptions, keyof Size> & { size: Size; id: string; out?: string };
 
@@ -29,8 +30,7 @@ export function matrixRange(text: string): MatrixRange {
 }
 
 export function matrices(program: Command): void {
-  program
-    .command('matrices')
+  addSparkFlags(program.command('matrices'))
     .description('make measurement matrices for a single-pixel camera')
     .requiredOption('--size <WxH>', 'the pixels of each matrix, such as 1024x768', size)
     .requiredOption('--id <id>', 'the id to store the set under')

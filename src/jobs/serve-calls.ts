@@ -4,6 +4,25 @@ import type { FromWorker, Methods, ToWorker } from './protocol.js';
 
 const PROGRESS_INTERVAL_MS = 100;
 
+/** Runs one call, and sends its progress and then its outcome. */
+export async function answerCall(
+  methods: Methods,
+  { method, input }: { method: string; input: unknown },
+  signal: AbortSignal,
+  send: (message: FromWorker) => unknown,
+): Promise<void> {
+  let reportedAt = 0;
+  const progress = (share: number): void => {
+    if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
+    reportedAt = performance.now();
+    send({ type: 'progress', share });
+  };
+  await methods[method]!(input as never, { signal, progress }).then(
+    (output) => send({ type: 'done', output }),
+    (error: unknown) => send({ type: 'failed', error: toPlainError(error) }),
+  );
+}
+
 /** Makes this thread or process a worker that answers calls to `methods`, one at a time. */
 export function serveCalls(methods: Methods): void {
   const send = (message: FromWorker): void =>
@@ -13,16 +32,7 @@ export function serveCalls(methods: Methods): void {
   (parentPort ?? process).on('message', (message: ToWorker) => {
     if (message.type === 'abort') return current.abort();
     current = new AbortController();
-    let reportedAt = 0;
-    const progress = (share: number): void => {
-      if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) return;
-      reportedAt = performance.now();
-      send({ type: 'progress', share });
-    };
-    methods[message.method]!(message.input as never, { signal: current.signal, progress }).then(
-      (output) => send({ type: 'done', output }),
-      (error: unknown) => send({ type: 'failed', error: toPlainError(error) }),
-    );
+    void answerCall(methods, message, current.signal, send);
   });
 
   if (!parentPort) {

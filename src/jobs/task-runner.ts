@@ -15,6 +15,8 @@ export interface TaskOptions extends CallOptions {
 export interface TaskRunner {
   /** How many tasks run at once. */
   readonly concurrency: number;
+  /** Whether they run on other machines, so that this one's memory is no limit. */
+  readonly distributed?: boolean;
   run<Kind extends keyof Tasks>(
     kind: Kind,
     input: InputOf<Tasks, Kind>,
@@ -22,7 +24,7 @@ export interface TaskRunner {
   ): Promise<OutputOf<Tasks, Kind>>;
   /** Runs a solver's task as `size` ranks at once, and gives each one's output. Progress is the first one's. */
   ranks(task: InputOf<Tasks, 'solve'>, size: number, options?: CallOptions): Promise<unknown[]>;
-  close(): void;
+  close(): void | Promise<void>;
 }
 
 /** Runs tasks on this machine, one to a core. */

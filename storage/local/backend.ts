@@ -60,8 +60,8 @@ export class LocalBackend implements Backend {
     return keys;
   }
 
-  create(key: string, { scratch = false } = {}): Promise<FileSink> {
-    return LocalSink.create(this.#pathOf(key), !scratch);
+  create(key: string, { scratch, tag }: { scratch?: boolean; tag?: string } = {}): Promise<FileSink> {
+    return LocalSink.create(this.#pathOf(key), !scratch, tag);
   }
 
   async put(key: string, bytes: Uint8Array, { ifAbsent = false } = {}): Promise<boolean> {

@@ -21,8 +21,12 @@ export class LocalSink implements FileSink {
     private readonly durable: boolean,
   ) {}
 
-  static async create(path: string, durable: boolean): Promise<LocalSink> {
-    const temporaryPath = join(dirname(path), `.${basename(path)}.${randomBytes(4).toString('hex')}.tmp`);
+  static async create(
+    path: string,
+    durable: boolean,
+    tag = randomBytes(4).toString('hex'),
+  ): Promise<LocalSink> {
+    const temporaryPath = join(dirname(path), `.${basename(path)}.${tag}.tmp`);
     try {
       await makeFolder(dirname(path));
       return new LocalSink(await open(temporaryPath, 'wx'), temporaryPath, path, durable);

@@ -8,6 +8,7 @@ import { temporaryFolder } from '../support/workspace.js';
 
 test('the library exports these names and no others', () => {
   expect(Object.keys(library).sort()).toEqual([
+    'ClusterError',
     'ConflictError',
     'InputError',
     'LimitError',

@@ -4,6 +4,7 @@ import type { ExtractOptions, ExtractReport, ExtractResult, Store } from '../../
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../../command.js';
 import { counted, formatCount, formatDuration, note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
+import { addSparkFlags } from '../../spark.js';
 
 type Flags = Omit<ExtractOptions, 'mpp'> & {
   set: string;
@@ -13,8 +14,7 @@ type Flags = Omit<ExtractOptions, 'mpp'> & {
 };
 
 export function extract(group: Command): void {
-  group
-    .command('extract')
+  addSparkFlags(group.command('extract'))
     .description(
       'compute a vector for each patch of tissue, or each image of an image set; run it again to resume',
     )

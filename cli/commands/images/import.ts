@@ -5,6 +5,7 @@ import { InputError } from '../../../storage/errors.js';
 import { whenInterrupted, withStore } from '../../command.js';
 import { counted, formatBytes, formatCount, formatDuration, note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
+import { addSparkFlags } from '../../spark.js';
 import { countsTable } from './stats.js';
 import { addTableFlags } from './table-flags.js';
 
@@ -12,8 +13,7 @@ const MAX_LISTED = 10;
 const INTERRUPTED = 'Interrupted. An image set is stored whole or not at all. Run the command again.';
 
 export function importCommand(group: Command): void {
-  const command = group
-    .command('import')
+  const command = addSparkFlags(group.command('import'))
     .description('store a folder of images, with the label and split that each path gives')
     .argument('<dir>', 'a folder, or a zip archive, of JPEG, PNG and TIFF files')
     .option('--id <id>', "the set's id (default: the folder's name)")

@@ -4,6 +4,7 @@ import { importOptions } from '../../../src/recon/import/options.js';
 import { whenInterrupted, withStore } from '../../command.js';
 import { print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
+import { addSparkFlags } from '../../spark.js';
 import { addOptionFlags } from './options.js';
 
 /** In metres. A unit after the last number holds for those that have none. */
@@ -20,8 +21,7 @@ function toLengths(text: string): number[] {
 }
 
 export function addImportCommand(group: Command): void {
-  const command = group
-    .command('import')
+  const command = addSparkFlags(group.command('import'))
     .description('store an image or volume that was computed elsewhere, or a Touchstone file')
     .argument(
       '<file>',

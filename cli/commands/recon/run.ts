@@ -3,12 +3,12 @@ import type { Modality } from '../../../src/recon/modality.js';
 import { whenInterrupted, wholeNumber, withStore } from '../../command.js';
 import { note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
+import { addSparkFlags } from '../../spark.js';
 import { printBatch } from './batch.js';
 import { addOptionFlags } from './options.js';
 
 export function addRunCommand(group: Command, name: string, modality: Modality): void {
-  const command = group
-    .command(name)
+  const command = addSparkFlags(group.command(name))
     .description(modality.summary)
     .argument('[input...]', modality.inputs)
     .requiredOption('--id <id>', 'the id to store the result under')

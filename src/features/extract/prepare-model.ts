@@ -41,7 +41,8 @@ export async function prepareModel(
 
   // Each worker holds a copy of the model. Where few copies fit, each gets more threads.
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  const workers = Math.max(1, Math.min(runner.concurrency, Math.floor(memory / 2 / info.memoryBytes)));
+  const copies = runner.distributed ? Infinity : Math.floor(memory / 2 / info.memoryBytes);
+  const workers = Math.max(1, Math.min(runner.concurrency, copies));
   const slots = new Slots(workers);
   return {
     info,

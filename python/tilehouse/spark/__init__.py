@@ -1,0 +1,1 @@
+"""Tilehouse on Spark."""

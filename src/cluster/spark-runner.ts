@@ -1,0 +1,80 @@
+import { ClusterError, ConflictError } from '../../storage/errors.js';
+import type { InputOf, OutputOf } from '../jobs/protocol.js';
+import { Slots } from '../jobs/slots.js';
+import type { TaskRunner } from '../jobs/task-runner.js';
+import type { Tasks } from '../jobs/tasks.js';
+import { type CallOptions, WorkerCrash } from '../jobs/worker.js';
+import { Coordinator } from './coordinator.js';
+import { SparkDriver } from './driver.js';
+import { checkMaster, type SparkOptions, sparkSettings } from './settings.js';
+
+/** What python/tilehouse/spark/worker.py says of an attempt that Spark is not to repeat. */
+export interface Verdict {
+  /** How the worker ended, if it did. */
+  crash?: string;
+  /** Why no worker could be started. */
+  error?: string;
+}
+
+/** Each job that waits in Spark holds a thread of the driver. */
+const SPARE_JOBS = 16;
+/** A job usually ends just after its task. One that doesn't has only a straggler left. */
+const LINGERING_MS = 2000;
+
+/** Starts a Spark application, and waits for its executors. Each task is then one Spark job. */
+export async function sparkTaskRunner(spark: string | SparkOptions): Promise<TaskRunner> {
+  const settings = sparkSettings(spark);
+  await checkMaster(settings.master);
+  const driver = new SparkDriver(settings);
+  const coordinator = new Coordinator();
+  try {
+    await coordinator.listen(await driver.ready);
+  } catch (error) {
+    await driver.close();
+    throw error;
+  }
+  driver.hold();
+  const jobs = new Slots(2 * driver.slots + SPARE_JOBS);
+  let closed: Error | undefined;
+
+  async function call(kind: string, input: unknown, options: CallOptions): Promise<unknown> {
+    if (closed) throw closed;
+    const { ticket, task } = coordinator.open(kind, input, options);
+    const job = new AbortController();
+    driver.run<Verdict>('task', { ticket, name: kind }, job.signal).then(
+      (verdict) => task.fail(errorOf(verdict)),
+      (error: Error) => task.fail(error),
+    );
+    try {
+      return await task.output;
+    } finally {
+      // Cancelling at once would kill a worker that is about to be free.
+      setTimeout(() => job.abort(), LINGERING_MS).unref();
+    }
+  }
+
+  const run = <Kind extends keyof Tasks>(
+    kind: Kind,
+    input: InputOf<Tasks, Kind>,
+    options: CallOptions = {},
+  ): Promise<OutputOf<Tasks, Kind>> =>
+    jobs.run(() => call(kind, input, options), options.signal) as Promise<OutputOf<Tasks, Kind>>;
+
+  return {
+    get concurrency() {
+      return driver.slots;
+    },
+    distributed: true,
+    run,
+    ranks: async (task, _size, options) => [await run('solve', task, options)],
+    async close() {
+      coordinator.close((closed ??= new ConflictError('The store has been closed. Open it again.')));
+      await driver.close();
+    },
+  };
+}
+
+export const errorOf = ({ crash, error }: Verdict): Error =>
+  crash === undefined
+    ? new ClusterError(error ?? 'Spark ended a task that had not finished. Run the command again.')
+    : new WorkerCrash(crash);
