@@ -10,7 +10,7 @@ import {
   NotNumbersError,
   storedBytes,
 } from './arrays/element-types.js';
-import { keptAxes, type SlabArray } from './arrays/slab-array.js';
+import { keptAxes, reverseAxes, type SlabArray } from './arrays/slab-array.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
 /** As Emscripten numbers them. O_CREAT | O_EXCL opens no file that exists. */
@@ -120,7 +120,7 @@ export class Hdf5File {
     return array;
   }
 
-  /** Axes of length 1 are dropped, from the front, while there are more than `axes`. */
+  /** Axes of length 1 are dropped, from the front, while there are more than `axes`. MATLAB's come in its own order. */
   slabArray(path: string, axes?: number): SlabArray {
     const { library, module } = this.loaded;
     const name = `"${path}" in ${this.name}`;
@@ -131,17 +131,20 @@ export class Hdf5File {
     const dtype = type && dtypeOf(type);
     if (!metadata?.shape || !type || !dtype) throw new NotNumbersError(`${name} is not an array of numbers.`);
     const { shape } = metadata;
-    const kept = keptAxes(shape, axes);
+    const isMatlab = this.attribute(path, 'MATLAB_class') !== undefined;
+    const kept = isMatlab
+      ? keptAxes(shape.toReversed(), axes).map((axis) => shape.length - 1 - axis)
+      : keptAxes(shape, axes);
 
     // The library's own slice() refuses float16, so the bytes are taken as they are.
-    const read = (start: number, end: number): TypedArray => {
-      const count = shape.map((length, axis) => (axis === kept[0] ? end - start : length));
+    const read = (along: number | undefined, start: number, end: number): TypedArray => {
+      const count = shape.map((length, axis) => (axis === along ? end - start : length));
       const bytes = elementsOf(count) * storedBytes(type);
       if (bytes === 0) return zeros(dtype, [0]).values;
       const pointer = bytes < 2 ** 31 ? module._malloc(bytes) : 0;
       if (pointer === 0) throw new Error('a part of it is too large for memory');
       try {
-        const offset = shape.map((_, axis) => BigInt(axis === kept[0] ? start : 0));
+        const offset = shape.map((_, axis) => BigInt(axis === along ? start : 0));
         const box = [count.map(BigInt), offset, shape.map(() => 1n)] as const;
         const [counts, offsets, strides] = shape.length > 0 ? box : [null, null, null];
         module.get_dataset_data(this.file.file_id, path, counts, offsets, strides, BigInt(pointer));
@@ -150,11 +153,21 @@ export class Hdf5File {
         module._free(pointer);
       }
     };
-    return {
+    const arrayOf = (order: number[]): SlabArray => ({
       dtype,
-      shape: kept.map((axis) => shape[axis]!),
-      thickness: metadata.chunks?.[kept[0] ?? 0],
-      read: async (start, end) => confined(this.name, () => read(start, end)),
+      shape: order.map((axis) => shape[axis]!),
+      thickness: metadata.chunks?.[order[0] ?? 0],
+      read: async (start, end) => confined(this.name, () => read(order[0], start, end)),
+    });
+    const array = arrayOf(kept);
+    if (!isMatlab || kept.length < 2) return array;
+    return {
+      ...array,
+      reversed: arrayOf(kept.toReversed()),
+      async read(start, end) {
+        const stored = [end - start, ...array.shape.slice(1)].reverse();
+        return reverseAxes({ dtype, shape: stored, values: await array.read(start, end) });
+      },
     };
   }
 

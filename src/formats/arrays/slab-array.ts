@@ -1,5 +1,12 @@
 import { elementsOf } from '../../../indexer/chunks.js';
-import { type Dtype, elementBytes, type NdArray, type TypedArray } from '../../../storage/arrays/values.js';
+import {
+  type Dtype,
+  elementBytes,
+  isComplex,
+  type NdArray,
+  type TypedArray,
+  zeros,
+} from '../../../storage/arrays/values.js';
 
 /** An array of any size, in a file or the store, that is read a range of its first axis at a time. */
 export interface SlabArray {
@@ -71,4 +78,19 @@ export async function* slabs(array: SlabArray): AsyncGenerator<TypedArray> {
 export function keptAxes(shape: readonly number[], axes = Infinity): number[] {
   let surplus = shape.length - axes;
   return [...shape.keys()].filter((axis) => shape[axis] !== 1 || surplus-- <= 0);
+}
+
+/** The values of the array whose first axis is this one's last, and so on. */
+export function reverseAxes({ dtype, shape, values }: NdArray): TypedArray {
+  const turned = zeros(dtype, shape).values;
+  const numbers = isComplex(dtype) ? 2 : 1;
+  let from = 0;
+  const copy = (axis: number, to: number, stride: number): void => {
+    for (let at = 0; at < shape[axis]!; at++, to += stride) {
+      if (axis < shape.length - 1) copy(axis + 1, to, stride * shape[axis]!);
+      else for (let part = 0; part < numbers; part++) turned[to + part] = values[from++]!;
+    }
+  };
+  copy(0, 0, numbers);
+  return turned;
 }

@@ -86,12 +86,10 @@ export async function readPatterns(
 ): Promise<Patterns> {
   const key = await findArray(file, PATTERNS, options.patternsName);
   const array = await file.array(key, longAxes(await file.array(key)).length);
-  // MATLAB 7.3 writes HDF5 with the axes reversed.
-  const isMatlab73 = file.attribute?.(key, 'MATLAB_class') !== undefined;
-  const isMatlab = isMatlab73 || file.format === 'MAT';
-  const isReversed = isMatlab73 || array.reversed !== undefined;
+  const isMatlab = file.format === 'MAT' || file.attribute?.(key, 'MATLAB_class') !== undefined;
+  const isReversed = array.reversed !== undefined;
   const stored = array.reversed ?? array;
-  const shape = isReversed ? stored.shape.toReversed() : stored.shape;
+  const { shape } = array;
   const { patternsFirst, available, width, height } = layoutOf(
     shape,
     count,
