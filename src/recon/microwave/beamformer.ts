@@ -18,7 +18,7 @@ export interface Aperture {
   multiplies: boolean;
 }
 
-const PHASOR_BYTES = 160;
+const PHASOR_BYTES = 320;
 /** A phase is computed anew after so many steps, before their rounding errors matter. */
 const MAX_STEPS = 128;
 
@@ -36,16 +36,34 @@ function ratesOf(turns: number[]): Float32Array {
   return rates;
 }
 
+/**
+ * For each sender and receiver, their channels. The two directions of a pair have the same delay, so they are one term,
+ * and either antenna may be its sender. Each sender costs a product, so few are chosen.
+ */
+function sendersOf(channels: Channel[]): Map<number, Map<number, number[]>> {
+  const partners = new Map<number, Map<number, number[]>>();
+  channels.forEach(([a, b], channel) => {
+    const members = [...(partners.get(a)?.get(b) ?? []), channel];
+    partners.set(a, (partners.get(a) ?? new Map<number, number[]>()).set(b, members));
+    partners.set(b, (partners.get(b) ?? new Map<number, number[]>()).set(a, members));
+  });
+  const senders: typeof partners = new Map();
+  while (partners.size > 0) {
+    const [from, receivers] = [...partners].reduce((most, each) =>
+      each[1].size > most[1].size ? each : most,
+    );
+    if (receivers.size === 0) break;
+    senders.set(from, receivers);
+    partners.delete(from);
+    for (const to of receivers.keys()) partners.get(to)?.delete(from);
+  }
+  return senders;
+}
+
 /** `turns` are the frequencies, as turns of phase for each unit of the table. */
 export function spectraBeamformer(spectra: Signals, turns: number[], aperture: Aperture): Beamformer {
   const { channels, antennaCount, multiplies } = aperture;
-  // The two directions of a pair have the same delay, so they are one term.
-  const senders = new Map<number, Map<number, number[]>>();
-  channels.forEach((pair, channel) => {
-    const [from, to] = [Math.min(...pair), Math.max(...pair)];
-    const receivers = senders.get(from) ?? new Map<number, number[]>();
-    senders.set(from, receivers.set(to, [...(receivers.get(to) ?? []), channel]));
-  });
+  const senders = sendersOf(channels);
   const terms = [...senders.values()].flatMap((receivers) => [...receivers.values()]);
   const links = Uint32Array.from(
     [...senders].flatMap(([from, receivers]) => [
@@ -88,7 +106,7 @@ export function spectraBeamformer(spectra: Signals, turns: number[], aperture: A
       antennaCount * PHASOR_BYTES,
       4 * BLOCK * blocks,
       bytesOf(shares),
-      128 * turns.length,
+      256 * turns.length,
       ...parts,
     );
     const signal = [linked, senders.size, samples, multiplies ? squares : 0, rates, turns.length];
