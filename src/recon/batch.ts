@@ -5,6 +5,7 @@ import { findItemIgnoringCase } from '../items/lookup.js';
 import { runAll } from '../jobs/slots.js';
 import type { Store } from '../store.js';
 import { describeReconstruction, type ReconstructionInfo, type ReconstructionManifest } from './details.js';
+import { fingerprinter } from './fingerprint.js';
 import { requireModality } from './modalities.js';
 import type { BatchMember } from './modality.js';
 import { checkOptions } from './options.js';
@@ -53,6 +54,7 @@ export async function runBatch(
   const ids = idsOf(batch, members);
   const warned = new Map<string, string[]>();
   const report: BatchReport = { batch, reconstructions: [], skipped: 0, failures: [] };
+  const fingerprintOf = fingerprinter(requireModality(modality).options);
   let done = 0;
 
   async function runOne(
@@ -62,14 +64,19 @@ export async function runBatch(
   ): Promise<ReconstructionInfo> {
     const stored = await findItemIgnoringCase(store.storage, id).catch(() => undefined);
     const previous = stored?.kind === 'reconstruction' ? (stored as ReconstructionManifest) : undefined;
+    const fingerprint = await fingerprintOf(inputs, { ...splitRequest(request).given, ...options }, signal);
     if (previous?.details.results['batch'] === batch && (!replace || (job && previous.details.job === job))) {
+      if (previous.details.fingerprint !== fingerprint)
+        throw new ConflictError(
+          `The batch "${batch}" has this scan from other files or options. Give --replace to overwrite it, or another --id.`,
+        );
       report.skipped++;
       return describeReconstruction(previous);
     }
     return runReconstruction(store, modality, {
       ...request,
       ...options,
-      ...{ id, batch, inputs, signal, onProgress: undefined },
+      ...{ id, batch, fingerprint, inputs, signal, onProgress: undefined },
       workers: Math.max(1, Math.floor(workers / members.length)),
       onWarning: (message) => void (warned.get(message)?.push(id) ?? warned.set(message, [id])),
     });

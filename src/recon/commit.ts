@@ -18,6 +18,8 @@ export interface Destination {
   signal?: AbortSignal | undefined;
   /** @internal The server's job that this is for. */
   job?: string | undefined;
+  /** @internal As in the details. */
+  fingerprint?: string | undefined;
 }
 
 export interface OwnMeasurements extends Measurements {
@@ -34,7 +36,7 @@ export interface NewReconstruction extends Solution {
 /** Stores what `produce` writes in the workspace, whole or not at all. */
 export async function commitReconstruction(
   { storage: { backend }, wishedLayout }: Store,
-  { id, replace, signal, job }: Destination,
+  { id, replace, signal, job, fingerprint }: Destination,
   produce: (workspace: Workspace) => Promise<NewReconstruction>,
 ): Promise<ReconstructionManifest> {
   checkId(id);
@@ -69,6 +71,7 @@ export async function commitReconstruction(
           results,
           seconds: Math.round(performance.now() - startMs) / 1000,
           ...(job && { job }),
+          ...(fingerprint && { fingerprint }),
           arrays: toRecords(made.arrays),
           measurements: own
             ? { arrays: toRecords(own.arrays), facts: own.facts as Json, options: own.options }

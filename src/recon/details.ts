@@ -38,6 +38,8 @@ export interface ReconstructionDetails extends Description {
   madeAt?: string;
   /** The id of the job that made it, by which that job knows its result after a restart. */
   job?: string;
+  /** Of a batch's scan: a hash of its files and options, by which a repeat knows that nothing changed. */
+  fingerprint?: string;
   arrays: Record<string, ArrayRecord>;
   /** Its own, or the id of the reconstruction that holds them, or null if there are none. */
   measurements:

@@ -26,7 +26,7 @@ export interface RunSettings extends Destination {
   batch?: string | undefined;
 }
 
-const SETTINGS = new Set('id replace signal job batch workers onProgress onWarning'.split(' '));
+const SETTINGS = new Set('id replace signal job batch fingerprint workers onProgress onWarning'.split(' '));
 
 /** What a request reads, and in `given` the modality's own options. */
 export function splitRequest({ inputs = [], from, ...rest }: RunSettings): {
@@ -47,7 +47,7 @@ export async function runReconstruction(
   modality: string,
   request: RunSettings,
 ): Promise<ReconstructionInfo> {
-  const { id, replace, signal, job, batch, workers, onProgress, onWarning } = request;
+  const { id, signal, batch, workers, onProgress, onWarning } = request;
   const { inputs, from, given } = splitRequest(request);
   const definition = requireModality(modality);
   const options = checkOptions(definition.options, given);
@@ -66,7 +66,7 @@ export async function runReconstruction(
     return { holder: id, inputs: measured.inputs, measurements };
   };
 
-  const manifest = await commitReconstruction(store, { id, replace, signal, job }, async (workspace) => {
+  const manifest = await commitReconstruction(store, request, async (workspace) => {
     const source = await (from === undefined
       ? measure(workspace)
       : storedMeasurements(store.storage, from, modality));

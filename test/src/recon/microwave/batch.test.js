@@ -7,7 +7,8 @@ import { expect, test } from 'vitest';
 import { sharedDelayTable } from '../../../../src/recon/microwave/delay-table.js';
 import { ring, sweepOf } from '../../../support/microwave.js';
 import { projectRoot, pythonPath, testWith } from '../../../support/outside.js';
-import { folderOf, runCommand, serveStore, temporaryStore } from '../../../support/workspace.js';
+import { runUpload } from '../../../support/upload-job.js';
+import { folderOf, runCommand, temporaryStore } from '../../../support/workspace.js';
 
 const antennas = ring(8, 0.05);
 const places = { 'ann/before': [0.01, 0.02, 0], 'ann/after': [-0.02, 0, 0], "o'neil/first": [0, -0.03, 0] };
@@ -75,20 +76,41 @@ test("the library runs a batch, says a shared fault or warning once, and keeps a
   expect(failures).toEqual([{ id: 'c.ann.after', message: expect.stringMatching(/already stored/) }]);
 });
 
+test('a repeated batch skips only the scans whose files and options are unchanged', async () => {
+  const { reconstructions } = await temporaryStore();
+  const run = (contents, options) =>
+    reconstructions.runBatch('microwave', {
+      id: 'b',
+      inputs: folderOf(contents),
+      voxelSize: 0.01,
+      ...options,
+    });
+  await run(files);
+  const changed = /other files or options. Give --replace/;
+  expect(await run({ ...files, 'ann/after.csv': scans[0][1] })).toMatchObject({
+    skipped: 2,
+    failures: [{ id: 'b.ann.after', message: expect.stringMatching(changed) }],
+  });
+  await expect(run(files, { permittivity: 4 })).rejects.toThrow(changed);
+  const moved = sweepOf(ring(8, 0.06), []);
+  delete moved.scan;
+  await expect(run({ ...files, ...moved })).rejects.toThrow(changed);
+});
+
+test('an uploaded archive of one scan in CSV files needs no `inputs`', async () => {
+  const all = Object.entries({ ...rig, 'scan.csv': scans[0][1], 'README.txt': 'Taken on Monday.' });
+  const body = zipSync(Object.fromEntries(all.map(([name, text]) => [name, Buffer.from(text)])));
+  const params = { id: 'up', name: 'scan.zip', permittivity: 4 };
+  const job = await runUpload(await temporaryStore(), 'microwave', params, body);
+  expect(job).toMatchObject({ result: { reconstruction: { results: { peak: places['ann/before'] } } } });
+});
+
 test('an uploaded archive of patients is one job', async () => {
   const store = await temporaryStore();
-  const url = await serveStore(store);
   const body = zipSync(
     Object.fromEntries(Object.entries(damaged).map(([name, text]) => [`study/${name}`, Buffer.from(text)])),
   );
-  const query = new URLSearchParams({
-    kind: 'microwave',
-    params: JSON.stringify({ id: 'up', name: 'study.zip', permittivity: 4 }),
-  });
-  const headers = { 'Content-Type': 'application/octet-stream' };
-  const { id } = await (await fetch(`${url}/v1/jobs?${query}`, { method: 'POST', body, headers })).json();
-  await (await fetch(`${url}/v1/jobs/${id}/events`)).text();
-  const job = await (await fetch(`${url}/v1/jobs/${id}`)).json();
+  const job = await runUpload(store, 'microwave', { id: 'up', name: 'study.zip', permittivity: 4 }, body);
   expect(job).toMatchObject({ status: 'succeeded', result: { batch: 'up', count: 3, failed: 1 } });
   expect(job.result.failures[0].message).toMatch(/^study\/bob\/first\.csv/);
   expect(await peaksIn(store, 'up')).toEqual(places);
