@@ -17,6 +17,8 @@ export interface Modality<Options extends OptionTable = OptionTable> {
   results?: Readonly<Record<string, ResultType>>;
   /** Whether it finds its own inputs in a folder, and so is given an uploaded archive whole. */
   readsFolders?: boolean;
+  /** Whether .csv and .txt files in an uploaded archive are measurements. */
+  readsText?: boolean;
   /** The scans in a folder of many, or undefined if the inputs are one scan. It only lists files. */
   findBatch?(inputs: readonly string[], options: object): Promise<BatchMember[] | undefined>;
   load(): Promise<{ solver: AnySolver }>;

@@ -27,6 +27,8 @@ import { type UploadedFiles, withUploadedFiles } from './uploaded-files.js';
 const MAX_WARNINGS = 100;
 /** What lies beside measurements, and is read only through an option or by its name. */
 const SIDE_FILE = /\.(\w*tlt|txt|md|mdoc|csv|json|ya?ml|xml|log|pdf|html?)$|(^|\/)(readme|licen[cs]e)$/i;
+const TABLE = /\.(txt|csv)$/i;
+const NOTES = /(^|\/)(read.?me|licen[cs]e|notes?|info|log|sources|settings|metadata)\b[^/]*$/i;
 
 const destination = {
   id: z.string('must be text'),
@@ -114,7 +116,7 @@ async function withPaths(
 async function inputsOf(
   files: UploadedFiles,
   optionValues: unknown[],
-  readsFolders: boolean,
+  { readsFolders, readsText }: Modality,
 ): Promise<string[]> {
   if (readsFolders && files.names.length > 1) {
     const [top] = files.names[0]!.split('/');
@@ -123,9 +125,9 @@ async function inputsOf(
   const paths = await Promise.all(files.names.map((name) => files.resolve(name)));
   const isNamed = (at: number): boolean =>
     optionValues.some((value) => typeof value === 'string' && `${paths[at]}/`.startsWith(`${value}/`));
-  const names = files.names.filter(
-    (name, at) => !isNamed(at) && (paths.length === 1 || !SIDE_FILE.test(name)),
-  );
+  const isMeasured = (name: string): boolean =>
+    readsText && TABLE.test(name) ? !NOTES.test(name) : !SIDE_FILE.test(name);
+  const names = files.names.filter((name, at) => !isNamed(at) && (paths.length === 1 || isMeasured(name)));
   if (names.length === 0) throw new InputError('The upload holds no measurements. Name them with `inputs`.');
   const folder = posix.dirname(names[0]!);
   const tiffs = files.names.filter((name) => posix.dirname(name) === folder && /\.tiff?$/i.test(name));
@@ -143,7 +145,7 @@ const runParams = {
   workers: z.int('must be a whole number').optional(),
 };
 
-const runJob = (modality: string, { options: table, readsFolders = false }: Modality): JobKind =>
+const runJob = (modality: string, definition: Modality, table = definition.options): JobKind =>
   jobKind({
     params: z.strictObject({ ...runParams, ...(optionSchemas(table) as object) }),
     takesUpload: 'optional',
@@ -173,7 +175,7 @@ const runJob = (modality: string, { options: table, readsFolders = false }: Moda
         const options = await withPaths(table, params, files);
         const names =
           params.inputs ??
-          ('names' in files ? await inputsOf(files, Object.values(options), readsFolders) : []);
+          ('names' in files ? await inputsOf(files, Object.values(options), definition) : []);
         const inputs = await Promise.all([names].flat().map((each) => files.resolve(each)));
         const request = { ...options, id, replace, job, inputs, from, workers, signal, onProgress };
         const members = await findBatch(modality, request);

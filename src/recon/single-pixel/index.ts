@@ -59,6 +59,7 @@ export const singlePixel: Modality<typeof options> = {
     'the counts (text, CSV, .npy or .mat), and without --matrices the patterns, in the same file or a second',
   options,
   results: { residual: 'number', smoothing: 'number', samplingRate: 'number', holdOutCorrelation: 'number' },
+  readsText: true,
   load: () => import('./solver.js'),
 };
 
