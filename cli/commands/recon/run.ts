@@ -1,5 +1,7 @@
+import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Modality } from '../../../src/recon/modality.js';
+import { UsageError } from '../../../storage/errors.js';
 import { whenInterrupted, wholeNumber, withStore } from '../../command.js';
 import { note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
@@ -11,20 +13,23 @@ export function addRunCommand(group: Command, name: string, modality: Modality):
   const command = addSparkFlags(group.command(name))
     .description(modality.summary)
     .argument('[input...]', modality.inputs)
-    .requiredOption('--id <id>', 'the id to store the result under')
+    .option('--id <id>', "the id to store the result under (default: the first input's name)")
     .option('--from <id>', "use that reconstruction's stored measurements instead of input files")
     .option('--replace', 'overwrite a reconstruction of that id')
     .option('--workers <n>', 'how many work at once (default: one for each core)', wholeNumber(1, 4096));
-  addOptionFlags(command, modality.options).action((inputs: string[], flags: { id: string }) =>
+  addOptionFlags(command, modality.options).action((inputs: string[], flags: { id?: string }) =>
     withStore(command, {}, async (store, { json }) => {
       const { runReconstruction } = await import('../../../src/recon/run.js');
       const { summaryOf } = await import('../../items/reconstruction.js');
+      const id = flags.id ?? (inputs[0] && basename(resolve(inputs[0])));
+      if (id === undefined) throw new UsageError('Give input files, or --from and --id.');
       const bar = new ProgressBar();
       const request = {
         ...flags,
+        id,
         inputs,
         signal: whenInterrupted(),
-        onProgress: (share: number) => bar.update(share, flags.id),
+        onProgress: (share: number) => bar.update(share, id),
         onWarning(message: string) {
           bar.clear();
           note(`Warning: ${message}`);
