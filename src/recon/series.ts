@@ -1,20 +1,22 @@
-import { formatCount, InputError, UsageError } from '../../storage/errors.js';
+import { InputError, UsageError } from '../../storage/errors.js';
 import { withArrayFile } from '../formats/arrays/open.js';
 import { readWhole } from '../formats/arrays/slab-array.js';
-import { InputFile } from '../formats/input-file.js';
-import { decodeText } from '../text/decode.js';
+import { rowsOf, valueOf } from '../formats/columns/cells.js';
+import { doubtAbout, isLostValue } from '../formats/columns/first-value.js';
+import { linesOf, readSaved } from '../formats/saved-text.js';
 import { printable } from '../text/printable.js';
 import { checkFinite } from './finite.js';
 import { namesFile } from './options.js';
 
 const MAX_NUMBERS = 2 ** 20;
-const MAX_TEXT_BYTES = 2 ** 25;
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 export interface Series {
   values: number[];
   /** The path, if they came from a file. */
   file?: string;
+  /** A warning, if what was taken for the file's heading may be a lost value. */
+  doubt?: string | undefined;
 }
 
 /** The numbers of a `series` option. `count` is how many `first:last` is to give. */
@@ -25,7 +27,7 @@ export async function readSeries(
 ): Promise<Series> {
   if (typeof given !== 'string') return { values: [...given] };
   if (namesFile({ type: 'series', about: '' }, given as unknown))
-    return { values: await readNumberFile(given), file: given };
+    return { ...(await readNumberFile(given)), file: given };
   const isRange = given.includes(':');
   const words = given.split(isRange ? ':' : ',').map((word) => word.trim());
   const values = words.map((word) => (NUMBER.test(word) ? Number(word) : NaN));
@@ -44,50 +46,32 @@ function rangeOf([first = NaN, last = NaN, step, ...surplus]: number[], count: n
   return Array.from({ length }, (_, at) => first + at * each);
 }
 
-async function readNumberFile(path: string): Promise<number[]> {
-  if (/\.npy$/i.test(path)) {
-    const array = await withArrayFile(path, async (file) => readWhole(await file.array(undefined, 1)));
-    checkFinite(array, path, ['row', 'column']);
-    return [...array.values];
-  }
-  const file = await InputFile.open(path, path);
-  try {
-    if (file.size > MAX_TEXT_BYTES)
-      throw new InputError(
-        `${path} has ${formatCount(file.size)} bytes, too many for a list of numbers. Check the path.`,
-      );
-    return numbersIn(decodeText(await file.read(0, file.size, 'its text'), path), path);
-  } finally {
-    await file.close();
-  }
+async function readNumberFile(path: string): Promise<Series> {
+  if (!/\.npy$/i.test(path)) return numbersIn(await readSaved(path), path);
+  const array = await withArrayFile(path, async (file) => readWhole(await file.array(undefined, 1)));
+  checkFinite(array, path, ['row', 'column']);
+  return { values: [...array.values] };
 }
 
-/** One column or one row of numbers. Comments, blank lines, and headings above the first number are passed over. */
-function numbersIn(text: string, name: string): number[] {
-  const lines = text
-    .normalize('NFKC')
-    .replaceAll('\u2212', '-')
-    .split(/\r\n?|\n/)
-    .map((line, at) => ({
-      number: at + 1,
-      text: line
-        .replace(/#.*/, '')
-        .replace(/["°[\]]/g, '')
-        .replace(/^[\s;]+|[\s,;]+$/g, '')
-        .replace('\x1a', ''),
-    }))
-    .filter((line) => line.text !== '');
-  const start = lines.findIndex((line) => /^[-+]?(\.?\d|(nan|inf(inity)?)\b)/i.test(line.text));
+/** Numbers in a column or in rows. Comments, blank lines, and headings above the first number are passed over. */
+function numbersIn(bytes: Uint8Array, name: string): Series {
+  const lines = linesOf(bytes).map(({ number, text }) => ({
+    number,
+    text: text.replace(/[°[\]]|(?<=\d)\s*#.*/g, '').replace(/(?<=\d)[\s,;]+$/, ''),
+  }));
+  const { rows, mark } = rowsOf(lines, 1, true);
+  const start = rows.findIndex(
+    (row) => isLostValue(row) || (!row.isComment && /^[-+]?\.?\d/.test(row.cells[0]!)),
+  );
   if (start < 0) throw new InputError(`${name} holds no numbers. Write one on each line.`);
-  const rows = lines.slice(start);
-  const hasDecimalCommas =
-    rows.length > 1 && rows.every((row) => /^[^\s,;.]+(,\d+(e[-+]?\d+)?)?$/i.test(row.text));
-  return rows.flatMap((row) => {
-    const words = hasDecimalCommas ? [row.text.replace(',', '.')] : row.text.split(/[\s,;]+/);
-    const wrong = words.find((word) => !NUMBER.test(word) || !Number.isFinite(Number(word)));
-    if (wrong === undefined) return words.map(Number);
-    throw new InputError(
-      `${name} holds "${printable(wrong.slice(0, 40))}" on line ${row.number}. Put a number in its place.`,
-    );
-  });
+  const values = rows.slice(start).flatMap(({ cells, line, isComment }) =>
+    (isComment ? [] : cells).map((cell) => {
+      const value = valueOf(cell, mark);
+      if (typeof value === 'number' && Number.isFinite(value)) return value;
+      throw new InputError(
+        `${name} holds "${printable(cell.slice(0, 40))}" on line ${line}. Put a number in its place.`,
+      );
+    }),
+  );
+  return { values, doubt: doubtAbout(rows.slice(0, start), name) };
 }

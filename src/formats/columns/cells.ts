@@ -39,7 +39,7 @@ export function valueOf(cell: string, mark: DecimalMark): Value | undefined {
   );
 }
 
-function delimiterOf(lines: readonly string[], leastColumns: number): string {
+function delimiterOf(lines: readonly string[], leastColumns: number, isList: boolean): string {
   const bare = lines.map((line) => line.replace(/"[^"]*"|\([^)]*\)/g, '0').trim());
   const inMost = (mark: string): boolean =>
     bare.filter((line) => line.includes(mark)).length * 2 > bare.length;
@@ -55,6 +55,7 @@ function delimiterOf(lines: readonly string[], leastColumns: number): string {
       row.every((word) => /^([-+]?\d+(,\d+)?(e[-+]?\d+)?(?=[-+ij]|$)){1,2}[ij]?$/i.test(word)),
   );
   const isNumbered =
+    !isList &&
     numeric.length > 2 &&
     numeric.every((line, at) => /^\d+,\d+$/.test(line) && parseInt(line) === parseInt(numeric[0]!) + at);
   return numeric.length > 0 && couldBeDecimal && !isNumbered ? ' ' : ',';
@@ -76,8 +77,15 @@ function split(text: string, delimiter: string): string[] {
 const unquoted = (cell: string): string =>
   (/["']/.test(cell) ? cell.trim().replace(/^=?"(.*)"$|^'(.*?)'?$/, '$1$2') : cell).trim();
 
-/** The cells of each line, split at whatever the file uses. `leastColumns` tells "1,5" from a pair of numbers. */
-export function rowsOf(lines: readonly Line[], leastColumns: number): { rows: Row[]; mark: DecimalMark } {
+/**
+ * The cells of each line, split at whatever the file uses. `leastColumns` tells "1,5" from a pair of numbers, and so does
+ * `isList`, which rules out a column of row numbers.
+ */
+export function rowsOf(
+  lines: readonly Line[],
+  leastColumns: number,
+  isList = false,
+): { rows: Row[]; mark: DecimalMark } {
   const bare = lines
     .filter(({ text }) => !/^\s*("?sep=|```)/i.test(text))
     .map(({ number, text }) => ({
@@ -89,9 +97,12 @@ export function rowsOf(lines: readonly Line[], leastColumns: number): { rows: Ro
   const delimiter = delimiterOf(
     numeric.map(({ text }) => text),
     leastColumns,
+    isList,
   );
   const rows = bare
     .map(({ line, text, isComment }) => {
+      // pandas writes a missing value in a lone column so.
+      if (text.trim() === '""') return { line, isComment, cells: ['""'] };
       const cells = split(isComment ? text.replace(COMMENT, '') : text, delimiter);
       return { line, isComment, cells: cells.slice(0, cells.findLastIndex((cell) => cell !== '') + 1) };
     })

@@ -3,6 +3,7 @@ import { printable } from '../../text/printable.js';
 import { linesOf } from '../saved-text.js';
 import { commonest } from '../tables/table.js';
 import { type Row, rowsOf, type Value, valueOf } from './cells.js';
+import { doubtAbout, isLostValue, MISSING } from './first-value.js';
 
 export interface Column {
   /** With the unit below it, if the file has a row of those. Empty if there is none. */
@@ -19,9 +20,9 @@ export interface Columns {
   lines: number[];
   /** The titles and comments above the first row, where a unit may be named, without quantities such as "70 mm". */
   preamble: string;
+  /** A warning, if what was taken for a lone column's heading may be a lost value. */
+  doubt?: string | undefined;
 }
-
-const MISSING = /^([-+]?(nan|inf)|#?n\/?a$|#\S+[!?]$)/i;
 
 type ReadRow = Row & { values: (Value | undefined)[]; count: number };
 
@@ -43,7 +44,7 @@ export function parseColumns(bytes: Uint8Array, name: string, leastColumns = 1):
   if (numeric.length === 0) throw new InputError(`${name} holds no numbers. Check the path.`);
   const usual = commonest(numeric.map(({ count }) => count)).value;
   const width = numeric.findLast(({ count }) => count === usual)!.cells.length;
-  let start = rows.findIndex((row) => isData(row, usual, width));
+  let start = rows.findIndex((row) => isData(row, usual, width) || (width === 1 && isLostValue(row)));
   if (numbersTheColumns(rows[start]!, rows[start + 1])) start++;
   const isFooter = ({ cells, count, isComment }: ReadRow): boolean =>
     isComment ||
@@ -76,6 +77,7 @@ export function parseColumns(bytes: Uint8Array, name: string, leastColumns = 1):
   });
   return {
     columns,
+    doubt: width === 1 ? doubtAbout(above, name) : undefined,
     lines: body.map(({ line }) => line),
     preamble: above
       .flatMap(({ cells }) => cells)

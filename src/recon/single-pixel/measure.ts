@@ -91,7 +91,7 @@ export async function measure(
   context: TaskContext,
 ): Promise<Measurements<Facts> & { files: string[]; warnings: string[] }> {
   const files = await pathsOf(inputs, options);
-  const values = await readCounts(files[0], options.countsName);
+  const { values, doubt, emptyLine } = await readCounts(files[0], options.countsName);
   const count = values.length;
   if (count < MIN_READINGS)
     throw new InputError(`${files[0]} holds fewer than ${MIN_READINGS} counts. Give one for each pattern.`);
@@ -99,10 +99,14 @@ export async function measure(
     ? keepPatterns(files[1], count, options, context)
     : keepMatrices(options.matrices, count, context));
   const counts = await context.workspace.write('counts', { dtype: 'float64', shape: [count], values });
-  const warnings: string[] = [];
+  const warnings = doubt ? [doubt] : [];
   if (available > count)
     warnings.push(
       `There are ${formatCount(available)} patterns and ${formatCount(count)} counts, so the counts are taken to belong to the first patterns.`,
+    );
+  if (available > count && emptyLine)
+    warnings.push(
+      `Line ${emptyLine} of ${files[0]} is empty, and was passed over. If a count belongs there, the later ones are out of step: put it in its place.`,
     );
   if (values.every((value) => value === values[0]))
     warnings.push(

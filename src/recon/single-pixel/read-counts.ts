@@ -1,11 +1,10 @@
 import { InputError } from '../../../storage/errors.js';
 import { isArrayFile, listNames, withArrayFile } from '../../formats/arrays/open.js';
 import { readWhole } from '../../formats/arrays/slab-array.js';
-import { readDelimited } from '../../formats/tables/delimited.js';
-import { tableBytes } from '../../formats/tables/index.js';
-import { parseNumber } from '../../formats/tables/numbers.js';
-import { commonest, foldCase, textOf } from '../../formats/tables/table.js';
-import { decodeSavedText } from '../../text/code-pages.js';
+import { type Row, rowsOf, valueOf as cellValue } from '../../formats/columns/cells.js';
+import { doubtAbout, isLostValue, MISSING } from '../../formats/columns/first-value.js';
+import { linesOf, readSaved } from '../../formats/saved-text.js';
+import { commonest, foldCase } from '../../formats/tables/table.js';
 import { printable } from '../../text/printable.js';
 import { checkFinite } from '../finite.js';
 import { findArray, type Wanted } from './find-array.js';
@@ -16,102 +15,89 @@ const COUNTS: Wanted = {
   fits: ({ length }) => length === 1,
   usualName: /^(y|(photon.?)?counts?|photons|readings?|measurements?|signal|intensity)$/i,
 };
-const NUMBER = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i;
-const MISSING = /^([-+]?(nan|inf(inity)?)|n\/?a|null|none|#[A-Z/0]+[!?]?)$/i;
-const COMMENT = /^[ \t]*(%|```|#(?!N\/A|[A-Z/0]+[!?])).*/gm;
 const SUMMARY = /^(grand )?(total|sum|mean|average)\b/i;
 
-interface Line {
-  number: number;
-  cells: string[];
+export interface Counts {
+  values: Float64Array;
+  /** A warning, if what was taken for a heading may be a lost count. */
+  doubt?: string | undefined;
+  /** The first empty line of a lone column that has counts below it. */
+  emptyLine?: number | undefined;
 }
 
 /** One reading for each pattern. `name` picks an array, or a column by its heading or its number from 1. */
-export async function readCounts(path: string, name?: string): Promise<Float64Array> {
-  if (!(await isArrayFile(path))) {
-    const text = decodeSavedText(await tableBytes(path, path), path, { warn: () => undefined });
-    return countsIn(linesOf(text, path), path, name);
-  }
+export async function readCounts(path: string, name?: string): Promise<Counts> {
+  if (!(await isArrayFile(path))) return countsIn(await readSaved(path), path, name);
   const array = await withArrayFile(path, async (file) =>
     readWhole(await file.array(await findArray(file, COUNTS, name), 1)),
   );
   checkFinite(array, path, ['count']);
-  return Float64Array.from(array.values);
+  return { values: Float64Array.from(array.values) };
 }
 
-const valueOf = (cell = ''): number =>
-  NUMBER.test(cell)
-    ? Number(cell.replace(',', '.'))
-    : (parseNumber(cell, 'point') ?? parseNumber(cell, 'comma') ?? NaN);
+function valueOf(cell = ''): number {
+  const value = cellValue(cell, /^[^.,]*,[^.,]*$/.test(cell) ? 'comma' : 'point') ?? cellValue(cell, 'comma');
+  return typeof value === 'number' ? value : NaN;
+}
+
 /** Taking a missing first count for a heading would put all the others out of step. */
 const isNumber = (cell: string): boolean => !Number.isNaN(valueOf(cell)) || MISSING.test(cell);
 
 /** As an index or a clock does, and counts don't. */
 const rises = (values: number[]): boolean => values.every((value, at) => at === 0 || value > values[at - 1]!);
 
-function linesOf(saved: string, path: string): Line[] {
-  const text = saved.normalize('NFKC').replaceAll('\u2212', '-').replace(COMMENT, '');
-  const { rows, delimiter } = readDelimited(text, path);
-  const lines = rows
-    .map(({ number, cells }) => ({ number, cells: cells.map(textOf) }))
-    .map(({ number, cells }) => ({ number, cells: cells.slice(0, cells.findLastIndex(Boolean) + 1) }))
-    .filter(({ cells }) => cells.length > 0);
-  const body = lines.filter(({ cells }) => cells.some((cell) => /^[-+]?\.?\d/.test(cell)));
-  const joined = lines.map(({ number, cells }) => ({ number, cells: [cells.join(delimiter)] }));
-  const isSpaced =
-    (delimiter === ',' || body.every(({ cells }) => cells.length === 1)) &&
-    lines.every(({ cells }) => cells.length === 1 || /\d$/.test(cells[0]!)) &&
-    body.length > 0 &&
-    body.every(({ cells }) => /^[-+.,\de]+( +[-+.,\de]+)+$/i.test(cells.join()) && !/,$/.test(cells[0]!));
-  if (isSpaced || lines.every(({ cells }) => cells.length === 1))
-    return joined.map(({ number, cells }) => ({ number, cells: isSpaced ? cells[0]!.split(/ +/) : cells }));
-  // 12,5 on each line is one number, unless a heading or an index shows two columns.
-  const hasDecimalCommas =
-    delimiter === ',' &&
-    body.length > 1 &&
-    lines.every((line) => line.cells.length === 1 || /^[-+]?\d+,\d+(e[-+]?\d+)?$/i.test(line.cells.join())) &&
-    !rises(body.map(({ cells }) => valueOf(cells[0])));
-  return hasDecimalCommas ? joined : lines;
-}
-
-function countsIn(lines: Line[], path: string, name: string | undefined): Float64Array {
+function countsIn(bytes: Uint8Array, path: string, name: string | undefined): Counts {
+  const saved = linesOf(bytes);
+  // 12,5 on each line is one number, unless an index, a clock or a heading shows two columns.
+  const firsts = saved.map(({ text }) => parseInt(text)).filter((first) => !Number.isNaN(first));
+  const hasPairs =
+    saved.every(({ text }) => !/^\s*[-+.\d]+\s*$/.test(text)) &&
+    (rises(firsts) || saved.some(({ text }) => /^\s*"?\p{L}[^,]*,\S/u.test(text)));
+  const lines = rowsOf(saved, hasPairs ? 2 : 1).rows.filter(({ isComment }) => !isComment);
   const width = commonest(
     lines.filter(({ cells }) => cells.some(isNumber)).map(({ cells }) => cells.length),
   ).value;
   const start = lines.findIndex(
-    ({ cells }) => isNumber(cells[0]!) || (cells.length >= width && cells.some(isNumber)),
+    (row) =>
+      isNumber(row.cells[0]!) ||
+      (width === 1 ? isLostValue(row) : row.cells.length >= width && row.cells.some(isNumber)),
   );
   if (start < 0)
     throw new InputError(
       `${path} holds no numbers. Write one count on each line, or save them as .npy or .mat.`,
     );
   const rows = lines.slice(start).filter(({ cells }) => !SUMMARY.test(cells[0]!));
-  const column =
-    rows.length === 1 ? undefined : columnOf(lines[start - 1]?.cells ?? [], rows, width, path, name);
+  const above = lines[start - 1]?.cells ?? [];
+  const header = width === 1 ? [above.join(' ')] : above;
+  const column = rows.length === 1 ? undefined : columnOf(header, rows, width, path, name);
   const withCommas = rows.map(({ cells }) => cells[column ?? 0] ?? '').filter((cell) => cell.includes(','));
   if (withCommas.length > 0 && withCommas.every((cell) => /^[1-9]\d{0,2},\d{3}$/.test(cell))) {
     throw new InputError(
       `In ${path}, the comma of ${withCommas[0]} may mark thousands or decimals. Save the counts with no separator, or with a decimal point.`,
     );
   }
-  const found = rows.flatMap(({ number, cells }) => {
-    if (cells.length > width)
+  const found = rows.flatMap(({ line, cells }) => {
+    if (cells.length > width && cells.some(isNumber))
       throw new InputError(
-        `${path} has ${cells.length} values on line ${number}, and ${width} on most. Write one count on each line.`,
+        `${path} has ${cells.length} values on line ${line}, and ${width} on most. Write one count on each line.`,
       );
     return (column === undefined ? cells : [cells[column] ?? '']).map((cell) => {
       if (Number.isFinite(valueOf(cell))) return valueOf(cell);
       throw new InputError(
-        `${path} holds "${printable(cell.slice(0, 40))}" on line ${number}. Put a number in its place.`,
+        `${path} holds "${printable(cell.slice(0, 40))}" on line ${line}. Put a number in its place.`,
       );
     });
   });
-  return Float64Array.from(found);
+  const values = Float64Array.from(found);
+  if (width > 1) return { values };
+  const skip = saved.findIndex(({ number }, at) => number !== at + 1);
+  const emptyLine = skip >= 0 && skip < rows.at(-1)!.line ? skip + 1 : undefined;
+  return { values, emptyLine, doubt: doubtAbout(lines.slice(0, start), path) };
 }
 
 function columnOf(
   header: string[],
-  rows: Line[],
+  rows: Row[],
   width: number,
   path: string,
   name: string | undefined,

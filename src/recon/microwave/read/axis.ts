@@ -70,7 +70,8 @@ export async function givenAxis(
   const domain = frequencies === undefined ? 'time' : 'frequency';
   const flag = `--${NOUNS[domain]}`;
   if (typeof given === 'string' && namesFile({ type: 'series', about: '' }, given)) {
-    const { columns, preamble } = await readTable(given);
+    const { columns, preamble, doubt } = await readTable(given);
+    if (doubt) warn(doubt);
     const { real, heading } = onlyColumn(columns, given, domain);
     const values = inBaseUnits(real, domain, `${heading} ${preamble}`, given, warn);
     return { domain, source: given, file: given, points: values.length, values: async () => values };

@@ -30,6 +30,7 @@ const bare = ({ heading }: Column): string => (/\d/.test(heading) ? '' : wordsIn
 
 /** The traces in a table that has a column or two for each, or a row for each, or a row for each sample. */
 export function sweepOfColumns(table: Columns, path: string, hints: Hints): Sweep {
+  if (table.doubt) hints.warn(table.doubt);
   const ends = [SENDER, RECEIVER].map((pattern) =>
     table.columns.find((column) => pattern.test(bare(column))),
   );

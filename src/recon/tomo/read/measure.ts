@@ -74,7 +74,8 @@ export async function measure(
         `${name} has ${counted(count, 'projection')} and no angles. Give them in degrees, as --angles=-60:60:2 or --angles FILE.`,
       );
     }
-    const { values, file } = await readSeries(given, '--angles', count);
+    const { values, file, doubt } = await readSeries(given, '--angles', count);
+    if (doubt) warnings.push(doubt);
     if (file) files.push(file);
     if (looksLikeRadians(values))
       warnings.push('All the angles are within 2π of 0. They are taken as degrees, not radians.');

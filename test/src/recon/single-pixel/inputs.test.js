@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { totalmem } from 'node:os';
 import { join } from 'node:path';
+import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { readCounts } from '../../../../src/recon/single-pixel/read-counts.js';
 import { python, testWith } from '../../../support/outside.js';
+import { runUpload } from '../../../support/upload-job.js';
 import { folderOf, temporaryFolder, temporaryStore } from '../../../support/workspace.js';
 
 const store = await temporaryStore();
@@ -58,6 +61,58 @@ testWith('python')('counts that are out of step or all equal get a warning', asy
   expect([blank.minimum, blank.maximum]).toEqual([0, 0]);
 });
 
+testWith('python')('a first count that is prose or empty gets a warning with its line', async () => {
+  const rest = (await scene()).counts.slice(1).join('\n');
+  const warningsWith = async (top) =>
+    (await run([fileOf(top + rest), 'stack.npy'], { iterations: 1 })).warnings.join();
+  expect(await warningsWith('shutter stuck\n')).toMatch(/"shutter stuck" on line 1 .* heading/);
+  expect(await warningsWith('counts\n\n')).toMatch(/Line 2 of .* is empty/);
+  expect(await warningsWith('counts\n')).not.toMatch(/heading|empty/);
+});
+
+testWith('python')('counts as text in an uploaded archive need no `inputs`', async () => {
+  const { counts, image } = await scene();
+  const body = zipSync({
+    'run/counts.csv': Buffer.from(counts.join('\n')),
+    'run/stack.npy': readFileSync(join(folder, 'stack.npy')),
+    'run/README.txt': Buffer.from('Taken on Monday.'),
+  });
+  const job = await runUpload(store, 'single-pixel', { id: 'zipped', name: 'run.zip' }, body);
+  expect(job).toMatchObject({ status: 'succeeded' });
+  expect(largestError((await store.reconstructions.read('zipped')).values, image)).toBeLessThan(0.01);
+});
+
+testWith('python')('a MAT-file of version 7.3 is imported as MATLAB shows it', async () => {
+  await scene();
+  const imported = async (id, name, options) => {
+    await store.reconstructions.import(join(folder, name), { id, ...options });
+    return store.reconstructions.read(id);
+  };
+  const [stack, matlab] = [
+    await imported('npy', 'stack.npy'),
+    await imported('v73', 'stack73.mat', { array: 'masks' }),
+  ];
+  expect(matlab.shape).toEqual([13, 19, 150]);
+  expect([...matlab.values]).toEqual(
+    Array.from(stack.values, (_, at) => stack.values[(at % 150) * 247 + Math.floor(at / 150)]),
+  );
+});
+
+test('a run too large for memory is refused with what it needs', async () => {
+  const count = 2 * Math.ceil(totalmem() / 2 ** 23);
+  await store.matrices.generate('large', {
+    width: 4096,
+    height: 4096,
+    pattern: 'hadamard',
+    count,
+    sample: 0,
+  });
+  const request = { id: 'large-run', inputs: fileOf('1\n2\n'.repeat(count / 2)), matrices: 'large' };
+  await expect(store.reconstructions.run('single-pixel', request)).rejects.toThrow(
+    /16,777,216 pixels need [\d.]+ GB of memory.*--readings/,
+  );
+});
+
 testWith('python')('inputs that give no picture are refused with the way out', async () => {
   await scene();
   for (const [names, options, message] of [
@@ -79,6 +134,9 @@ test.each([
   ['12, 7.5, 30'],
   ['i,counts\n0,12\n1,7.5\n2,30\nTotal,49.5\n'],
   ['12 7.5 30\n'],
+  ['Photon counts\n12,0\n7,5\n30,0\n'],
+  ['Photon counts\n12\n7.5\n30\n', 'photon counts'],
+  ['"12"\n"7,5"\n"30"\n'],
   ['\ufeff# gate 1 ms\r\ncounts\r\n12\r\n\r\n7,5\r\n30\r\n'],
   ['Run 4\nindex;Counts;dark\n1;12;3\n2;7,5;1\n3;30;2\n'],
   ['time,value\n10:00:01,12\n10:00:02,7.5\n10:00:03,30\n'],
@@ -86,11 +144,11 @@ test.each([
   ['a,b\n5,12\n1,7.5\n3,30\n', 'B'],
   ['5\t12\n1\t7.5\n3\t30\n', '2'],
 ])('the counts are found in %j', async (text, name) => {
-  expect([...(await readCounts(fileOf(text), name))]).toEqual([12, 7.5, 30]);
+  expect([...(await readCounts(fileOf(text), name)).values]).toEqual([12, 7.5, 30]);
 });
 
 test('an index before a comma is no whole part of a decimal', async () => {
-  expect([...(await readCounts(fileOf('1,523\n2,498\n3,611\n')))]).toEqual([523, 498, 611]);
+  expect([...(await readCounts(fileOf('1,523\n2,498\n3,611\n'))).values]).toEqual([523, 498, 611]);
 });
 
 test.each([
@@ -99,6 +157,10 @@ test.each([
   ['a,b\n5,12\n1,7\n3,30\n', /columns a, b. Choose the counts with --counts-name/],
   ['i,counts\n0,\n1,7\n2,30\n', /"" on line 2/],
   ['#N/A\n7\n30\n', /"#N\/A" on line 1/],
+  ['counts\nerror\n7\n30\n', /"error" on line 2/],
+  ['no signal\n7\n30\n', /on line 1/],
+  ['counts\n""\n7\n30\n', /on line 2/],
+  ['1O4\n7\n30\n', /"1O4" on line 1/],
   ['950\n1,020\n998\n', /thousands or decimals/],
   ['nothing\n', /holds no numbers/],
 ])('%j is refused', async (text, message) => {
