@@ -14,10 +14,12 @@ export interface Address {
   port: number;
 }
 
+type Work = Pick<OpenTask, 'admit' | 'fail'>;
+
 /** Hands tasks to the workers that present their tickets. */
 export class Coordinator {
   readonly #secret = randomBytes(32);
-  readonly #tasks = new Map<number, OpenTask>();
+  readonly #tasks = new Map<number, Work>();
   #host = '';
   #count = 0;
 
@@ -42,13 +44,18 @@ export class Coordinator {
   }
 
   open(method: string, input: unknown, options: CallOptions): { ticket: Ticket; task: OpenTask } {
-    const number = this.#count++;
     const task = new OpenTask(method, input, options);
-    this.#tasks.set(number, task);
+    return { ticket: this.issue(task, task.output), task };
+  }
+
+  /** A ticket that is good until `end` settles. */
+  issue(work: Work, end: Promise<unknown>): Ticket {
+    const number = this.#count++;
+    this.#tasks.set(number, work);
     const forget = (): void => void this.#tasks.delete(number);
-    task.output.then(forget, forget);
+    end.then(forget, forget);
     const { port } = this.#server.address() as AddressInfo;
-    return { ticket: { host: this.#host, port, secret: this.#secret.toString('hex'), task: number }, task };
+    return { host: this.#host, port, secret: this.#secret.toString('hex'), task: number };
   }
 
   close(reason: Error): void {

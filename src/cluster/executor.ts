@@ -1,4 +1,4 @@
-// The worker on a Spark executor. It reads one ticket a line, attempts that task, and answers with a line.
+// The worker on a Spark executor. It reads one ticket a line, does the work that it is for, and answers with a line.
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { createInterface } from 'node:readline';
@@ -16,10 +16,11 @@ const STOPPING_MS = 2000;
 const seenStores = new Set<string>();
 /** An orderly exit would wait for native code to finish. */
 const die = (): void => void process.kill(process.pid, 'SIGKILL');
+let leaving = false;
 let current: AbortController | undefined;
 
-/** Rejects if Spark should try the task again. */
-async function attempt(ticket: Ticket): Promise<void> {
+/** Whether there was a task. Rejects if Spark should try again. */
+async function attempt(ticket: Ticket): Promise<boolean> {
   const link = await openLink(ticket).catch((error: unknown) => {
     throw new Error(
       `${hostname()} can't reach the command at ${ticket.host}:${ticket.port}: ${messageOf(error)}. Check ` +
@@ -73,6 +74,12 @@ async function attempt(ticket: Ticket): Promise<void> {
   clearTimeout(timer);
   link.end();
   if (!over) throw new Error(`${hostname()} lost its connection to the command, or stalled.`);
+  return call !== undefined;
+}
+
+async function redeem(ticket: Ticket): Promise<void> {
+  while ((await attempt(ticket)) && ticket.several && !leaving);
+  if (leaving) die();
 }
 
 const answer = (line: object): void => void process.stdout.write(`tilehouse ${JSON.stringify(line)}\n`);
@@ -80,6 +87,7 @@ let attempted: Promise<void> = Promise.resolve();
 
 /** Its executor has gone. */
 function leave(): void {
+  leaving = true;
   current?.abort();
   void attempted.then(die);
 }
@@ -88,7 +96,7 @@ process.stdout.on('error', leave);
 process.on('SIGHUP', leave).on('SIGTERM', leave);
 createInterface({ input: process.stdin })
   .on('line', (line) => {
-    attempted = attempt(JSON.parse(line) as Ticket).then(
+    attempted = redeem(JSON.parse(line) as Ticket).then(
       () => answer({}),
       (error: unknown) => answer({ retry: messageOf(error) }),
     );

@@ -2,13 +2,15 @@ import { connect, createServer, type Server, type TLSSocket } from 'node:tls';
 import { deserialize, serialize } from 'node:v8';
 import type { FromWorker } from '../jobs/protocol.js';
 
-/** All that Spark carries to an executor: where to ask for one task. */
+/** All that Spark carries to an executor: where to ask for work. */
 export interface Ticket {
   host: string;
   port: number;
   /** The key of the connection, in hexadecimal. */
   secret: string;
   task: number;
+  /** Whether to ask again after each task, until there is none. */
+  several?: boolean;
 }
 
 export type FromAttempt =

@@ -31,6 +31,8 @@ const LEAVING_MS = 1000;
 export class OpenTask {
   /** Settles once no attempt can publish anything more. */
   readonly output: Promise<unknown>;
+  /** Whether it was done at the first attempt. */
+  wentWell = false;
   readonly #attempts = new Set<Attempt>();
   readonly #claims = new Slots(1);
   #settle!: (outcome: Promise<unknown>) => void;
@@ -91,6 +93,7 @@ export class OpenTask {
     } else if (message.type === 'done') {
       if (!(await this.#claim(attempt))) return;
       attempt.folders.clear();
+      this.wentWell = this.#attempts.size === 1;
       this.#finish(() => Promise.resolve(message.output));
     } else if (message.type === 'failed') {
       const place = attempt.host === hostname() ? '' : ` (on ${attempt.host})`;

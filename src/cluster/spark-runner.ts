@@ -6,6 +6,8 @@ import type { Tasks } from '../jobs/tasks.js';
 import { type CallOptions, WorkerCrash } from '../jobs/worker.js';
 import { Coordinator } from './coordinator.js';
 import { SparkDriver } from './driver.js';
+import { Lane } from './lane.js';
+import { OpenTask } from './open-task.js';
 import { checkMaster, type SparkOptions, sparkSettings } from './settings.js';
 
 /** What python/tilehouse/spark/worker.py says of an attempt that Spark is not to repeat. */
@@ -16,12 +18,10 @@ export interface Verdict {
   error?: string;
 }
 
-/** Each job that waits in Spark holds a thread of the driver. */
-const SPARE_JOBS = 16;
-/** A job usually ends just after its task. One that doesn't has only a straggler left. */
+/** A job usually ends just after its lane. One that doesn't has only a straggler left. */
 const LINGERING_MS = 2000;
 
-/** Starts a Spark application, and waits for its executors. Each task is then one Spark job. */
+/** Starts a Spark application, and waits for its executors. */
 export async function sparkTaskRunner(spark: string | SparkOptions): Promise<TaskRunner> {
   const settings = sparkSettings(spark);
   await checkMaster(settings.master);
@@ -34,23 +34,30 @@ export async function sparkTaskRunner(spark: string | SparkOptions): Promise<Tas
     throw error;
   }
   driver.hold();
-  const jobs = new Slots(2 * driver.slots + SPARE_JOBS);
+  let mostSlots = driver.slots;
+  const slots = new Slots(mostSlots);
   let closed: Error | undefined;
+
+  const resting = new Set<Lane>();
+
+  function startLane(name: string): Lane {
+    const lane = new Lane(resting);
+    const ticket = { ...coordinator.issue(lane, lane.closed), several: true };
+    const job = new AbortController();
+    driver.run<Verdict>('task', { ticket, name }, job.signal).then(
+      (verdict) => lane.fail(errorOf(verdict)),
+      (error: Error) => lane.fail(error),
+    );
+    // Cancelling at once would kill a worker that is about to be free.
+    void lane.closed.then(() => setTimeout(() => job.abort(), LINGERING_MS).unref());
+    return lane;
+  }
 
   async function call(kind: string, input: unknown, options: CallOptions): Promise<unknown> {
     if (closed) throw closed;
-    const { ticket, task } = coordinator.open(kind, input, options);
-    const job = new AbortController();
-    driver.run<Verdict>('task', { ticket, name: kind }, job.signal).then(
-      (verdict) => task.fail(errorOf(verdict)),
-      (error: Error) => task.fail(error),
-    );
-    try {
-      return await task.output;
-    } finally {
-      // Cancelling at once would kill a worker that is about to be free.
-      setTimeout(() => job.abort(), LINGERING_MS).unref();
-    }
+    for (; mostSlots < driver.slots; mostSlots++) slots.give();
+    const [lane = startLane(kind)] = resting;
+    return lane.run(new OpenTask(kind, input, options));
   }
 
   const run = <Kind extends keyof Tasks>(
@@ -58,7 +65,7 @@ export async function sparkTaskRunner(spark: string | SparkOptions): Promise<Tas
     input: InputOf<Tasks, Kind>,
     options: CallOptions = {},
   ): Promise<OutputOf<Tasks, Kind>> =>
-    jobs.run(() => call(kind, input, options), options.signal) as Promise<OutputOf<Tasks, Kind>>;
+    slots.run(() => call(kind, input, options), options.signal) as Promise<OutputOf<Tasks, Kind>>;
 
   return {
     get concurrency() {
