@@ -30,6 +30,9 @@ const benchmarks = {
   gallery: async () => (await import('./gallery.js')).gallery,
 };
 
+/** Those that use the slide, which takes a while to make. */
+const onTheSlide = ['ingest', 'tiles', 'sql', 'region', 'loader', 'export', 'orc', 'annotations', 'viewer'];
+
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 if (!names.every((name) => Object.hasOwn(benchmarks, name))) {
   console.error(`The benchmarks are: ${Object.keys(benchmarks).join(', ')}.`);
@@ -40,10 +43,13 @@ const folder = mkdtempSync(join(tmpdir(), 'tilehouse-bench-'));
 try {
   const fileID = 'bench.svs';
   const setting = { folder, fileID, slide: join(folder, fileID), store: join(folder, 'store') };
-  const { width, height } = await makeSlide(setting.slide, 1e9);
-  run([...tilehouse, 'ingest', setting.slide, '--store', setting.store]);
   const machine = `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
-  console.log(`${machine}, Node ${process.versions.node}. The slide has ${width} × ${height} pixels.\n`);
+  console.log(`${machine}, Node ${process.versions.node}.\n`);
+  if (names.some((name) => onTheSlide.includes(name))) {
+    const { width, height } = await makeSlide(setting.slide, 1e9);
+    run([...tilehouse, 'ingest', setting.slide, '--store', setting.store]);
+    console.log(`The slide has ${width} × ${height} pixels.\n`);
+  }
   console.log('| Work | Tilehouse | Peer | Ratio |\n| --- | --- | --- | --- |');
   for (const name of names) {
     for (const row of await (await benchmarks[name]())(setting)) console.log(`| ${row.join(' | ')} |`);
