@@ -66,6 +66,7 @@ export type { ConvertOptions, ConvertReport } from './items/convert.js';
 export type { AssociatedImage, IngestSettings, LevelInfo, SlideInfo } from './slides/details.js';
 export type { ExportOptions, ExportResult } from './slides/export/index.js';
 export type { IngestOptions, IngestProgress, IngestReport, IngestResult } from './slides/ingest/ingest.js';
+export type { WatchOptions } from './slides/ingest/watch/watch.js';
 export type { Region, ThumbnailBox } from './slides/region.js';
 export type { RemoveOptions } from './items/remove.js';
 export type { Tile, TileSelection } from './slides/select-tiles.js';

@@ -24,6 +24,7 @@ import { type SqlRow, toRow } from './query/rows.js';
 import { Reconstructions } from './recon/reconstructions.js';
 import { describeSlide, type SlideInfo } from './slides/details.js';
 import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
+import { watch, type WatchOptions } from './slides/ingest/watch/watch.js';
 import { listSlides, requireSlide } from './slides/lookup.js';
 import { Slide } from './slides/slide.js';
 
@@ -125,6 +126,11 @@ export class Store {
   /** Ingests slide files, and the slides in folders. A file that fails is in the report, and stops no other. */
   ingest(paths: string | readonly string[], options: IngestOptions = {}): Promise<IngestReport> {
     return ingest(this, [paths].flat(), options);
+  }
+
+  /** Ingests the slides in folders, and those that arrive later, each once it is whole. Ends when `signal` aborts. */
+  watch(folders: string | readonly string[], options: WatchOptions): Promise<void> {
+    return watch(this, [folders].flat(), options);
   }
 
   /** Every slide, ordered by id. */

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import type { IngestOptions, IngestReport, IngestResult, Layout, Store } from '../../src/index.js';
 import { CODECS } from '../../src/imaging/image-types.js';
 import { type IngestSettings, TILINGS } from '../../src/slides/details.js';
+import { UsageError } from '../../storage/errors.js';
 import { FORMATS } from '../../storage/table-formats.js';
 import { SCHEMES } from '../../storage/tiles/schemes.js';
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../command.js';
@@ -9,7 +10,8 @@ import { counted, formatBytes, formatDuration, note, print, printJson } from '..
 import { ProgressBar } from '../progress.js';
 import { addSparkFlags } from '../spark.js';
 
-type Flags = Partial<Layout> & Pick<IngestOptions, 'id' | 'replace' | keyof IngestSettings>;
+type Flags = Partial<Layout> &
+  Pick<IngestOptions, 'id' | 'replace' | keyof IngestSettings> & { watch?: boolean; settle?: number };
 
 export function ingest(program: Command): void {
   addSparkFlags(program.command('ingest'))
@@ -17,6 +19,17 @@ export function ingest(program: Command): void {
     .argument('<paths...>', 'files or folders')
     .option('--id <id>', "the slide's id (default: its file name)")
     .option('--replace', 'overwrite a slide that has the same id')
+    .addOption(
+      new Option('--watch', 'keep running, and take slides as they finish arriving in the folders').conflicts(
+        'id',
+      ),
+    )
+    .addOption(
+      new Option(
+        '--settle <seconds>',
+        'with --watch: how long files must stay unchanged (default: 10)',
+      ).argParser(positiveNumber),
+    )
     .addOption(
       new Option('--tiling <tiling>', 'how levels are cut into tiles (default: grid)').choices(TILINGS),
     )
@@ -42,8 +55,10 @@ export function ingest(program: Command): void {
     .addOption(
       new Option('--format <format>', 'for a new store: the file format (default: parquet)').choices(FORMATS),
     )
-    .action((paths: string[], { scheme, format, ...options }: Flags, command: Command) =>
+    .action((paths: string[], { scheme, format, watch, settle, ...options }: Flags, command: Command) =>
       withStore(command, { scheme, format }, async (store, { json }) => {
+        if (watch) return watchFolders(store, paths, { ...options, settleMs: (settle ?? 10) * 1000 }, json);
+        if (settle) throw new UsageError('--settle goes with --watch. Add that, or leave it out.');
         const bar = new ProgressBar();
         const report = await ingestWithProgress(store, paths, options, bar);
         if (json) printJson({ ...report, results: report.results.map(toJson) });
@@ -81,6 +96,32 @@ async function ingestWithProgress(
   } finally {
     bar.clear();
   }
+}
+
+/** With `json`, prints one line of JSON for each result. */
+async function watchFolders(
+  store: Store,
+  folders: string[],
+  options: IngestOptions & { settleMs: number },
+  json: boolean | undefined,
+): Promise<void> {
+  const counts = { ingested: 0, skipped: 0, failed: 0 };
+  note(
+    `Watching ${folders.join(', ')}. A slide is taken once it has been unchanged for ${options.settleMs / 1000} s. Ctrl-C stops.`,
+  );
+  await store.watch(folders, {
+    ...options,
+    signal: whenInterrupted(),
+    onWaiting: ({ reason }) => note(`waiting   ${reason}`),
+    onResult(result) {
+      const { status } = result;
+      counts[status === 'failed' || status === 'skipped' ? status : 'ingested']++;
+      note(resultLine(result));
+      if (status === 'failed') note(`${' '.repeat(10)}It will be tried again when it changes.`);
+      if (json) process.stdout.write(`${JSON.stringify(toJson(result))}\n`);
+    },
+  });
+  if (!json) print(`${counts.ingested} ingested, ${counts.skipped} skipped, ${counts.failed} failed.`);
 }
 
 function resultLine(result: IngestResult): string {

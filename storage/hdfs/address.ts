@@ -24,14 +24,18 @@ export function hdfsAddress(location: string, env: NodeJS.ProcessEnv = process.e
       `"${location.replace(/\/\/[^/]*@/, '//')}" ${cause}. Write it like ${scheme}://namenode/data/slides.`,
     );
   if (authority.includes('@')) throw wrong('names a user, who belongs in HADOOP_USER_NAME');
-  if (!URL.canParse(`${scheme}://${authority}`) || !/^[^?#]+$/.test(authority)) throw wrong('names no NameNode');
+  if (!URL.canParse(`${scheme}://${authority}`) || !/^[^?#]+$/.test(authority))
+    throw wrong('names no NameNode');
   if (parts.length === 0) throw wrong('names no folder');
-  if (parts.some((part) => /^\.\.?$|:/.test(part))) throw wrong('has ".", ".." or ":" in its path, which HDFS refuses');
+  if (parts.some((part) => /^\.\.?$|:/.test(part)))
+    throw wrong('has ".", ".." or ":" in its path, which HDFS refuses');
 
   const { hostname, port, host } = new URL(`${scheme}://${authority.toLowerCase()}`);
   const ownPort = scheme === 'hdfs' && USUAL_RPC_PORTS.includes(port) ? '' : port;
   const origin =
-    scheme === 'swebhdfs' ? `https://${hostname}:${ownPort || 9871}` : `http://${hostname}:${ownPort || 9870}`;
+    scheme === 'swebhdfs'
+      ? `https://${hostname}:${ownPort || 9871}`
+      : `http://${hostname}:${ownPort || 9870}`;
   const named = scheme === 'hdfs' ? env['TILEHOUSE_WEBHDFS']?.split(/[\s,]+/).filter(Boolean) : undefined;
   const token = env['TILEHOUSE_WEBHDFS_TOKEN']?.trim();
   const root = `/${parts.join('/')}`;

@@ -31,7 +31,7 @@ export class HdfsStore implements ObjectStore {
   async get(key: string): Promise<StoredObject | undefined> {
     const path = this.#path(key);
     // A read doesn't say which version it gave, so the version must be the same before and after.
-    for (let before = await this.#hdfs.status(path); before?.type === 'FILE'; ) {
+    for (let before = await this.#hdfs.status(path); before?.type === 'FILE';) {
       const bytes = await this.#hdfs.open(path);
       const after = await this.#hdfs.status(path);
       if (bytes && after && versionOf(after) === versionOf(before))
@@ -57,7 +57,9 @@ export class HdfsStore implements ObjectStore {
       .filter(({ pathSuffix }) => !isHidden(pathSuffix))
       .map(async (child) => {
         const key = posix.join(folder, child.pathSuffix);
-        return child.type === 'DIRECTORY' ? this.list(key) : [{ key, bytes: child.length, version: versionOf(child) }];
+        return child.type === 'DIRECTORY'
+          ? this.list(key)
+          : [{ key, bytes: child.length, version: versionOf(child) }];
       });
     return (await Promise.all(entries)).flat();
   }
@@ -72,7 +74,8 @@ export class HdfsStore implements ObjectStore {
     const own = hiddenBeside(path);
     const turn = hiddenBeside(path, 'turn');
     const name = posix.basename(own);
-    const interrupted = () => new TransientError(`Another writer interrupted the writing of ${path} in HDFS.`);
+    const interrupted = () =>
+      new TransientError(`Another writer interrupted the writing of ${path} in HDFS.`);
     let hasTurn = false;
     let isPlaced = false;
     try {
@@ -126,7 +129,8 @@ export class HdfsStore implements ObjectStore {
       if (!(await this.#hdfs.status(own))) return false;
       const fileId = (await this.#hdfs.status(turn))?.fileId;
       if (!holder || holder.fileId !== fileId) holder = { fileId, sinceMs: performance.now() };
-      if (performance.now() - holder.sinceMs > PATIENCE_MS) await this.#hdfs.delete(turn, { recursive: true });
+      if (performance.now() - holder.sinceMs > PATIENCE_MS)
+        await this.#hdfs.delete(turn, { recursive: true });
       else await sleep(10 + 40 * Math.random());
     }
     return true;

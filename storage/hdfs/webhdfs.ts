@@ -126,7 +126,10 @@ export class WebHdfs {
   }
 
   /** Asks the NameNode that answered last, then the others, until one is active. */
-  async #askNameNode({ method, op, path, query }: Call, headers: Record<string, string>): Promise<HttpAnswer> {
+  async #askNameNode(
+    { method, op, path, query }: Call,
+    headers: Record<string, string>,
+  ): Promise<HttpAnswer> {
     const { origins, identity } = this.address;
     const parameters = Object.entries({ op, ...identity, ...query }).map(
       ([name, value]) => `${name}=${encodeURIComponent(value)}`,

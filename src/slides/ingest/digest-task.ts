@@ -10,8 +10,11 @@ const BLOCK_BYTES = 2 ** 20;
 
 /** Tells one slide's content from another's, whatever its files are called. */
 export async function run(source: SourceFile, { signal }: CallContext): Promise<string> {
-  const files = await filesOfSlide(source);
-  if (files.length === 1) return digestFile(source, signal);
+  return digestFiles(await filesOfSlide(source), signal);
+}
+
+export async function digestFiles(files: readonly SourceFile[], signal: AbortSignal): Promise<string> {
+  if (files.length === 1) return digestFile(files[0]!, signal);
   const digests: string[] = [];
   for (const file of files) {
     if ((await stat(file.path)).size > 0) digests.push(await digestFile(file, signal));
@@ -23,14 +26,19 @@ export async function run(source: SourceFile, { signal }: CallContext): Promise<
  * The SHA-256 of the CRC-32 of each megabyte. That takes half the time of hashing every byte, and is meant for
  * mistakes, not forgeries.
  */
-export async function digestFile({ path, name }: SourceFile, signal: AbortSignal): Promise<string> {
+export async function digestFile(
+  { path, name }: SourceFile,
+  signal: AbortSignal,
+  maxBytes = Infinity,
+): Promise<string> {
   const file = await InputFile.open(path, name);
   try {
-    const hash = createHash('sha256').update(`${file.size}`);
+    const size = Math.min(file.size, maxBytes);
+    const hash = createHash('sha256').update(`${size}`);
     const buffer = Buffer.allocUnsafe(BLOCK_BYTES);
-    for (let offset = 0; offset < file.size; offset += BLOCK_BYTES) {
+    for (let offset = 0; offset < size; offset += BLOCK_BYTES) {
       signal.throwIfAborted();
-      hash.update(` ${crc32(await file.readInto(buffer.subarray(0, file.size - offset), offset))}`);
+      hash.update(` ${crc32(await file.readInto(buffer.subarray(0, size - offset), offset))}`);
     }
     return hash.digest('hex');
   } finally {

@@ -31,8 +31,7 @@ export async function findSlideFiles(paths: readonly string[]): Promise<Found[]>
       const stats = await stat(path);
       isFolder = stats.isDirectory();
       if (!isFolder) {
-        const isDicom = !named && stats.isFile() && mayBeDicom(path);
-        if ((isDicom ? await isSlideDicom(path) : undefined) ?? wanted) add({ path, bytes: stats.size });
+        if (named || !stats.isFile() ? wanted : await looksLikeSlide(path)) add({ path, bytes: stats.size });
         return;
       }
       // Links may lead in a circle.
@@ -55,6 +54,12 @@ export async function findSlideFiles(paths: readonly string[]): Promise<Found[]>
 
   for (const path of paths) await visit(path, true);
   return groupFiles(found);
+}
+
+/** Whether a file that was come across in a folder is to be ingested. */
+export async function looksLikeSlide(path: string): Promise<boolean> {
+  const isDicomSlide = mayBeDicom(path) ? await isSlideDicom(path) : undefined;
+  return isDicomSlide ?? SLIDE_EXTENSIONS.has(extname(path).toLowerCase());
 }
 
 /** Undefined if the file is no readable DICOM. Reports and radiographs are DICOM too, and are passed over. */
