@@ -18,7 +18,7 @@ export interface Aperture {
   multiplies: boolean;
 }
 
-const PHASOR_BYTES = 320;
+const PHASOR_BYTES = 160;
 /** A phase is computed anew after so many steps, before their rounding errors matter. */
 const MAX_STEPS = 128;
 
@@ -106,7 +106,7 @@ export function spectraBeamformer(spectra: Signals, turns: number[], aperture: A
       antennaCount * PHASOR_BYTES,
       4 * BLOCK * blocks,
       bytesOf(shares),
-      256 * turns.length,
+      128 * turns.length,
       ...parts,
     );
     const signal = [linked, senders.size, samples, multiplies ? squares : 0, rates, turns.length];

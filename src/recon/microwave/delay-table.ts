@@ -20,7 +20,7 @@ export interface DelayTable {
   shares: Float32Array;
 }
 
-export const BLOCK = 16;
+export const BLOCK = 8;
 const KEPT_BYTES = 2 ** 27;
 
 /** The tables that this thread used last, so that a batch's scans share theirs. */

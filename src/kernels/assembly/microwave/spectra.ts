@@ -2,8 +2,8 @@
 // one product for each channel and no exponential.
 
 /** For four points of one antenna: E's real part, its imaginary part and their sum, then the step to the next frequency. */
-const QUARTER: usize = 80;
-const PHASOR: usize = 4 * QUARTER;
+const HALF: usize = 80;
+const PHASOR: usize = 2 * HALF;
 
 function horner(sum: v128, square: v128, coefficient: f32): v128 {
   return f32x4.add(f32x4.mul(sum, square), f32x4.splat(coefficient));
@@ -22,7 +22,7 @@ function storeTurn(at: usize, turns: v128): void {
 }
 
 function setPhasors(phasors: usize, table: usize, antennas: i32, rate: f32, step: f32): void {
-  for (let quarter = 0; quarter < 4 * antennas; quarter++, phasors += QUARTER, table += 16) {
+  for (let half = 0; half < 2 * antennas; half++, phasors += HALF, table += 16) {
     const lengths = v128.load(table);
     storeTurn(phasors, f32x4.mul(lengths, f32x4.splat(rate)));
     v128.store(phasors, f32x4.add(v128.load(phasors), v128.load(phasors, 16)), 32);
@@ -30,91 +30,37 @@ function setPhasors(phasors: usize, table: usize, antennas: i32, rate: f32, step
   }
 }
 
-function stepQuarter(at: usize): void {
-  const a = v128.load(at);
-  const b = v128.load(at, 16);
-  const c = v128.load(at, 48);
-  const d = v128.load(at, 64);
-  const real = f32x4.sub(f32x4.mul(a, c), f32x4.mul(b, d));
-  const imaginary = f32x4.add(f32x4.mul(a, d), f32x4.mul(b, c));
-  v128.store(at, real);
-  v128.store(at, imaginary, 16);
-  v128.store(at, f32x4.add(real, imaginary), 32);
-}
-
 function stepPhasors(phasors: usize, antennas: i32): void {
   for (const end = phasors + usize(antennas) * PHASOR; phasors < end; phasors += PHASOR) {
-    inline.always(stepQuarter(phasors));
-    inline.always(stepQuarter(phasors + QUARTER));
-    inline.always(stepQuarter(phasors + 2 * QUARTER));
-    inline.always(stepQuarter(phasors + 3 * QUARTER));
+    let a = v128.load(phasors);
+    let b = v128.load(phasors, 16);
+    let c = v128.load(phasors, 48);
+    let d = v128.load(phasors, 64);
+    let real = f32x4.sub(f32x4.mul(a, c), f32x4.mul(b, d));
+    let imaginary = f32x4.add(f32x4.mul(a, d), f32x4.mul(b, c));
+    v128.store(phasors, real);
+    v128.store(phasors, imaginary, 16);
+    v128.store(phasors, f32x4.add(real, imaginary), 32);
+    a = v128.load(phasors, 80);
+    b = v128.load(phasors, 96);
+    c = v128.load(phasors, 128);
+    d = v128.load(phasors, 144);
+    real = f32x4.sub(f32x4.mul(a, c), f32x4.mul(b, d));
+    imaginary = f32x4.add(f32x4.mul(a, d), f32x4.mul(b, c));
+    v128.store(phasors, real, 80);
+    v128.store(phasors, imaginary, 96);
+    v128.store(phasors, f32x4.add(real, imaginary), 112);
   }
-}
-
-/** Adds a sender's phasor times Σ S·E, which comes as Gauss's three products, to the complex number at `sum`. */
-function addSender(sum: usize, sender: usize, first: v128, second: v128, third: v128): void {
-  const real = f32x4.sub(first, third);
-  const imaginary = f32x4.add(first, second);
-  const a = v128.load(sender);
-  const b = v128.load(sender, 16);
-  v128.store(sum, f32x4.add(v128.load(sum), f32x4.sub(f32x4.mul(real, a), f32x4.mul(imaginary, b))));
-  v128.store(sum, f32x4.add(v128.load(sum, 64), f32x4.add(f32x4.mul(real, b), f32x4.mul(imaginary, a))), 64);
-}
-
-/** Sixteen points at once take all the registers, and share each sample that is loaded. */
-function addChannels(sum: usize, link: usize, groups: i32, samples: usize): usize {
-  for (; groups > 0; groups--) {
-    const sender = load<usize>(link);
-    const end = link + 8 + (load<usize>(link, 4) << 2);
-    let receiver = load<usize>(link, 8);
-    let factor = v128.load32_splat(samples);
-    let a0 = f32x4.mul(factor, v128.load(receiver, 32));
-    let a1 = f32x4.mul(factor, v128.load(receiver, 112));
-    let a2 = f32x4.mul(factor, v128.load(receiver, 192));
-    let a3 = f32x4.mul(factor, v128.load(receiver, 272));
-    factor = v128.load32_splat(samples, 4);
-    let b0 = f32x4.mul(factor, v128.load(receiver));
-    let b1 = f32x4.mul(factor, v128.load(receiver, 80));
-    let b2 = f32x4.mul(factor, v128.load(receiver, 160));
-    let b3 = f32x4.mul(factor, v128.load(receiver, 240));
-    factor = v128.load32_splat(samples, 8);
-    let c0 = f32x4.mul(factor, v128.load(receiver, 16));
-    let c1 = f32x4.mul(factor, v128.load(receiver, 96));
-    let c2 = f32x4.mul(factor, v128.load(receiver, 176));
-    let c3 = f32x4.mul(factor, v128.load(receiver, 256));
-    for (link += 12, samples += 12; link < end; link += 4, samples += 12) {
-      receiver = load<usize>(link);
-      factor = v128.load32_splat(samples);
-      a0 = f32x4.add(a0, f32x4.mul(factor, v128.load(receiver, 32)));
-      a1 = f32x4.add(a1, f32x4.mul(factor, v128.load(receiver, 112)));
-      a2 = f32x4.add(a2, f32x4.mul(factor, v128.load(receiver, 192)));
-      a3 = f32x4.add(a3, f32x4.mul(factor, v128.load(receiver, 272)));
-      factor = v128.load32_splat(samples, 4);
-      b0 = f32x4.add(b0, f32x4.mul(factor, v128.load(receiver)));
-      b1 = f32x4.add(b1, f32x4.mul(factor, v128.load(receiver, 80)));
-      b2 = f32x4.add(b2, f32x4.mul(factor, v128.load(receiver, 160)));
-      b3 = f32x4.add(b3, f32x4.mul(factor, v128.load(receiver, 240)));
-      factor = v128.load32_splat(samples, 8);
-      c0 = f32x4.add(c0, f32x4.mul(factor, v128.load(receiver, 16)));
-      c1 = f32x4.add(c1, f32x4.mul(factor, v128.load(receiver, 96)));
-      c2 = f32x4.add(c2, f32x4.mul(factor, v128.load(receiver, 176)));
-      c3 = f32x4.add(c3, f32x4.mul(factor, v128.load(receiver, 256)));
-    }
-    inline.always(addSender(sum, sender, a0, b0, c0));
-    inline.always(addSender(sum + 16, sender + QUARTER, a1, b1, c1));
-    inline.always(addSender(sum + 32, sender + 2 * QUARTER, a2, b2, c2));
-    inline.always(addSender(sum + 48, sender + 3 * QUARTER, a3, b3, c3));
-  }
-  return samples;
 }
 
 /**
  * `links` has, for each of `groups` sending antennas, its phasor's address, its number of channels, and the address of
  * each one's receiving phasor. `samples` has, by frequency and channel, r, i − r and r + i, for Gauss's product in three
  * multiplications. `rates` has two floats for each frequency: its turns per unit of the table, or NaN if it is one step
- * above the last, and that step. Σ x goes to `sums`, in 128 bytes for each frequency.
+ * above the last, and that step. Unless `sums` is 0, Σ x goes there as well, in 64 bytes for each frequency.
  */
 function focusBlock(
+  out: usize,
   table: usize,
   antennas: i32,
   phasors: usize,
@@ -127,12 +73,64 @@ function focusBlock(
   sums: usize,
 ): void {
   const zero = f32x4.splat(0);
-  for (let frequency = 0; frequency < frequencies; frequency++, rates += 8, sums += 128) {
+  v128.store(out, zero);
+  v128.store(out, zero, 16);
+  for (let frequency = 0; frequency < frequencies; frequency++, rates += 8) {
     const rate = load<f32>(rates);
     if (rate == rate) setPhasors(phasors, table, antennas, factor * rate, factor * load<f32>(rates, 4));
-    else stepPhasors(phasors, antennas);
-    for (let at: usize = 0; at < 128; at += 16) v128.store(sums + at, zero);
-    samples = addChannels(sums, links, groups, samples);
+    else inline.always(stepPhasors(phasors, antennas));
+    let realLow = zero,
+      imaginaryLow = zero,
+      realHigh = zero,
+      imaginaryHigh = zero;
+    let link = links;
+    for (let group = 0; group < groups; group++) {
+      const sender = load<usize>(link);
+      const end = link + 8 + (load<usize>(link, 4) << 2);
+      // Eight points take all the registers, since V8 does a loop's loads first.
+      let receiver = load<usize>(link, 8);
+      let a = v128.load32_splat(samples);
+      let b = v128.load32_splat(samples, 4);
+      let c = v128.load32_splat(samples, 8);
+      let d = f32x4.mul(a, v128.load(receiver, 112));
+      let e = f32x4.mul(b, v128.load(receiver, 80));
+      let f = f32x4.mul(c, v128.load(receiver, 96));
+      a = f32x4.mul(a, v128.load(receiver, 32));
+      b = f32x4.mul(b, v128.load(receiver));
+      c = f32x4.mul(c, v128.load(receiver, 16));
+      for (link += 12, samples += 12; link < end; link += 4, samples += 12) {
+        receiver = load<usize>(link);
+        const first = v128.load32_splat(samples);
+        a = f32x4.add(a, f32x4.mul(first, v128.load(receiver, 32)));
+        d = f32x4.add(d, f32x4.mul(first, v128.load(receiver, 112)));
+        const second = v128.load32_splat(samples, 4);
+        b = f32x4.add(b, f32x4.mul(second, v128.load(receiver)));
+        e = f32x4.add(e, f32x4.mul(second, v128.load(receiver, 80)));
+        const third = v128.load32_splat(samples, 8);
+        c = f32x4.add(c, f32x4.mul(third, v128.load(receiver, 16)));
+        f = f32x4.add(f, f32x4.mul(third, v128.load(receiver, 96)));
+      }
+      c = f32x4.sub(a, c);
+      b = f32x4.add(a, b);
+      a = v128.load(sender);
+      let other = v128.load(sender, 16);
+      realLow = f32x4.add(realLow, f32x4.sub(f32x4.mul(c, a), f32x4.mul(b, other)));
+      imaginaryLow = f32x4.add(imaginaryLow, f32x4.add(f32x4.mul(c, other), f32x4.mul(b, a)));
+      f = f32x4.sub(d, f);
+      e = f32x4.add(d, e);
+      d = v128.load(sender, 80);
+      other = v128.load(sender, 96);
+      realHigh = f32x4.add(realHigh, f32x4.sub(f32x4.mul(f, d), f32x4.mul(e, other)));
+      imaginaryHigh = f32x4.add(imaginaryHigh, f32x4.add(f32x4.mul(f, other), f32x4.mul(e, d)));
+    }
+    v128.store(out, f32x4.add(v128.load(out), squaredSize(realLow, imaginaryLow)));
+    v128.store(out, f32x4.add(v128.load(out, 16), squaredSize(realHigh, imaginaryHigh)), 16);
+    if (!sums) continue;
+    v128.store(sums, realLow);
+    v128.store(sums, realHigh, 16);
+    v128.store(sums, imaginaryLow, 32);
+    v128.store(sums, imaginaryHigh, 48);
+    sums += 64;
   }
 }
 
@@ -147,7 +145,7 @@ export function pairEnergy(real: v128, imaginary: v128, squaresReal: v128, squar
   return f32x4.mul(squaredSize(a, b), f32x4.splat(0.25));
 }
 
-/** Multiplies unless `squares`, the squared samples, is 0. `scratch` takes 256 bytes for each frequency. */
+/** Multiplies unless `squares`, the squared samples, is 0. `scratch` then takes 128 bytes for each frequency. */
 export function focusSpectra(
   out: usize,
   table: usize,
@@ -162,25 +160,37 @@ export function focusSpectra(
   frequencies: i32,
   scratch: usize,
 ): void {
-  const bytes: usize = 128 * usize(frequencies);
-  const second = scratch + bytes;
-  for (let block = 0; block < blocks; block++, out += 64, table += 64 * usize(antennas)) {
-    focusBlock(table, antennas, phasors, links, groups, samples, rates, frequencies, 1, scratch);
+  const second = scratch + 64 * usize(frequencies);
+  for (let block = 0; block < blocks; block++, out += 32, table += 32 * usize(antennas)) {
+    focusBlock(
+      out,
+      table,
+      antennas,
+      phasors,
+      links,
+      groups,
+      samples,
+      rates,
+      frequencies,
+      1,
+      squares ? scratch : 0,
+    );
+    if (!squares) continue;
     // Σ x² is the focus of the squared samples at twice the frequency.
-    if (squares) focusBlock(table, antennas, phasors, links, groups, squares, rates, frequencies, 2, second);
-    for (let quarter: usize = 0; quarter < 64; quarter += 16) {
+    focusBlock(out, table, antennas, phasors, links, groups, squares, rates, frequencies, 2, second);
+    for (let half: usize = 0; half < 32; half += 16) {
       let energy = f32x4.splat(0);
-      for (let at = quarter; at < bytes; at += 128) {
-        const real = v128.load(scratch + at);
-        const imaginary = v128.load(scratch + at, 64);
+      for (let at = half; at < 64 * usize(frequencies); at += 64) {
+        const sum = scratch + at;
+        const square = second + at;
         energy = f32x4.add(
           energy,
-          squares
-            ? inline.always(pairEnergy(real, imaginary, v128.load(second + at), v128.load(second + at, 64)))
-            : inline.always(squaredSize(real, imaginary)),
+          inline.always(
+            pairEnergy(v128.load(sum), v128.load(sum, 32), v128.load(square), v128.load(square, 32)),
+          ),
         );
       }
-      v128.store(out + quarter, energy);
+      v128.store(out + half, energy);
     }
   }
 }

@@ -109,7 +109,7 @@ function energyOf(
 }
 
 function entryOf(table: usize, antennas: i32, point: i32): usize {
-  return table + usize((point >> 4) * antennas * 64 + (point & 15) * 4);
+  return table + usize((point >> 3) * antennas * 32 + (point & 7) * 4);
 }
 
 /** Imaginary parts lie `plane` bytes after the real ones, unless that is 0. */
