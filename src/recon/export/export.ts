@@ -65,6 +65,13 @@ export async function exportReconstruction(
     }
     const { voxelSize, origin } = name === 'value' ? manifest.details : { voxelSize: null, origin: null };
     const look: Look = { ...options, dtype: format.isPicture ? 'uint8' : undefined };
+    // A few barely lit pixels at a ptychograph's edge are far brighter than all the rest.
+    if (
+      manifest.details.modality === 'ptycho' &&
+      name === 'value' &&
+      (look.part ?? 'amplitude') === 'amplitude'
+    )
+      look.window ??= 'auto';
     const view = await openView(storage.backend, array, selection, look, voxelSize);
     const [corner, steps] = [toTriple(origin ?? [], 0), toTriple(voxelSize ?? [], 0)];
     const placed = selection.axes.map((axis) => corner[axis]! + selection.start[axis]! * steps[axis]!);
