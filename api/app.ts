@@ -6,9 +6,9 @@ import { Router } from './router.js';
 import { routes } from './routes.js';
 import { webFiles } from './web-page.js';
 
-export function createApp(store: Store, log: Logger): Express {
+export function createApp(store: Store, log: Logger, readOnly: boolean): Express {
   const app = express().disable('x-powered-by');
-  const router = new Router(store, routes);
+  const router = new Router(store, routes, readOnly);
   app.use((request, response, next) => router.answer(request, response) ?? next());
   app.use(webFiles);
   app.use(({ method, path }, response) => {

@@ -25,6 +25,8 @@ interface Declaration<Path extends string, Params, Query, Body> {
   /** OpenAPI's `operationId`, which generated clients take as a function's name. Unique. */
   name: string;
   summary: string;
+  /** Marks a POST that changes nothing, and so is answered by a read-only server. */
+  onlyReads?: boolean;
   /** The path's parameters that are more than text. */
   params?: z.ZodType<Params> & z.ZodObject;
   query?: z.ZodType<Query> & z.ZodObject;

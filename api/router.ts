@@ -4,6 +4,7 @@ import type { Store } from '../src/store.js';
 import { UsageError } from '../storage/errors.js';
 import { readJson } from './bodies.js';
 import { parse } from './parameters.js';
+import { sendProblem } from './problem.js';
 import { type Call, parameterNames, type Route } from './route.js';
 
 /** Finds a request's route in a table, checks the request against the route's schemas, and calls it. */
@@ -11,7 +12,11 @@ export class Router {
   readonly #store: Store;
   readonly #entries: { route: Route; pattern: RegExp; names: string[] }[];
 
-  constructor(store: Store, routes: Route[]) {
+  constructor(
+    store: Store,
+    routes: Route[],
+    private readonly readOnly: boolean,
+  ) {
     this.#store = store;
     this.#entries = routes.map((route) => ({
       route,
@@ -29,6 +34,14 @@ export class Router {
     for (const { route, pattern, names } of this.#entries) {
       const match = route.method === method && pattern.exec(path);
       if (!match) continue;
+      if (this.readOnly && method !== 'GET' && !route.onlyReads) {
+        sendProblem(
+          response,
+          403,
+          'This server is read-only. Send changes to one that was started without --read-only.',
+        );
+        return Promise.resolve();
+      }
       const params: Record<string, unknown> = {};
       for (let n = 0; n < names.length; n++) params[names[n]!] = decodePart(match[n + 1]!);
       const call: Call = {

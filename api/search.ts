@@ -33,6 +33,7 @@ const search = z.strictObject({
 
 export const searchRoute = route({
   method: 'POST',
+  onlyReads: true,
   path: '/v1/features/{set}/search',
   name: 'searchFeatures',
   summary: 'The patches nearest to a vector or to a patch, nearest first.',

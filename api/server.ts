@@ -22,6 +22,8 @@ export interface ServeOptions {
   cors?: string | readonly string[] | undefined;
   /** The folder whose files jobs may name. Without it, they read only uploads. */
   importDir?: string | undefined;
+  /** Refuse every request that would change the store, with status 403, and run no jobs. */
+  readOnly?: boolean | undefined;
 }
 
 export interface RunningServer {
@@ -36,14 +38,14 @@ const GRACE_MS = 5000;
 /** Serves a store over HTTP. Failures are logged to stderr as JSON lines. */
 export async function serve(
   store: Store,
-  { host = '127.0.0.1', port = 8080, cors, importDir }: ServeOptions = {},
+  { host = '127.0.0.1', port = 8080, cors, importDir, readOnly = false }: ServeOptions = {},
 ): Promise<RunningServer> {
   const answeredByCors = corsPolicy(cors);
   const importFolder = await ImportFolder.open(importDir);
   const log = pino(process.stderr);
   store.queries.giveWayToTiles();
-  const app = createApp(store, log);
-  const direct = new Router(store, directRoutes);
+  const app = createApp(store, log, readOnly);
+  const direct = new Router(store, directRoutes, readOnly);
   // An upload of gigabytes may take longer than Node's five minutes for a request.
   const server = createServer({ requestTimeout: 0, keepAliveTimeout: 65_000 }, (request, response) => {
     const fail = (error: unknown): void => sendError(response, error, log);
@@ -68,7 +70,7 @@ export async function serve(
       `Can't listen on ${host}:${port}: ${cause}. Choose another with --port or --host.`,
     );
   });
-  await jobService.jobs.start();
+  if (!readOnly) await jobService.jobs.start();
 
   return {
     url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,

@@ -34,6 +34,7 @@ export const sqlRoutes = [
   route({
     ...shared,
     method: 'POST',
+    onlyReads: true,
     name: 'query',
     summary: 'Runs the SQL query in the body.',
     accepts: { ...json(jsonQuery), ...media('text/plain'), 'application/x-www-form-urlencoded': search },

@@ -29,6 +29,7 @@ class ReplacedError extends TilehouseError {
 
 export const tileBatchRoute = route({
   method: 'POST',
+  onlyReads: true,
   path: '/v1/tiles',
   name: 'readTileBatch',
   summary: 'Scattered tiles of any slides, each after a header of its tileIndex, span and length.',

@@ -1,9 +1,12 @@
+import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Store, StoreOptions } from '../src/store.js';
 import { sparkOf } from './spark.js';
 
 export interface GlobalFlags {
   store?: string;
+  localDir?: string;
+  diskCache?: number;
   json?: boolean;
 }
 
@@ -14,6 +17,9 @@ export async function withStore(
   use: (store: Store, flags: GlobalFlags) => Promise<void>,
 ): Promise<void> {
   const flags = command.optsWithGlobals<GlobalFlags>();
+  // Workers open the store anew, and inherit these.
+  if (flags.localDir) process.env['TILEHOUSE_LOCAL_DIR'] = resolve(flags.localDir);
+  if (flags.diskCache !== undefined) process.env['TILEHOUSE_DISK_CACHE_MB'] = String(flags.diskCache);
   const { openStore } = await import('../src/store.js');
   const store = await openStore(flags.store, { spark: sparkOf(command), ...options });
   try {

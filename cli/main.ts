@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { codeOf, TilehouseError } from '../storage/errors.js';
+import { wholeNumber } from './command.js';
 import { annotations } from './commands/annotations.js';
 import { convert } from './commands/convert.js';
 import { demo } from './commands/demo.js';
@@ -47,7 +48,19 @@ const { version } = createRequire(import.meta.url)('tilehouse/package.json') as 
 const program = new Command('tilehouse')
   .description('A database server for very large images.')
   .version(version)
-  .option('--store <dir>', 'the store (default: $TILEHOUSE_STORE, else ./tilehouse-data)')
+  .option(
+    '--store <location>',
+    'a folder, or s3://bucket/prefix (default: $TILEHOUSE_STORE, else ./tilehouse-data)',
+  )
+  .option(
+    '--local-dir <folder>',
+    "where a remote store's cache and state go (default: ~/.local/state/tilehouse)",
+  )
+  .option(
+    '--disk-cache <megabytes>',
+    "the room for copies of a remote store's files (default: 4096)",
+    wholeNumber(0),
+  )
   .option('--json', 'print one JSON value on stdout')
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError('Add --help to see how it is used.')

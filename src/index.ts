@@ -9,6 +9,7 @@ export {
   QueryError,
   StoreError,
   TilehouseError,
+  UnreachableError,
   UsageError,
 } from '../storage/errors.js';
 export { openStore } from './store.js';

@@ -60,7 +60,7 @@ export interface VerifyOptions {
 }
 
 /**
- * Opens the store in a folder: by default `TILEHOUSE_STORE`, else `./tilehouse-data`. Where there is none yet, it
+ * Opens the store in a folder, or at an address such as `s3://bucket/prefix`: by default `TILEHOUSE_STORE`, else `./tilehouse-data`. Where there is none yet, it
  * reads as empty, and the first ingest makes it.
  */
 export async function openStore(location?: string, options: StoreOptions = {}): Promise<Store> {
@@ -187,6 +187,7 @@ export class Store {
     if (repair) {
       await recover(this.storage.backend);
       await listSlides(this.storage);
+      await this.storage.catalog.saveSnapshot();
     }
     return verifyStorage(this.storage.backend, (doneBytes, totalBytes) => {
       signal?.throwIfAborted();

@@ -1,3 +1,6 @@
+import type { CatalogEntry } from './catalog-database.js';
+import type { StoredFile } from './manifest.js';
+
 /**
  * Where a store's bytes live. A key is a path from the store's root, with `/` between its parts.
  * Nothing here renames, appends or edits, so an object store can offer all of it.
@@ -7,6 +10,8 @@ export interface Backend {
   readonly location: string;
   /** A folder on this machine for things that can be rebuilt. */
   readonly cacheFolder: string;
+  /** What saves requests, if the store is not in a folder. */
+  readonly remote?: RemoteAids;
 
   /** The whole file, or undefined if there is none. */
   read(key: string): Promise<Buffer | undefined>;
@@ -14,9 +19,9 @@ export interface Backend {
   readRange(key: string, offset: number, length: number, allocate?: Allocate): Promise<Buffer>;
   /** The same, for callbacks from DuckDB, which can't wait for a promise. */
   readRangeSync(key: string, offset: number, length: number): Buffer;
-  /** The path of the file, or of a copy inside `cacheFolder`, for libraries that open files themselves. */
+  /** For libraries that open files themselves. Of a remote store, only `state/` has paths; see `remote.copies`. */
   localPath(key: string): Promise<string>;
-  /** Changes whenever the file does. Undefined if there is no such file. */
+  /** Changes whenever the file does. Undefined if there is no such file. For a remote manifest, up to 2 s old. */
   version(key: string): Promise<string | undefined>;
   /** The keys of all files under a folder, unfinished ones included. */
   list(folder: string): Promise<string[]>;
@@ -27,10 +32,10 @@ export interface Backend {
   put(key: string, bytes: Uint8Array, options?: { ifAbsent?: boolean }): Promise<boolean>;
   /** Removes files durably. Missing ones are ignored. */
   remove(keys: readonly string[]): Promise<void>;
-  /** Removes a folder and its subfolders as far as they are empty. */
-  prune(folder: string): Promise<void>;
-  /** Takes a lock that ends with its holder's process. Undefined if someone else holds it. */
-  tryLock(name: string): Promise<Lock | undefined>;
+  /** Removes a folder and its subfolders as far as they are empty, and the unfinished uploads of a generation. */
+  prune(folder: string, generation?: string): Promise<void>;
+  /** Takes a lock that ends with its holder's process. Undefined if someone else holds it. A `local` one guards `cache/` or `state/`. */
+  tryLock(name: string, options?: { local?: boolean }): Promise<Lock | undefined>;
 
   close(): Promise<void>;
 }
@@ -47,6 +52,38 @@ export interface FileSink {
   discard(): Promise<void>;
 }
 
+/** A lock that can be lost while its holder lives, as a remote one can, has `confirm` and `commit`. */
 export interface Lock {
+  /** Throws ConflictError unless the lock has been held all along. */
+  confirm?(): Promise<void>;
+  /** Puts a manifest in place, or without bytes removes it, unless the lock is lost. */
+  commit?(key: string, bytes: Buffer | undefined): Promise<void>;
   release(): Promise<void>;
+}
+
+export interface RemoteAids {
+  readonly copies: FileCopies;
+  readonly snapshot: ManifestSnapshot;
+  /** The version of each manifest under a folder, by key. */
+  manifestVersions(folder: string): Promise<Map<string, string>>;
+}
+
+/** A bounded cache of whole files on the local disk. */
+export interface FileCopies {
+  readonly folder: string;
+  /** As the back end's `read`, but from a sound copy if there is one. */
+  read(file: StoredFile): Promise<Buffer | undefined>;
+  /** The path of a copy that has passed its checksum, and stays until `letGo`. */
+  hold(file: StoredFile): Promise<string>;
+  letGo(): void;
+}
+
+export interface ManifestSnapshot {
+  /** Whether this process has committed, and left the snapshot too far behind. */
+  readonly isDue: boolean;
+  /** Whether it is cheaper than reading `unknown` of `all` manifests singly. */
+  isWorthReading(unknown: number, all: number): boolean;
+  /** Empty if it is missing or damaged. */
+  read(): Promise<Map<string, CatalogEntry>>;
+  write(entries: readonly (CatalogEntry & { key: string })[]): Promise<void>;
 }

@@ -66,7 +66,7 @@ export async function withItem<T>(
   const lockName = lockNameOf(manifestKey);
   const lock = await waitForLock(backend, lockName, item);
   try {
-    await settle(backend, lockName);
+    await settle(backend, lockName, lock);
     const { manifest: previous, damage } = await inspectManifest(backend, manifestKey);
 
     const withIntent = async <R>(
@@ -83,13 +83,19 @@ export async function withItem<T>(
         folders,
         previousKeys,
       };
+      await lock.confirm?.();
       await backend.put(intentKeyOf(lockName), Buffer.from(JSON.stringify(intent)));
       try {
         return await act();
       } finally {
         // Success and failure end as a crash does. If clearing up fails, the intent stays for the next writer.
-        await settle(backend, lockName).catch(() => undefined);
+        await settle(backend, lockName, lock).catch(() => undefined);
       }
+    };
+
+    const commit = async (bytes?: Buffer): Promise<void> => {
+      if (lock.commit) await lock.commit(manifestKey, bytes);
+      else await (bytes ? backend.put(manifestKey, bytes) : backend.remove([manifestKey]));
     };
 
     return await change({
@@ -108,13 +114,13 @@ export async function withItem<T>(
             const { kind, id, files, details } = await produce(generation);
             item.signal?.throwIfAborted();
             const manifest = { kind, id, generation, committedAt: new Date().toISOString(), files, details };
-            await backend.put(manifestKey, encodeManifest(manifest));
+            await commit(encodeManifest(manifest));
             return manifest;
           },
           unnamedKeys,
         );
       },
-      remove: (folders) => withIntent(null, folders, () => backend.remove([manifestKey])),
+      remove: (folders) => withIntent(null, folders, commit),
     });
   } finally {
     await lock.release();
@@ -128,7 +134,7 @@ export async function recover(backend: Backend): Promise<void> {
     const lock = lockName && (await backend.tryLock(lockName));
     if (!lock) continue;
     try {
-      await (isManifestKey(key) ? settle(backend, lockName) : backend.remove([key]));
+      await (isManifestKey(key) ? settle(backend, lockName, lock) : backend.remove([key]));
     } finally {
       await lock.release();
     }
@@ -172,7 +178,7 @@ async function waitForLock(
     if (Date.now() > deadline) {
       throw new ConflictError(`Another process is writing "${id}". Try again when it has finished.`);
     }
-    await sleep(20 + Math.random() * 60, undefined, { signal });
+    await sleep((backend.remote ? 5 : 1) * (20 + Math.random() * 60), undefined, { signal });
   }
 }
 
@@ -198,13 +204,15 @@ async function readIntent(backend: Backend, key: string): Promise<Intent | undef
 }
 
 /** Finishes or undoes the recorded intent, if there is one. The caller holds the lock. */
-async function settle(backend: Backend, lockName: string): Promise<void> {
+async function settle(backend: Backend, lockName: string, lock: Lock): Promise<void> {
   const intentKey = intentKeyOf(lockName);
   const intent = await readIntent(backend, intentKey);
   if (!intent) return;
   const { manifestKey, generation, folders } = intent;
   const { manifest, damage } = await inspectManifest(backend, manifestKey);
   const current = manifest?.generation ?? null;
+  // Had the lock passed on, the intent just read could be that of a writer who is still at work.
+  await lock.confirm?.();
 
   // A writer that set out to replace a damaged manifest, and finds it so still, has committed nothing.
   const uncommitted = damage ? intent.replacesDamage : current === intent.previousGeneration;
@@ -222,8 +230,8 @@ async function settle(backend: Backend, lockName: string): Promise<void> {
   }
   if (generation) {
     await backend.remove(await backend.list(scratchFolder(generation)));
-    await backend.prune(scratchFolder(generation));
+    await backend.prune(scratchFolder(generation), generation);
   }
-  for (const folder of folders) await backend.prune(folder);
+  for (const folder of folders) await backend.prune(folder, generation ?? undefined);
   await backend.remove([intentKey]);
 }

@@ -52,10 +52,23 @@ export class ClusterError extends TilehouseError {
 /** A stored file is gone. Unless its manifest has since changed, the store is damaged. */
 export class MissingFileError extends StoreError {}
 
+/** A remote store can't be reached, or refuses the request. That says nothing about what it holds. */
+export class UnreachableError extends TilehouseError {
+  readonly status = 503;
+}
+
 export const RESTORE_ADVICE = 'Run `tilehouse verify`, then restore a backup or ingest again with --replace.';
 
 export const missingFile = (key: string): MissingFileError =>
   new MissingFileError(`${key} is missing from the store. ${RESTORE_ADVICE}`);
+
+export const damagedFile = (key: string): StoreError =>
+  new StoreError(`${key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`);
+
+export const cutShort = (key: string, neededBytes: number): StoreError =>
+  new StoreError(
+    `${key} is cut short: it should have at least ${formatCount(neededBytes)} bytes. ${RESTORE_ADVICE}`,
+  );
 
 const errorClasses = [
   UsageError,
@@ -67,6 +80,7 @@ const errorClasses = [
   StoreError,
   MissingFileError,
   ClusterError,
+  UnreachableError,
 ];
 
 /** An error as it travels between threads and processes. */

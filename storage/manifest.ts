@@ -1,6 +1,6 @@
 import type { Backend } from './backend.js';
 import { crc32 } from './checksum.js';
-import { missingFile, RESTORE_ADVICE, StoreError } from './errors.js';
+import { damagedFile, missingFile, StoreError } from './errors.js';
 import { fileNameOf } from './names.js';
 
 /** A file that belongs to an item. It never changes. */
@@ -63,7 +63,7 @@ export const filesWithRole = (manifest: Manifest, role: string): StoredFile[] =>
 
 /** The whole of a small stored file, checked against its manifest. */
 export async function readStoredFile(backend: Backend, file: StoredFile): Promise<Buffer> {
-  return checked(file, await backend.read(file.key));
+  return checked(file, await (backend.remote ? backend.remote.copies.read(file) : backend.read(file.key)));
 }
 
 /** The same, for callbacks from DuckDB. */
@@ -73,8 +73,6 @@ export function readStoredFileSync(backend: Backend, file: StoredFile): Buffer {
 
 function checked(file: StoredFile, bytes: Buffer | undefined): Buffer {
   if (!bytes) throw missingFile(file.key);
-  if (bytes.length !== file.bytes || crc32(bytes) !== file.checksum) {
-    throw new StoreError(`${file.key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`);
-  }
+  if (bytes.length !== file.bytes || crc32(bytes) !== file.checksum) throw damagedFile(file.key);
   return bytes;
 }

@@ -1,4 +1,4 @@
-import { UsageError } from './errors.js';
+import { StoreError, UsageError } from './errors.js';
 
 /** Leaves room, in the 255 bytes of a file name, for a prefix and the suffix of an unfinished file. */
 const MAX_ESCAPED_ID_BYTES = 220;
@@ -28,6 +28,12 @@ export function problemWithId(id: string): string | undefined {
   if (id === '__HIVE_DEFAULT_PARTITION__') return 'Spark would read it as null';
   const longest = Math.max(Buffer.byteLength(fileNameOf(id)), Buffer.byteLength(partitionFolder('id', id)));
   return longest > MAX_ESCAPED_ID_BYTES ? 'it is too long for a file name' : undefined;
+}
+
+/** Keys come from manifests, and a store may come from anyone. */
+export function checkKey(key: string): string {
+  if (/(^|\/)\.\.(\/|$)|\\/.test(key)) throw new StoreError(`The store names a file outside itself: ${key}`);
+  return key;
 }
 
 export function checkId(id: string): void {

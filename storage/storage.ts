@@ -5,6 +5,7 @@ import type { Manifest } from './manifest.js';
 import { TileIndex } from './tiles/tile-index.js';
 
 const INDEX_CACHE_BYTES = 256 * 2 ** 20;
+const SNAPSHOT_MS = 60_000;
 
 /** An open store's bytes at rest, with what one process caches of them. */
 export class Storage {
@@ -15,9 +16,13 @@ export class Storage {
     sizeCalculation: (index) => Math.min(index.memoryBytes + 1024, INDEX_CACHE_BYTES),
   });
   readonly #loading = new Map<string, Promise<TileIndex>>();
+  readonly #snapshotTimer: NodeJS.Timeout | undefined;
+  #saving: Promise<void> = Promise.resolve();
 
   constructor(readonly backend: Backend) {
     this.catalog = new Catalog(backend);
+    if (backend.remote)
+      this.#snapshotTimer = setInterval(() => void this.#saveSnapshot(), SNAPSHOT_MS).unref();
   }
 
   async tileIndex(manifest: Manifest): Promise<TileIndex> {
@@ -36,7 +41,16 @@ export class Storage {
   }
 
   async close(): Promise<void> {
+    clearInterval(this.#snapshotTimer);
+    await this.#saveSnapshot();
     this.catalog.close();
     await this.backend.close();
+  }
+
+  /** The snapshot is only a cache, so failing to write it fails nothing. */
+  #saveSnapshot(): Promise<void> {
+    return (this.#saving = this.#saving.then(async () => {
+      if (this.backend.remote?.snapshot.isDue) await this.catalog.saveSnapshot().catch(() => undefined);
+    }));
   }
 }

@@ -28,6 +28,7 @@ export function serve(program: Command): void {
   addSqlLimitFlags(
     addAddressFlags(program.command('serve').description('serve the store over HTTP'))
       .option('--import-dir <folder>', 'let jobs read the files in this folder, and no others')
+      .option('--read-only', 'refuse every request that would change the store, and run no jobs')
       .option('--workers <count>', 'processes that answer requests (default: 1)', wholeNumber(1, 256)),
   ).action((flags: ServeOptions & SqlLimitFlags & { workers?: number }, command: Command) =>
     withStore(command, sqlLimits(flags), (store, globals) =>
@@ -47,7 +48,9 @@ export async function serveUntilInterrupted(
   const server = await serveInWorkers(flags.workers ?? 1, () => serve(store, flags), interrupted);
   if (!server) return;
   if (!/^(127\.[\d.]+|localhost|\[::1\])$/.test(new URL(server.url).hostname)) {
-    note('Anyone who can reach this address can read, upload and remove slides.');
+    note(
+      `Anyone who can reach this address can ${flags.readOnly ? 'read' : 'read, upload and remove'} slides.`,
+    );
   }
   if (flags.json) printJson({ url: server.url, store: store.location, slides });
   else print(`Serving ${counted(slides, 'slide')} from ${store.location} at ${server.url}`);

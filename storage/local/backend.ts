@@ -2,7 +2,8 @@ import { statSync } from 'node:fs';
 import { readdir, readFile, rm, rmdir } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { allocateFresh, type Backend, type FileSink, type Lock } from '../backend.js';
-import { codeOf, StoreError } from '../errors.js';
+import { codeOf } from '../errors.js';
+import { checkKey } from '../names.js';
 import { storeError, syncFolder } from './durable.js';
 import { tryLockFile } from './lock.js';
 import { OpenFiles } from './open-files.js';
@@ -111,9 +112,6 @@ export class LocalBackend implements Backend {
   }
 
   #pathOf(key: string): string {
-    // Keys come from manifests, and a store may come from anyone.
-    if (/(^|\/)\.\.(\/|$)|\\/.test(key))
-      throw new StoreError(`The store names a file outside itself: ${key}`);
-    return this.location + sep + key;
+    return this.location + sep + checkKey(key);
   }
 }

@@ -1,5 +1,5 @@
 import { close, openSync, read, readSync } from 'node:fs';
-import { codeOf, formatCount, missingFile, RESTORE_ADVICE, StoreError } from '../errors.js';
+import { codeOf, cutShort, missingFile } from '../errors.js';
 import { storeError } from './durable.js';
 
 const MAX_OPEN_FILES = 128;
@@ -104,10 +104,4 @@ export class OpenFiles {
       else this.forget(key);
     }
   }
-}
-
-function cutShort(key: string, neededBytes: number): StoreError {
-  return new StoreError(
-    `${key} is cut short: it should have at least ${formatCount(neededBytes)} bytes. ${RESTORE_ADVICE}`,
-  );
 }

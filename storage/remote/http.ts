@@ -1,5 +1,4 @@
-import http from 'node:http';
-import https from 'node:https';
+import type { IncomingHttpHeaders } from 'node:http';
 import { codeOf, messageOf, StoreError } from '../errors.js';
 import { TransientError } from './retry.js';
 
@@ -18,15 +17,18 @@ export interface HttpRequest {
 
 export interface HttpAnswer {
   status: number;
-  headers: http.IncomingHttpHeaders;
+  headers: IncomingHttpHeaders;
   body: Buffer;
 }
 
 /** Requests over connections that are kept open. Redirects are left to the caller. */
 export class HttpClient {
+  // Loaded here, so that no worker of a local store pays for them.
+  readonly #http = process.getBuiltinModule('node:http');
+  readonly #https = process.getBuiltinModule('node:https');
   readonly #options = { keepAlive: true, maxSockets: MAX_SOCKETS };
-  readonly #plain = new http.Agent(this.#options);
-  readonly #secure = new https.Agent(this.#options);
+  readonly #plain = new this.#http.Agent(this.#options);
+  readonly #secure = new this.#https.Agent(this.#options);
 
   /** `advice` ends the message when a server can't be reached. */
   constructor(private readonly advice: string) {}
@@ -37,7 +39,7 @@ export class HttpClient {
     const length = body && { 'content-length': body.reduce((sum, piece) => sum + piece.length, 0) };
     return new Promise((resolve, reject) => {
       const fail = (error: unknown) => reject(this.#unreachable(origin, error));
-      const request = (secure ? https : http).request(origin, {
+      const request = (secure ? this.#https : this.#http).request(origin, {
         method,
         path: target,
         headers: { ...headers, ...length },
@@ -54,8 +56,7 @@ export class HttpClient {
           resolve({ status: response.statusCode!, headers: response.headers, body: Buffer.concat(chunks) }),
         );
       });
-      for (const piece of body ?? []) request.write(piece);
-      request.end();
+      request.end(body && (body.length === 1 ? body[0] : Buffer.concat(body)));
     });
   }
 

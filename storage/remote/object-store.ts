@@ -29,8 +29,8 @@ export interface ObjectStore {
   put(key: string, bytes: Uint8Array, expected?: string | null): Promise<string | undefined>;
   /** Starts an object of any size that appears whole when it is closed. The sink repeats its own failed requests. */
   create(key: string): Promise<FileSink>;
-  /** Missing objects are ignored. */
-  remove(keys: readonly string[]): Promise<void>;
+  /** Missing objects are ignored. `expected` comes with one key, which stays if the server finds another version. */
+  remove(keys: readonly string[], expected?: string): Promise<void>;
   /** Clears what `list` doesn't show under a folder: empty folders, and unfinished uploads whose key has `generation` in it. */
   prune(folder: string, generation?: string): Promise<void>;
 

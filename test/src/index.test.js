@@ -16,6 +16,7 @@ test('the library exports these names and no others', () => {
     'QueryError',
     'StoreError',
     'TilehouseError',
+    'UnreachableError',
     'UsageError',
     'cellOf',
     'openStore',

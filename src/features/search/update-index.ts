@@ -40,7 +40,8 @@ export async function updateIndex(
   onProgress: (share: number) => void,
 ): Promise<IndexReport> {
   let lock;
-  while (!(lock = await storage.backend.tryLock(`search-${fileNameOf(set)}`))) await sleep(LOCK_POLL_MS);
+  while (!(lock = await storage.backend.tryLock(`search-${fileNameOf(set)}`, { local: true })))
+    await sleep(LOCK_POLL_MS);
   const view = new SetView(storage, set);
   const step = <Result>(use: () => Promise<Result>): Promise<Result> => {
     view.expire();

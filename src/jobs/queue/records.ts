@@ -76,7 +76,7 @@ export class JobRecords {
   exclusively<T>(change: () => Promise<T>): Promise<T> {
     return this.#turn.run(async () => {
       for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await sleep(10)) {
-        const lock = await this.backend.tryLock('jobs');
+        const lock = await this.backend.tryLock('jobs', { local: true });
         if (lock) return change().finally(() => lock.release());
       }
       throw new ConflictError(

@@ -95,7 +95,7 @@ export class Scheduler {
   async #recoverIfOrphaned({ id, status, lock: lockName }: JobRecord): Promise<void> {
     if (status !== 'running' || this.#running.has(id)) return;
     const { store, records } = this.context;
-    const lock = await store.storage.backend.tryLock(lockName ?? OTHER_LOCKS[0]!);
+    const lock = await store.storage.backend.tryLock(lockName ?? OTHER_LOCKS[0]!, { local: true });
     if (!lock) return;
     try {
       // It may have ended in good order since it was listed.
@@ -138,7 +138,7 @@ export class Scheduler {
         : OTHER_LOCKS) {
         if (takenLocks.has(name) || this.#stopping.signal.aborted) continue;
         takenLocks.add(name);
-        const lock = await store.storage.backend.tryLock(name);
+        const lock = await store.storage.backend.tryLock(name, { local: true });
         if (!lock) continue;
         await this.#start({ ...record, lock: name }, lock);
         break;

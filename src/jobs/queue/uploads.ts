@@ -16,7 +16,7 @@ export async function receiveUpload<T>(
 ): Promise<T> {
   // Lock files stay for ever, so their names are used again.
   for (let number = 0; ; number++) {
-    const lock = await backend.tryLock(`upload-${number}`);
+    const lock = await backend.tryLock(`upload-${number}`, { local: true });
     if (!lock) continue;
     const key = `${FOLDER}/${jobId}.upload-${number}/slide`;
     try {
@@ -65,7 +65,7 @@ export async function sweepUploads(
   for (const key of await backend.list(FOLDER)) {
     const [, id, lockName] = /\/([0-9a-f]+)\.(upload-\d+)\//.exec(key) ?? [];
     if (!id || !lockName || known.some((record) => record.id === id && !isFinished(record))) continue;
-    const lock = await backend.tryLock(lockName);
+    const lock = await backend.tryLock(lockName, { local: true });
     if (!lock) continue;
     try {
       const record = await records.read(id);

@@ -50,7 +50,10 @@ export class Session {
 
   static async open(location: string, limits: QueryLimits): Promise<Session> {
     const storage = new Storage(openBackend(location));
-    const folders = await Promise.all(QUERIED_TREES.map((tree) => storage.backend.localPath(tree)));
+    const { backend } = storage;
+    const folders = backend.remote
+      ? [backend.remote.copies.folder]
+      : await Promise.all(QUERIED_TREES.map((tree) => backend.localPath(tree)));
     const allowed = folders.flatMap((folder) => [folder + sep, literalPattern(folder + sep)]);
     const connection = await (await DuckDBInstance.create(':memory:')).connect();
     await connection.run(`
@@ -102,6 +105,7 @@ export class Session {
     await connection.run('ROLLBACK').catch(() => undefined);
     this.#statement?.destroySync();
     this.#statement = undefined;
+    storage.backend.remote?.copies.letGo();
     tileBytes.reset();
     this.#arrayScans.reset();
     const root = await parseSelect(connection, sql);
