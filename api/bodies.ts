@@ -5,16 +5,13 @@ import { decodeText } from '../src/text/decode.js';
 import { formatCount, LimitError, messageOf, UsageError } from '../storage/errors.js';
 import { answeredFromCache } from './caching.js';
 
-export function readBody(request: IncomingMessage): Promise<Buffer> {
+export function readBody(request: IncomingMessage, maxBytes: number = LIMITS.sqlBodyBytes): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let bytes = 0;
     request.on('data', (chunk: Buffer) => {
-      if ((bytes += chunk.length) <= LIMITS.sqlBodyBytes) chunks.push(chunk);
-      else
-        reject(
-          new LimitError(`The body is over ${formatCount(LIMITS.sqlBodyBytes)} bytes. Split the request.`),
-        );
+      if ((bytes += chunk.length) <= maxBytes) chunks.push(chunk);
+      else reject(new LimitError(`The body is over ${formatCount(maxBytes)} bytes. Split the request.`));
     });
     request.on('end', () => resolve(Buffer.concat(chunks))).on('error', reject);
   });

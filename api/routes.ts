@@ -16,6 +16,7 @@ import { jobRoutes } from './jobs.js';
 import { reconstructionRoutes } from './reconstructions/routes.js';
 import { json, route, type Route } from './route.js';
 import { slideRoutes } from './slides.js';
+import { streamRoutes } from './streams.js';
 import { webPageRoute } from './web-page.js';
 
 let document: object | undefined;
@@ -47,6 +48,7 @@ export const routes: Route[] = [
   ...modelRoutes,
   ...modalityRoutes,
   ...reconstructionRoutes,
+  ...streamRoutes,
   ...matrixRoutes,
   ...iiifInfoRoutes,
   ...jobRoutes,

@@ -24,6 +24,7 @@ const benchmarks = {
   annotations: async () => (await import('./annotations.js')).annotations,
   fit: async () => (await import('./fit.js')).fit,
   ptycho: async () => (await import('./ptycho.js')).ptycho,
+  stream: async () => (await import('./stream.js')).stream,
   matrices: async () => (await import('./matrices.js')).matrices,
   microwave: async () => (await import('./microwave.js')).microwave,
   viewer: async () => (await import('./viewer.js')).viewer,

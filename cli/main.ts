@@ -19,6 +19,7 @@ import { models } from './commands/models/index.js';
 import { rm } from './commands/rm.js';
 import { serve } from './commands/serve.js';
 import { sql } from './commands/sql.js';
+import { stream } from './commands/stream/index.js';
 import { verify } from './commands/verify.js';
 import { note, printJson } from './print.js';
 
@@ -37,6 +38,7 @@ const commands = [
   annotations,
   metadata,
   recon,
+  stream,
   matrices,
   rm,
   verify,

@@ -17,6 +17,8 @@ export const LIMITS = {
   /** Twice those of an 8K micromirror device. */
   matrixPixels: 2 ** 26,
   matrixCount: 2 ** 24,
+  /** The messages of one push to a stream. */
+  pushBytes: 2 ** 28,
   searchMatches: 100_000,
   uploadBytes: 2 ** 36,
 } as const;

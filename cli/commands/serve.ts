@@ -47,13 +47,15 @@ export async function serveUntilInterrupted(
   const slides = (await store.listSlides()).length;
   const server = await serveInWorkers(flags.workers ?? 1, () => serve(store, flags), interrupted);
   if (!server) return;
-  if (!/^(127\.[\d.]+|localhost|\[::1\])$/.test(new URL(server.url).hostname)) {
-    note(
-      `Anyone who can reach this address can ${flags.readOnly ? 'read' : 'read, upload and remove'} slides.`,
-    );
-  }
+  warnIfExposed(server.url, flags.readOnly);
   if (flags.json) printJson({ url: server.url, store: store.location, slides });
   else print(`Serving ${counted(slides, 'slide')} from ${store.location} at ${server.url}`);
   await interrupted;
   await server.close();
+}
+
+export function warnIfExposed(url: string, readOnly = false): void {
+  if (!/^(127\.[\d.]+|localhost|\[::1\])$/.test(new URL(url).hostname)) {
+    note(`Anyone who can reach this address can ${readOnly ? 'read' : 'read, upload and remove'} slides.`);
+  }
 }

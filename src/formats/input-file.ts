@@ -20,6 +20,9 @@ export function inputError(name: string, error: unknown): InputError {
   return new InputError(`${name} ${causes[codeOf(error) ?? ''] ?? `can't be read: ${messageOf(error)}.`}`);
 }
 
+/** What a reader needs of a file, which bytes in memory can offer too. */
+export type InputBytes = Pick<InputFile, 'name' | 'size' | 'require' | 'read'>;
+
 /** A file from outside, whose offsets and lengths can't be trusted. */
 export class InputFile {
   private constructor(

@@ -1,6 +1,6 @@
 import { InputError } from '../../storage/errors.js';
 import type { ElementType } from './arrays/element-types.js';
-import type { InputFile } from './input-file.js';
+import type { InputBytes } from './input-file.js';
 import { isKnownType, type NumberTypeName } from './number-types.js';
 
 const MAGIC = Buffer.from('\x93NUMPY', 'latin1');
@@ -28,7 +28,7 @@ export interface NpyHeader {
   dataOffset: number;
 }
 
-export async function readNpyHeader(file: InputFile, at = 0): Promise<NpyHeader> {
+export async function readNpyHeader(file: InputBytes, at = 0): Promise<NpyHeader> {
   const damaged = new InputError(
     `${file.name} is not a NumPy array, or its header is damaged. Save it with numpy.save.`,
   );

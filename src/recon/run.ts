@@ -53,7 +53,6 @@ export async function runReconstruction(
   const options = checkOptions(definition.options, given);
   checkSource(definition.options, options, inputs, from);
   if (workers !== undefined) checkWhole({ workers }, 1);
-  const { solver } = await definition.load();
 
   const measure = async ({ address }: Workspace): Promise<StoredMeasurements> => {
     const { arrays, facts, warnings, ...measured } = await store.runner.run(
@@ -66,10 +65,33 @@ export async function runReconstruction(
     return { holder: id, inputs: measured.inputs, measurements };
   };
 
+  return reconstructFrom(store, request, {
+    modality,
+    options,
+    results: batch === undefined ? {} : { batch },
+    sourceOf: from === undefined ? measure : () => storedMeasurements(store.storage, from, modality),
+  });
+}
+
+export interface Recipe {
+  modality: string;
+  /** Already checked. */
+  options: Record<string, unknown>;
+  /** Recorded beside the solver's own. */
+  results: Record<string, Json>;
+  /** Finds the measurements, or writes them in the run's workspace. */
+  sourceOf: (workspace: Workspace) => Promise<StoredMeasurements>;
+}
+
+export async function reconstructFrom(
+  store: Store,
+  request: RunSettings,
+  { modality, options, results, sourceOf }: Recipe,
+): Promise<ReconstructionInfo> {
+  const { id, signal, workers, onProgress, onWarning } = request;
+  const { solver } = await requireModality(modality).load();
   const manifest = await commitReconstruction(store, request, async (workspace) => {
-    const source = await (from === undefined
-      ? measure(workspace)
-      : storedMeasurements(store.storage, from, modality));
+    const source = await sourceOf(workspace);
     const { measurements, holder } = source;
     const progress = (share: number): void => onProgress?.(MEASURING_SHARE + share * (1 - MEASURING_SHARE));
     const run = startRun(store, { modality, workspace, workers, signal, progress });
@@ -79,7 +101,7 @@ export async function runReconstruction(
       ...solution,
       modality,
       parameters: { ...measurements.options, ...solution.parameters },
-      results: { ...(batch !== undefined && { batch }), ...solution.results },
+      results: { ...results, ...solution.results },
       inputs: source.inputs,
       measurements: holder === id ? measurements : { from: holder },
     };

@@ -7,7 +7,7 @@ import {
   type TypedArray,
 } from '../../../storage/arrays/values.js';
 import { InputError } from '../../../storage/errors.js';
-import type { InputFile } from '../input-file.js';
+import type { InputBytes, InputFile } from '../input-file.js';
 import { type NpyHeader, npyHeader, readNpyHeader } from '../npy.js';
 import { decodeElements, dtypeOf, NotNumbersError, storedBytes } from './element-types.js';
 import { keptAxes, type SlabArray, slabs } from './slab-array.js';
@@ -20,7 +20,7 @@ export async function openNpyArray(file: InputFile, axes?: number, at = 0): Prom
 }
 
 /** An array whose values lie one after another in the file. */
-export function openRawArray(file: InputFile, header: NpyHeader, axes?: number): SlabArray {
+export function openRawArray(file: InputBytes, header: NpyHeader, axes?: number): SlabArray {
   const { type, fortranOrder, dataOffset } = header;
   const dtype = type && dtypeOf(type);
   if (!type || !dtype) {

@@ -1,5 +1,5 @@
 import type { StoredArray } from '../../../storage/arrays/stored-array.js';
-import { isComplex, type NdArray } from '../../../storage/arrays/values.js';
+import { isComplex, type NdArray, type TypedArray } from '../../../storage/arrays/values.js';
 import { counted, InputError, UsageError } from '../../../storage/errors.js';
 import { withArrayFile } from '../../formats/arrays/open.js';
 import { readWhole } from '../../formats/arrays/slab-array.js';
@@ -11,9 +11,12 @@ import type { PtychoOptions } from './index.js';
 import { openScan } from './read/index.js';
 import type { Scan } from './scan.js';
 
-/** Thin, so that a rank reads only its own frames, and a few can be appended. */
+/** Thin, so that a rank reads only its own frames. */
 const CHUNK_FRAMES = 4;
 const CHUNK_SIDE = 256;
+
+export const frameChunks = (shape: number[]): number[] =>
+  shape.map((length, axis) => Math.min(length, axis === 0 ? CHUNK_FRAMES : CHUNK_SIDE));
 
 /** Checks a scan and stores it as it is: `frames`, `positions`, and `mask` and `probe` if there are any. */
 export async function measure(
@@ -111,7 +114,7 @@ async function storeFrames(
   { workspace, signal, progress }: TaskContext,
 ): Promise<{ frames: StoredArray; summed: Float64Array }> {
   const { dtype, shape } = source;
-  const chunkShape = shape.map((length, axis) => Math.min(length, axis === 0 ? CHUNK_FRAMES : CHUNK_SIDE));
+  const chunkShape = frameChunks(shape);
   const summed = new Float64Array(shape[1]! * shape[2]!);
   const frames = await workspace.writeSlabs('frames', { dtype, shape, chunkShape }, async (start, end) => {
     signal.throwIfAborted();
@@ -122,16 +125,20 @@ async function storeFrames(
       ['frame', 'row', 'column'],
       start,
     );
-    for (let first = 0; first < values.length; first += summed.length)
-      for (let at = 0; at < summed.length; at++) summed[at]! += Math.max(0, values[first + at]!);
+    addFrames(summed, values);
     progress(end / shape[0]!);
     return values;
   });
   return { frames, summed };
 }
 
+export function addFrames(summed: Float64Array, values: TypedArray): void {
+  for (let first = 0; first < values.length; first += summed.length)
+    for (let at = 0; at < summed.length; at++) summed[at]! += Math.max(0, values[first + at]!);
+}
+
 /** Light gathers round the zero frequency, even if that is hidden by a beam stop. */
-function brighterAt(summed: Float64Array, [height, width]: Pair): ScanFacts['zeroFrequency'] {
+export function brighterAt(summed: Float64Array, [height, width]: Pair): ScanFacts['zeroFrequency'] {
   const nearness = (place: number, length: number): number => Math.cos((2 * Math.PI * place) / length);
   const pull = summed.reduce(
     (sum, value, at) =>

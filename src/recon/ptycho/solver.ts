@@ -16,7 +16,7 @@ const MIN_FRAMES_PER_POINT = 1.3;
 const CHECK_GEOMETRY = 'Check the geometry, and for the near field give --focus-distance.';
 const SETTINGS_OF = { raar: ['beta'], dm: [], epie: ['objectStep', 'probeStep'] } as const;
 
-function methodOf(options: PtychoOptions, { field }: ScanFacts): Method {
+export function methodOf(options: PtychoOptions, { field }: ScanFacts): Method {
   const { method = 'raar', beta = 0.75, objectStep = 1, probeStep = field === 'near' ? 0.2 : 1 } = options;
   for (const [owner, names] of Object.entries(SETTINGS_OF)) {
     const stray = owner !== method && names.find((name) => options[name] !== undefined);

@@ -9,7 +9,7 @@ import { link, navigate } from '../../router.js';
 import { RepeatDialog } from './repeat-dialog.js';
 import { AXIS_NAMES, isComplex, type Subject } from './view/blocks.js';
 import type { Look, Settings } from './view/settings.js';
-import { factsOf, shapeText } from './words.js';
+import { arrivalsOf, factsOf, shapeText } from './words.js';
 
 interface HeadingProps {
   info: ReconstructionInfo;
@@ -23,6 +23,7 @@ export function Heading({ info, isLive, ...shown }: HeadingProps): VNode {
   const [isRepeating, setRepeating] = useState(false);
   const { id, arrays, shape } = info;
   const { array } = shown.subject;
+  const arrivals = arrivalsOf(info);
   const where = shape.length === 3 ? `\nWHERE z = ${array === 'value' ? shown.settings.at[0] : 0}` : '';
   const sql = `SELECT * FROM reconstruction."${id.replaceAll('"', '""')}"${where}\nLIMIT 1000`;
   return (
@@ -32,6 +33,11 @@ export function Heading({ info, isLive, ...shown }: HeadingProps): VNode {
         <p class="facts">
           {[...factsOf(info), info.dtype].join(' · ')} {isLive && <span class="badge live">Updating</span>}
         </p>
+        {arrivals && (
+          <p class="facts" role="status">
+            {arrivals}
+          </p>
+        )}
       </div>
       {Object.keys(arrays).length > 1 && (
         <select

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { NotFoundError } from '../../../client/index.js';
 import { Failure, Loading } from '../../components/notice.js';
 import type { PageProps } from '../../router.js';
 import { useFollowed } from './use-followed.js';
@@ -10,6 +11,8 @@ import './panels/panels.css';
 
 export default function ReconstructionPage({ id, query }: PageProps): VNode {
   const { info, error, isLive } = useFollowed(id);
+  if (error instanceof NotFoundError && query.has('wait'))
+    return <Loading label={`Waiting for the first frames of ${id}…`} />;
   if (!info) return error ? <Failure error={error} retry={() => location.reload()} /> : <Loading />;
   const array = Object.keys(info.arrays).find((name) => name === query.get('array')) ?? 'value';
   const { generation, voxelSize, origin, units } = info;

@@ -24,6 +24,18 @@ export const shapeText = (shape: readonly number[]): string => shape.map(formatC
 export const factsOf = (info: ReconstructionInfo): string[] =>
   [modalityOf(info), info.method, shapeText(info.shape)].filter((fact) => fact !== null);
 
+const MISHAPS = { lateFrames: 'late', repeatedMessages: 'repeated', malformedMessages: 'malformed' };
+
+/** How far a scan that is still arriving has come. */
+export function arrivalsOf({ results }: ReconstructionInfo): string | undefined {
+  if (!results['streaming']) return undefined;
+  const count = (name: string): string => formatCount(Number(results[name]));
+  return [
+    `Unfinished scan: ${count('framesStored')}${results['framesExpected'] ? ` of ${count('framesExpected')}` : ''} frames`,
+    ...Object.entries(MISHAPS).flatMap(([name, word]) => (results[name] ? `${count(name)} ${word}` : [])),
+  ].join(' · ');
+}
+
 /** Lengths in metres, all in the unit that suits the largest. */
 export function formatLengths(metres: readonly number[]): string {
   const largest = Math.max(...metres.map(Math.abs)) || 1;

@@ -24,6 +24,14 @@ const NAMES = {
 /** No scan spans as little in pixels, or as much in metres. */
 const SPAN_IN_METRES = 0.1;
 
+export function likelyUnit(positions: Float64Array): Scan['positionUnit'] {
+  const span = positions.reduce(
+    (most, value, at) => Math.max(most, Math.abs(value - positions[at % 2]!) || 0),
+    0,
+  );
+  return span > 0 && span < SPAN_IN_METRES ? 'm' : 'pixel';
+}
+
 const plain = (name: string): string => name.replace(/^.*\/|[-_ ]/g, '').toLowerCase();
 
 /** A scan whose parts are known by their arrays' names. Positions are (row, column). */
@@ -56,10 +64,6 @@ export async function readNamedArrays(file: ArrayFile): Promise<Omit<Scan, 'clos
   const warnings: string[] = [];
   const frames = await readFrames(file, require('frames'));
   const positions = await readPositions();
-  const span = positions.reduce(
-    (most, value, at) => Math.max(most, Math.abs(value - positions[at % 2]!) || 0),
-    0,
-  );
   const [rowStep, columnStep] = [
     await readSize(file, find('pixelSize')),
     await readSize(file, find('pixelSize'), 1),
@@ -68,7 +72,7 @@ export async function readNamedArrays(file: ArrayFile): Promise<Omit<Scan, 'clos
   return {
     frames,
     positions,
-    positionUnit: span > 0 && span < SPAN_IN_METRES ? 'm' : 'pixel',
+    positionUnit: likelyUnit(positions),
     wavelength:
       (await readSize(file, find('wavelength'))) ??
       wavelengthOf(await readSize(file, find('energy')), energyUnit),

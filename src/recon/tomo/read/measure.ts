@@ -152,15 +152,18 @@ async function angleFileBeside(path: string): Promise<string | undefined> {
   return found && join(dirname(path), found);
 }
 
+export const imageChunks = (shape: number[]): number[] =>
+  [IMAGES_A_CHUNK, LANES, shape[2]!].map((side, axis) =>
+    Math.min(shape[axis]!, side * Math.ceil(shape[axis]! / side / MAX_CHUNKS_PER_SIDE)),
+  );
+
 function write(
   name: string,
   stack: Stack,
   { workspace, signal, progress }: TaskContext,
 ): Promise<StoredArray> {
   const { dtype, shape } = stack;
-  const chunkShape = [IMAGES_A_CHUNK, LANES, shape[2]!].map((side, axis) =>
-    Math.min(shape[axis]!, side * Math.ceil(shape[axis]! / side / MAX_CHUNKS_PER_SIDE)),
-  );
+  const chunkShape = imageChunks(shape);
   return workspace.writeSlabs(name, { dtype, shape, chunkShape }, (start, end) => {
     signal.throwIfAborted();
     progress(start / shape[0]!);
