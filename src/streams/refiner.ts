@@ -43,7 +43,7 @@ export class Refiner {
     const isWarm = this.#basis === basisOf(received) && this.last!.frames >= modality.warmFrames;
     const live = usual && {
       iterations: settings.liveIterations ?? usual,
-      ...(isWarm && { startFrom: scan.id }),
+      ...(isWarm && { startFrom: scan.id, startFrames: this.last!.frames }),
     };
     const workers = settings.workers ?? Math.max(1, store.runner.concurrency - 1);
     try {

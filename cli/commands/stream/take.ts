@@ -27,6 +27,7 @@ interface Flags extends ServeOptions {
 
 /** An open page asks once a second, and should see the last result before its server goes. */
 const LINGER_MS = 2500;
+const TELL_EVERY_MS = 5000;
 
 export function addTakeCommand(group: Command, modality: StreamedName, summary: string): void {
   // What a file would say, messages do.
@@ -69,6 +70,15 @@ export function addTakeCommand(group: Command, modality: StreamedName, summary: 
       const { takeStream } = await import('../../../src/streams/take.js');
       const { summaryOf } = await import('../../items/reconstruction.js');
       const bar = new ProgressBar();
+      let lastBar: ProgressBar | undefined;
+      let toldMs = performance.now();
+      const onStatus = (status: StreamStatus): void => {
+        if (status.framesExpected)
+          return bar.update(status.framesStored / status.framesExpected, lineOf(status));
+        if (performance.now() - toldMs < TELL_EVERY_MS) return;
+        toldMs = performance.now();
+        note(lineOf(status));
+      };
       const say = (message: string): void => {
         bar.clear();
         note(message);
@@ -81,14 +91,13 @@ export function addTakeCommand(group: Command, modality: StreamedName, summary: 
           graceMs: grace && 1000 * grace,
           sources: await sourcesOf(store, flags, say),
           signal: whenInterrupted(),
-          onStatus: (status) =>
-            bar.update(status.framesStored / (status.framesExpected || Infinity), lineOf(status)),
-          onProgress: (share) => bar.update(share, `${id}, from all frames`),
+          onStatus,
+          onProgress: (share) => (lastBar ??= new ProgressBar()).update(share, `${id}, from all frames`),
           onWarning: (message) => say(`Warning: ${message}`),
         },
       ).finally(() => bar.clear());
       if (json) printJson({ ...info.results, ...info });
-      else print(summaryOf(info));
+      else print(`${summaryOf(info)}\n\nTo look at it, run \`tilehouse serve\`.`);
     }),
   );
 }

@@ -48,10 +48,10 @@ async function earlierStart(
 
 async function reconstruct(
   { arrays, facts: stored }: Measurements<ScanFacts>,
-  options: PtychoOptions,
+  options: PtychoOptions & Pick<SolveTask, 'startFrames'>,
   run: Run<typeof tasks>,
 ): Promise<Solution> {
-  const { iterations = DEFAULT_ITERATIONS, fixedProbe = false, startFrom } = options;
+  const { iterations = DEFAULT_ITERATIONS, fixedProbe = false, startFrom, startFrames } = options;
   const facts = overriddenBy(options, stored);
   const method = methodOf(options, facts);
   const frames = arrays['frames']!;
@@ -76,7 +76,11 @@ async function reconstruct(
 
   // In ePIE each frame starts from what the one before it left.
   const size = method.name === 'epie' ? 1 : Math.min(run.workers, Math.ceil(frames.shape[0]! / BLOCK_FRAMES));
-  const [solved] = await run.ranks('solve', { ...problem, method, iterations, fixedProbe, start }, size);
+  const [solved] = await run.ranks(
+    'solve',
+    { ...problem, method, iterations, fixedProbe, start, startFrames },
+    size,
+  );
   const [startError, ...errors] = solved!.errors as [number, ...number[]];
   const { framesPerPoint } = solved!;
   const warnings: string[] = [];

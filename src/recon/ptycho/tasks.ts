@@ -3,6 +3,7 @@ import type { StoredArray } from '../../../storage/arrays/stored-array.js';
 import { isComplex } from '../../../storage/arrays/values.js';
 import { InputError } from '../../../storage/errors.js';
 import type { RankContext, TaskContext } from '../modality.js';
+import { fadeUnlit } from './fade-unlit.js';
 import { bestSpread, meanIntensity, probeFromData, sumOf, withPower } from './first-probe.js';
 import { type PositionAxes, type Windows, windowsAt } from './geometry.js';
 import { BLOCK_FRAMES, iterateEpie, iterateRaar, misfitOf } from './iterations.js';
@@ -29,6 +30,8 @@ export interface SolveTask extends Problem {
   /** A guess that is to be scaled to the frames, an earlier result, or the spread of a probe made from the frames. */
   start:
     { probe: StoredArray } | { probe: StoredArray; object: StoredArray; corner: Pair } | { spread: number };
+  /** If the earlier result was made from only the first of these frames, how many. */
+  startFrames?: number | undefined;
 }
 
 export interface Solved {
@@ -118,6 +121,7 @@ export async function solve(task: SolveTask, context: RankContext): Promise<Solv
   await loadFrames(model, [...corners.keys()].slice(first, end), task, context);
   const mean = await meanIntensity(model, group, corners.length);
   await setStart(model, mean, task, context);
+  if (task.startFrames) fadeUnlit(model, corners.slice(0, task.startFrames));
 
   const misfits = new Float64Array(iterations + 1);
   for (let iteration = 0; iteration < iterations; iteration++) {
