@@ -29,17 +29,23 @@ async function push(url, ...messages) {
 testWith('python')('the manual’s Python sends a scan, whose refinements go on from each other', async () => {
   const [store, inputs] = await Promise.all([temporaryStore(), sampleScan()]);
   // It waits for one frame more than there are, so the last refinement can be looked at.
-  const taker = start(store, 'ptycho', '--frames', 197, '--grace', 600);
+  const startWaiting = () => start(store, 'ptycho', '--frames', 197, '--grace', 600);
+  const taker = startWaiting();
   expect(await python('stream_messages.py', await taker.address(), inputs)).toBe(196);
   await expect
     .poll(() => resultsOf(store, 'scan'), PATIENTLY)
     .toMatchObject({ framesStored: 196, streaming: true });
+  await taker.kill('SIGTERM');
+  const generation = async () => (await store.reconstructions.info('scan')).generation;
+  const left = await generation();
+  const resumed = startWaiting();
+  await expect.poll(generation, PATIENTLY).not.toBe(left);
   const live = await store.reconstructions.info('scan');
   const batch = await store.reconstructions.run('ptycho', { id: 'batch', inputs, iterations: 10 });
   expect(live.parameters).toMatchObject({ startFrom: 'scan', iterations: 10 });
   expect(live.errors.at(-1)).toBeLessThan(batch.errors.at(-1));
   expect((await store.verify()).files).toBeLessThan(300);
-  await taker.kill('SIGTERM');
+  await resumed.kill('SIGTERM');
 
   const { code, info } = await start(store, 'ptycho', '--iterations', 10).ended;
   expect([code, info.voxelSize]).toEqual([0, batch.voxelSize]);
@@ -161,8 +167,6 @@ testWith('chromium')('the page waits for a stream, and follows it', async () => 
   await push(url, '{"type": "start", "count": 9}\n', ...[1, 2, 3, 4].map((index) => projection(index)));
   await page.getByText('Unfinished scan: 4 of 9 frames').waitFor();
   await push(url, projection(0));
-  await expect
-    .poll(() => page.locator('.recon header').innerText(), PATIENTLY)
-    .toMatch(/5 of 9 frames · 1 late/);
+  await page.getByText('5 of 9 frames · 1 late').waitFor();
   await taker.kill('SIGTERM');
 });
