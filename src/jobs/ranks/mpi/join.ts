@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, Socket } from 'node:net';
 import { hostname } from 'node:os';
-import { messageOf, UsageError } from '../../../../storage/errors.js';
+import { ClusterError, messageOf } from '../../../../storage/errors.js';
 import type { Group } from '../group.js';
 import { loadMpich } from './library.js';
 import { greetingOf, KEEP_ALIVE_MS, type MpiSeat } from './pmi-server.js';
@@ -9,18 +9,21 @@ import { greetingOf, KEEP_ALIVE_MS, type MpiSeat } from './pmi-server.js';
 const CONNECT_TIMEOUT_MS = 15_000;
 
 /** The rank did nothing wrong, but can't go on: another has ended, or the way to it is lost. */
-export class GroupBrokenUp extends Error {}
+export class GroupBrokenUp extends Error {
+  override name = 'GroupBrokenUp';
+}
 
 /**
  * Does `work` as a rank of an MPI group. MPI starts only once in a process, and a call that waits for a lost rank
  * never returns, so the process must be a fresh one and be killed afterwards.
  */
 export async function asMpiRank<Output>(seat: MpiSeat, work: (group: Group) => Promise<Output>): Promise<Output> {
-  prepareEnvironment(seat);
-  const mpich = loadMpich();
   const server = await reach(seat);
+  server.on('error', () => undefined).write(greetingOf(seat));
+  prepareEnvironment(seat, server.remoteAddress ?? '');
+  const mpich = loadMpich();
   const cutOff = new Promise<never>((_, reject) =>
-    server.on('error', () => undefined).on('close', () => reject(new GroupBrokenUp('another rank ended'))),
+    server.on('close', () => reject(new GroupBrokenUp('another rank ended'))),
   );
   const broken = (error: unknown): never => {
     throw new GroupBrokenUp(messageOf(error));
@@ -29,7 +32,6 @@ export async function asMpiRank<Output>(seat: MpiSeat, work: (group: Group) => P
   // MPICH speaks through this thread, which thereby sees the server hang up.
   const [ours, theirs] = mpich.socketPair();
   const relay = new Socket({ fd: ours }).on('error', () => undefined);
-  server.write(greetingOf(seat));
   relay.pipe(server, { end: false }).pipe(relay, { end: false });
   process.env.PMI_FD = String(theirs);
 
@@ -51,13 +53,13 @@ async function reach({ host, port }: MpiSeat): Promise<Socket> {
   } catch (error) {
     socket.destroy();
     const { code } = error as NodeJS.ErrnoException;
-    const message = `${hostname()} can't reach the driver's PMI server at ${host}, port ${port} (${code === 'ABORT_ERR' ? 'no answer' : code}). Let the workers connect to any port of spark.driver.host.`;
+    const message = `${hostname()} can't reach the driver's PMI server at ${host}, port ${port} (${code === 'ABORT_ERR' ? 'no answer' : code}). Let the executors connect to any port of spark.driver.host.`;
     // The server of a group that has broken up refuses latecomers too.
-    throw code === 'ECONNREFUSED' ? new GroupBrokenUp(message) : new UsageError(message);
+    throw code === 'ECONNREFUSED' ? new GroupBrokenUp(message) : new ClusterError(message);
   }
 }
 
-function prepareEnvironment({ rank, size, host }: MpiSeat): void {
+function prepareEnvironment({ rank, size }: MpiSeat, serverAddress: string): void {
   const { env } = process;
   // Slurm, or whatever else started the executor, may have left a group of its own here.
   for (const name of Object.keys(env)) if (/^PMIX?_/.test(name)) delete env[name];
@@ -66,7 +68,7 @@ function prepareEnvironment({ rank, size, host }: MpiSeat): void {
   env.UCX_ERROR_SIGNALS ??= '';
   env.HWLOC_COMPONENTS ??= '-gl';
   // Ranks that reach the server by loopback share a machine, so MPICH needn't listen on any network.
-  if (host.startsWith('127.') || host === '::1') {
+  if (serverAddress.startsWith('127.') || serverAddress === '::1') {
     env.UCX_TLS ??= 'self,sm';
     env.FI_TCP_IFACE ??= 'lo';
     env.FI_SOCKETS_IFACE ??= 'lo';

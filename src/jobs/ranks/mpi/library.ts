@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type Koffi from 'koffi';
-import { messageOf, UsageError } from '../../../../storage/errors.js';
+import { ClusterError, messageOf } from '../../../../storage/errors.js';
 
 /** Calls that wait for other ranks run on another thread, so that this one still hears when the group breaks up. */
 export interface Mpich {
@@ -47,7 +47,7 @@ export function loadMpich(): Mpich {
   const cause = setting
     ? `TILEHOUSE_MPICH is ${setting}, which ${hostname()} can't load: ${messageOf(failure)}`
     : `${hostname()} has no MPICH`;
-  throw new UsageError(
+  throw new ClusterError(
     `Ranks on Spark sum through MPICH, but ${cause}. Install it on every worker (\`apt install libmpich12\` or \`conda install -c conda-forge mpich\`), set TILEHOUSE_MPICH there to the library's path, or use --workers 1.`,
   );
 }

@@ -14,9 +14,8 @@ export interface MpiSeat {
 
 export interface PmiServer {
   seats: MpiSeat[];
-  /** Aborted once a rank has left without finalizing, or the server is closed. The others are then cut off. */
-  brokenUp: AbortSignal;
-  close(): void;
+  /** Cuts every rank off. So does a rank that leaves without finalizing. */
+  close: () => void;
 }
 
 type Fields = Partial<Record<string, string>>;
@@ -31,16 +30,15 @@ export const greetingOf = ({ rank, secret }: MpiSeat): string => `cmd=join rank=
 
 /**
  * Serves PMI-1, as Flux's RFC 13 describes it, to one group: a table in which the ranks leave their addresses for
- * each other, and a barrier. It listens on `host` alone, and only until every rank has come.
+ * each other, and a barrier. It listens on `bindAddress` alone, and only until every rank has come.
  */
-export async function startPmiServer(size: number, host: string): Promise<PmiServer> {
+export async function startPmiServer(size: number, host: string, bindAddress = host): Promise<PmiServer> {
   const secrets = Array.from({ length: size }, () => randomBytes(16).toString('hex'));
   const sockets = new Set<Socket>();
   const members = new Map<number, Socket>();
   const table = new Map<string | undefined, string | undefined>();
   const atBarrier = new Set<Socket>();
   const finalized = new Set<Socket>();
-  const ending = new AbortController();
   // MPICH names its shared memory after this.
   const groupName = `tilehouse_${randomBytes(8).toString('hex')}`;
 
@@ -82,7 +80,6 @@ export async function startPmiServer(size: number, host: string): Promise<PmiSer
   }
 
   function close(): void {
-    ending.abort();
     server.close();
     for (const socket of sockets) socket.destroy();
   }
@@ -109,10 +106,10 @@ export async function startPmiServer(size: number, host: string): Promise<PmiSer
       } else socket.destroy();
     });
   });
-  await once(server.listen(0, host), 'listening');
-  const { address, port } = server.address() as AddressInfo;
-  const seats = secrets.map((secret, rank) => ({ rank, size, host: address, port, secret }));
-  return { seats, brokenUp: ending.signal, close };
+  await once(server.listen(0, bindAddress), 'listening');
+  const { port } = server.address() as AddressInfo;
+  const seats = secrets.map((secret, rank) => ({ rank, size, host, port, secret }));
+  return { seats, close };
 }
 
 function onMessage(socket: Socket, receive: (fields: Fields) => void): void {
