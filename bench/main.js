@@ -25,6 +25,7 @@ const benchmarks = {
   fit: async () => (await import('./fit.js')).fit,
   ptycho: async () => (await import('./ptycho.js')).ptycho,
   stream: async () => (await import('./stream.js')).stream,
+  allreduce: async () => (await import('./allreduce.js')).allreduce,
   matrices: async () => (await import('./matrices.js')).matrices,
   microwave: async () => (await import('./microwave.js')).microwave,
   viewer: async () => (await import('./viewer.js')).viewer,

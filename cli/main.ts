@@ -18,6 +18,7 @@ import { recon } from './commands/recon/index.js';
 import { models } from './commands/models/index.js';
 import { rm } from './commands/rm.js';
 import { serve } from './commands/serve.js';
+import { sparkTables } from './commands/spark-tables.js';
 import { sql } from './commands/sql.js';
 import { stream } from './commands/stream/index.js';
 import { verify } from './commands/verify.js';
@@ -43,6 +44,7 @@ const commands = [
   rm,
   verify,
   convert,
+  sparkTables,
 ];
 
 const { version } = createRequire(import.meta.url)('tilehouse/package.json') as { version: string };

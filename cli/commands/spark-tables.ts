@@ -8,7 +8,9 @@ export function sparkTables(program: Command): void {
   program.command('spark-tables', { hidden: true }).action((_: unknown, command: Command) =>
     withStore(command, {}, async (store) => {
       if (!(await store.layout()))
-        throw new NotFoundError(`There is no store at ${store.location}. Give the one that \`tilehouse ingest\` wrote.`);
+        throw new NotFoundError(
+          `There is no store at ${store.location}. Give the one that \`tilehouse ingest\` wrote.`,
+        );
       const names = JSON.parse(await text(process.stdin)) as string[] | null;
       const { SparkTables } = await import('../../src/query/spark/tables.js');
       const tables = await SparkTables.of(store.storage, store.queries);

@@ -3,12 +3,19 @@ import { extname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
 import { writeOutFile } from '../../src/formats/output-file.js';
-import type { SqlParameters } from '../../src/index.js';
-import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../../src/query/output/index.js';
+import type { SqlParameters, Store } from '../../src/index.js';
+import type { Query } from '../../src/query/result.js';
+import {
+  encodeResult,
+  OUTPUT_FORMATS,
+  type OutputFormat,
+  outputFormats,
+} from '../../src/query/output/index.js';
 import { decodeText } from '../../src/text/decode.js';
 import { QueryError, UsageError } from '../../storage/errors.js';
 import { addSqlLimitFlags, type SqlLimitFlags, sqlLimits, whenInterrupted, withStore } from '../command.js';
 import { formatBytes, note, printJson } from '../print.js';
+import { addSparkFlags, sparkOf } from '../spark.js';
 
 interface Flags extends SqlLimitFlags {
   format?: OutputFormat;
@@ -18,8 +25,7 @@ interface Flags extends SqlLimitFlags {
 
 export function sql(program: Command): void {
   addSqlLimitFlags(
-    program
-      .command('sql')
+    addSparkFlags(program.command('sql'))
       .description('run one SELECT')
       .argument('<query>', 'the query, or - to read it from standard input')
       .addOption(
@@ -29,8 +35,12 @@ export function sql(program: Command): void {
       )
       .option('--out <path>', 'write the result to a file')
       .option('--params <json>', 'values: a list for ? and $1, or an object for $name'),
-  ).action((query: string, flags: Flags, command: Command) =>
-    withStore(command, sqlLimits(flags), async (store, { json }) => {
+  ).action((query: string, flags: Flags, command: Command) => {
+    if (sparkOf(command) && (flags.sqlTimeout ?? flags.sqlMemory) !== undefined)
+      throw new UsageError(
+        "--sql-timeout and --sql-memory don't apply with --spark. Use --spark-conf instead.",
+      );
+    return withStore(command, sqlLimits(flags), async (store, { json }) => {
       const format = formatOf(flags, json);
       const text = query === '-' ? decodeText(await buffer(process.stdin), 'Standard input') : query;
       const { sql, params } = text.startsWith('{')
@@ -39,7 +49,9 @@ export function sql(program: Command): void {
       if (!(await store.layout())) note(`There is no store at ${store.location}, so the tables are empty.`);
       // Only a file leaves something to clear up.
       const signal = flags.out === undefined ? undefined : whenInterrupted();
-      const parts = store.sqlBytes(sql, format, { params, signal });
+      const parts = sparkOf(command)
+        ? bytesFromSpark(store, { sql, params }, format, signal)
+        : store.sqlBytes(sql, format, { params, signal });
       if (flags.out === undefined) {
         for await (const part of parts) if (!process.stdout.write(part)) await once(process.stdout, 'drain');
         return;
@@ -49,7 +61,20 @@ export function sql(program: Command): void {
       });
       if (json) printJson({ out: flags.out, format, bytes });
       else note(`Wrote ${formatBytes(bytes)} to ${flags.out}.`);
-    }),
+    });
+  });
+}
+
+async function* bytesFromSpark(
+  store: Store,
+  query: Query,
+  format: OutputFormat,
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  const { runOnSpark } = await import('../../src/query/spark/run.js');
+  yield* await encodeResult(
+    await runOnSpark(store.runner.driver!, store.storage, store.queries, query, signal),
+    format,
   );
 }
 

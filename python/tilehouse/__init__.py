@@ -1,5 +1,6 @@
 """SQL, slides, patches, image sets, feature vectors and reconstructions from a Tilehouse server or store folder."""
 
+from . import spark
 from .connection import Connection, connect
 from .errors import (
     ConflictError,
@@ -55,4 +56,5 @@ __all__ = [
     "UsageError",
     "collate_bags",
     "connect",
+    "spark",
 ]

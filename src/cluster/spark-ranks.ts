@@ -8,8 +8,8 @@ import type { SparkDriver } from './driver.js';
 type Task = Parameters<TaskRunner['ranks']>[0];
 
 const ATTEMPTS = 3;
-/** How long executors have to arrive, or a lost one to be replaced. */
-const GATHERING_SECONDS = 8;
+/** How long late executors have to arrive, and a lost one to be replaced. */
+const [ARRIVING_SECONDS, REPLACING_SECONDS] = [3, 10];
 /** A stage usually ends just after its ranks. */
 const LINGERING_MS = 2000;
 
@@ -28,19 +28,25 @@ export async function sparkRanks(
   { signal, onProgress }: CallOptions = {},
 ): Promise<unknown[]> {
   for (let attempt = 1; ; attempt++) {
-    const slots = await driver.run<number>('slots', { wanted: size, seconds: GATHERING_SECONDS }, signal);
+    const seconds = attempt === 1 ? ARRIVING_SECONDS : REPLACING_SECONDS;
+    const slots = await driver.run<number>('slots', { wanted: size, seconds }, signal);
     if (attempt === 1 && slots < size) {
       throw new UsageError(
         `${size} ranks must all run at once, and Spark has ${counted(slots, 'slot')}. Lower --workers, or give the application more cores.`,
       );
     }
     try {
-      return await runStage(driver, coordinator, task, Math.max(1, Math.min(size, slots)), { signal, onProgress });
+      return await runStage(driver, coordinator, task, Math.max(1, Math.min(size, slots)), {
+        signal,
+        onProgress,
+      });
     } catch (error) {
       signal?.throwIfAborted();
       if (!(error instanceof RankLost)) throw error;
       if (attempt === ATTEMPTS)
-        throw new ClusterError(`The ranks were started ${ATTEMPTS} times and never finished. ${error.message}`);
+        throw new ClusterError(
+          `The ranks were started ${ATTEMPTS} times and never finished. ${error.message}`,
+        );
     }
   }
 }
@@ -55,7 +61,11 @@ async function runStage(
   const { host, bindAddress } = await driver.ready;
   const server = await startPmiServer(size, host, bindAddress);
   const ranks = server.seats.map((seat) =>
-    coordinator.open('solve', { ...task, seat }, { signal, onProgress: seat.rank === 0 ? onProgress : undefined }),
+    coordinator.open(
+      'solve',
+      { ...task, seat },
+      { signal, onProgress: seat.rank === 0 ? onProgress : undefined },
+    ),
   );
   const job = new AbortController();
   const stage = driver

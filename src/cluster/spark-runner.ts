@@ -9,6 +9,7 @@ import { SparkDriver } from './driver.js';
 import { Lane } from './lane.js';
 import { OpenTask } from './open-task.js';
 import { checkMaster, type SparkOptions, sparkSettings } from './settings.js';
+import { sparkRanks } from './spark-ranks.js';
 
 /** What python/tilehouse/spark/worker.py says of an attempt that Spark is not to repeat. */
 export interface Verdict {
@@ -72,8 +73,10 @@ export async function sparkTaskRunner(spark: string | SparkOptions): Promise<Tas
       return driver.slots;
     },
     distributed: true,
+    driver,
     run,
-    ranks: async (task, _size, options) => [await run('solve', task, options)],
+    ranks: async (task, size, options) =>
+      size === 1 ? [await run('solve', task, options)] : sparkRanks(driver, coordinator, task, size, options),
     async close() {
       coordinator.close((closed ??= new ConflictError('The store has been closed. Open it again.')));
       await driver.close();

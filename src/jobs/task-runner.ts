@@ -17,6 +17,8 @@ export interface TaskRunner {
   readonly concurrency: number;
   /** Whether they run on other machines, so that this one's memory is no limit. */
   readonly distributed?: boolean;
+  /** Spark's driver, if they run there. It takes jobs other than tasks too. */
+  readonly driver?: { run<Result>(kind: string, request: object, signal?: AbortSignal): Promise<Result> };
   run<Kind extends keyof Tasks>(
     kind: Kind,
     input: InputOf<Tasks, Kind>,

@@ -21,7 +21,9 @@ export async function run(
 ): Promise<unknown> {
   const { solver } = await requireModality(modality).load();
   const solve = (group: Group): Promise<unknown> =>
-    withWorkspace(address, (workspace) => solver.tasks[name]!(input as never, { ...context, workspace, group }));
+    withWorkspace(address, (workspace) =>
+      solver.tasks[name]!(input as never, { ...context, workspace, group }),
+    );
   if (!seat) return solve(ALONE);
   if ('shared' in seat) return solve(joinThreads(seat));
   return (await import('../jobs/ranks/mpi/join.js')).asMpiRank(seat, solve);

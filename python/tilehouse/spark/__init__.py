@@ -1,1 +1,5 @@
 """Tilehouse on Spark."""
+
+from .registration import register
+
+__all__ = ["register"]

@@ -15,6 +15,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
+from .barrier import await_slots, run_ranks
+from .query import next_rows, start_query
 from .task import run_task
 from .worker import Installation
 
@@ -23,6 +25,10 @@ if TYPE_CHECKING:
 
 JOBS: dict[str, Callable[["SparkContext", Installation, dict[str, Any]], object]] = {
     "task": run_task,
+    "slots": await_slots,
+    "ranks": run_ranks,
+    "query": start_query,
+    "rows": next_rows,
 }
 
 DEFAULTS = {

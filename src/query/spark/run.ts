@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { QueryError } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
-import type { SparkDriver } from '../../cluster/driver.js';
+import type { TaskRunner } from '../../jobs/task-runner.js';
 import type { QueryEngine } from '../engine.js';
 import { type Batch, distinctNames, primed, type Query, type QueryResult } from '../result.js';
 import { SparkTables } from './tables.js';
@@ -12,7 +12,7 @@ type Started = { fields: { name: string; type: SparkType }[] } | { refused: stri
 
 /** Runs a query in Spark SQL, over the tables that it names. */
 export async function runOnSpark(
-  driver: Pick<SparkDriver, 'run'>,
+  driver: NonNullable<TaskRunner['driver']>,
   storage: Storage,
   engine: QueryEngine,
   query: Query,
@@ -24,9 +24,13 @@ export async function runOnSpark(
   const handle = { name: 'sql', result: randomUUID() };
   const started = await driver.run<Started>('query', { ...handle, sql, params, tables }, signal);
   if ('refused' in started) {
-    const missing = /^\[TABLE_OR_VIEW_NOT_FOUND\] The table or view (`.*?`) cannot/.exec(started.refused)?.[1];
+    const missing = /^\[TABLE_OR_VIEW_NOT_FOUND\] The table or view (`.*?`) cannot/.exec(
+      started.refused,
+    )?.[1];
     if (missing) throw known.noSuchTable(missing.replaceAll('`', ''));
-    const advice = started.refused.startsWith('[PARSE') ? "\nWith --spark, write one SELECT in Spark's dialect." : '';
+    const advice = started.refused.startsWith('[PARSE')
+      ? "\nWith --spark, write one SELECT in Spark's dialect."
+      : '';
     throw new QueryError(started.refused + advice);
   }
 
@@ -36,7 +40,7 @@ export async function runOnSpark(
     return { name, type, sqlType };
   });
   async function* batches(): AsyncGenerator<Batch> {
-    for (let rows; (rows = await driver.run<unknown[][]>('rows', handle, signal)).length > 0; )
+    for (let rows; (rows = await driver.run<unknown[][]>('rows', handle, signal)).length > 0;)
       yield rows.map((row) => conversions.map((conversion, at) => conversion.convert(row[at])));
   }
   return { columns, batches: await primed(batches()) };

@@ -43,9 +43,25 @@ type Define = () => Promise<Omit<SparkTable, 'name'>>;
 const MAX_SLIDE_VIEWS = 100;
 
 /** The tables that are worked out from manifests, and have no files of their own. */
-const COMPUTED = ['slides', 'levels', 'metadata', 'featureSets', 'featureSlides', 'imageSets', 'models', 'reconstructions', 'matrices'];
+const COMPUTED = [
+  'slides',
+  'levels',
+  'metadata',
+  'featureSets',
+  'featureSlides',
+  'imageSets',
+  'models',
+  'reconstructions',
+  'matrices',
+];
 
-const SPARK_TYPES: Columns = { VARCHAR: 'STRING', BLOB: 'BINARY', INT32: 'INT', INT64: 'BIGINT', 'DOUBLE[]': 'ARRAY<DOUBLE>' };
+const SPARK_TYPES: Columns = {
+  VARCHAR: 'STRING',
+  BLOB: 'BINARY',
+  INT32: 'INT',
+  INT64: 'BIGINT',
+  'DOUBLE[]': 'ARRAY<DOUBLE>',
+};
 const columnsOf = (types: [name: string, type: string][]): Columns =>
   Object.fromEntries(types.map(([name, type]) => [name, SPARK_TYPES[type] ?? type]));
 
@@ -67,10 +83,20 @@ const IMAGE_INDEX = columnsOf([
   ...Object.entries(INDEX_COLUMNS).filter(([name]) => !['part', 'offset', 'checksum'].includes(name)),
 ]);
 const IMAGE_BYTES = { imageSet: 'STRING', path: 'STRING', imageBytes: 'BINARY' };
-const FEATURES = { fileID: 'STRING', x: 'BIGINT', y: 'BIGINT', width: 'BIGINT', height: 'BIGINT', vector: 'ARRAY<FLOAT>', tileIndex: 'BIGINT' };
+const FEATURES = {
+  fileID: 'STRING',
+  x: 'BIGINT',
+  y: 'BIGINT',
+  width: 'BIGINT',
+  height: 'BIGINT',
+  vector: 'ARRAY<FLOAT>',
+  tileIndex: 'BIGINT',
+};
 
 const selectFrom = (columns: Columns, change: (name: string) => string | false): string =>
-  `SELECT ${Object.keys(columns).map((name) => `${change(name) || `\`${name}\``} AS \`${name}\``).join(', ')} FROM {rows}`;
+  `SELECT ${Object.keys(columns)
+    .map((name) => `${change(name) || `\`${name}\``} AS \`${name}\``)
+    .join(', ')} FROM {rows}`;
 
 /** A store's tables as Spark is to see them: made of the very files that the manifests name now. */
 export class SparkTables {
@@ -96,21 +122,28 @@ export class SparkTables {
     addFiles(
       'annotations',
       async () => files(ANNOTATIONS, await snapshot.attached({ kind: 'annotations' }), TABLE_ROLE),
-      selectFrom(ANNOTATIONS, (name) => name === 'measurements' && `from_json(${name}, 'MAP<STRING, DOUBLE>')`),
+      selectFrom(
+        ANNOTATIONS,
+        (name) => name === 'measurements' && `from_json(${name}, 'MAP<STRING, DOUBLE>')`,
+      ),
     );
     addFiles('predictions', async () => files(PREDICTIONS, await listModels(storage), PREDICTIONS_ROLE));
     tables.set('images', async () => {
       const sets = await listImageSets(storage);
       return {
         sources: { rows: files(IMAGE_INDEX, sets, ROWS_ROLE), bytes: files(IMAGE_BYTES, sets, IMAGES_ROLE) },
-        select: 'SELECT r.*, b.imageBytes FROM {rows} r JOIN {bytes} b ON r.imageSet = b.imageSet AND r.path = b.path',
+        select:
+          'SELECT r.*, b.imageBytes FROM {rows} r JOIN {bytes} b ON r.imageSet = b.imageSet AND r.path = b.path',
       };
     });
     for (const { id } of await listSets(storage))
       addFiles(
         `features.${id}`,
         async () => files(FEATURES, await snapshot.attached(featureCollection(id)), VECTORS_ROLE),
-        selectFrom(FEATURES, (name) => ['width', 'height', 'tileIndex'].includes(name) && `nullif(${name}, 0)`),
+        selectFrom(
+          FEATURES,
+          (name) => ['width', 'height', 'tileIndex'].includes(name) && `nullif(${name}, 0)`,
+        ),
       );
     for (const slide of slides) addFiles(`slide.${slide.id}`, () => files(TILES, [slide], TILES_ROLE));
     return new SparkTables(new Map([...tables].map(([name, define]) => [foldName(name), { name, define }])));

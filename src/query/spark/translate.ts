@@ -15,10 +15,16 @@ const unquote = (name: string): string =>
  * A query with our spelling of tables and parameters put into Spark's, and the tables that it may read. Spark's
  * temporary views have no schemas, so `slide."a.svs"` is one name there. Every parameter becomes a named one.
  */
-export function translate({ sql, params }: Query, isTable: (name: string) => boolean): Query & { tables: string[] } {
+export function translate(
+  { sql, params }: Query,
+  isTable: (name: string) => boolean,
+): Query & { tables: string[] } {
   const tables = new Set<string>();
   const values = new Map(
-    Object.entries(params).map(([key, value]) => [Array.isArray(params) ? String(Number(key) + 1) : key, value]),
+    Object.entries(params).map(([key, value]) => [
+      Array.isArray(params) ? String(Number(key) + 1) : key,
+      value,
+    ]),
   );
   const keys = [...values.keys()];
   const unused = new Set(keys);
@@ -27,7 +33,8 @@ export function translate({ sql, params }: Query, isTable: (name: string) => boo
     const { schema, item, name, parameter, mark } = rest.at(-1) as Partial<Record<string, string>>;
     const key = mark ? String(++marks) : parameter;
     if (key !== undefined) {
-      if (!values.has(key)) throw new QueryError(`The parameter $${key} has no value. Give it one in params.`);
+      if (!values.has(key))
+        throw new QueryError(`The parameter $${key} has no value. Give it one in params.`);
       unused.delete(key);
       return `:p${keys.indexOf(key)}`;
     }

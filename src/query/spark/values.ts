@@ -15,7 +15,11 @@ interface Conversion {
 }
 
 function conversion<From>(type: ValueType, sqlType: string, convert?: (value: From) => Value): Conversion {
-  return { type, sqlType, convert: (value) => (value === null || !convert ? (value as Value) : convert(value as From)) };
+  return {
+    type,
+    sqlType,
+    convert: (value) => (value === null || !convert ? (value as Value) : convert(value as From)),
+  };
 }
 
 const TEXT = conversion({ kind: 'text' }, 'VARCHAR');
@@ -37,7 +41,11 @@ export function conversionFor(type: SparkType): Conversion {
   if (typeof type === 'string') {
     const [, precision, scale] = /^decimal\((\d+),(\d+)\)$/.exec(type) ?? [];
     if (!precision) return SIMPLE[type] ?? TEXT;
-    return conversion({ kind: 'decimal', precision: Number(precision), scale: Number(scale) }, type.toUpperCase(), BigInt);
+    return conversion(
+      { kind: 'decimal', precision: Number(precision), scale: Number(scale) },
+      type.toUpperCase(),
+      BigInt,
+    );
   }
   switch (type.type) {
     case 'array': {

@@ -17,7 +17,10 @@ export class GroupBrokenUp extends Error {
  * Does `work` as a rank of an MPI group. MPI starts only once in a process, and a call that waits for a lost rank
  * never returns, so the process must be a fresh one and be killed afterwards.
  */
-export async function asMpiRank<Output>(seat: MpiSeat, work: (group: Group) => Promise<Output>): Promise<Output> {
+export async function asMpiRank<Output>(
+  seat: MpiSeat,
+  work: (group: Group) => Promise<Output>,
+): Promise<Output> {
   const server = await reach(seat);
   server.on('error', () => undefined).write(greetingOf(seat));
   prepareEnvironment(seat, server.remoteAddress ?? '');
@@ -46,7 +49,13 @@ export async function asMpiRank<Output>(seat: MpiSeat, work: (group: Group) => P
 }
 
 async function reach({ host, port }: MpiSeat): Promise<Socket> {
-  const socket = connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS });
+  const socket = connect({
+    host,
+    port,
+    noDelay: true,
+    keepAlive: true,
+    keepAliveInitialDelay: KEEP_ALIVE_MS,
+  });
   try {
     await once(socket, 'connect', { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
     return socket;

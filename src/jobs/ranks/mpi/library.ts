@@ -25,8 +25,7 @@ const THREAD_SERIALIZED = 2;
 const MAX_TEXT_BYTES = 8192;
 const [AF_UNIX, SOCK_STREAM] = [1, 1];
 
-const NAMES =
-  process.platform === 'darwin' ? ['libmpi.12.dylib'] : ['libmpich.so.12', 'libmpi.so.12'];
+const NAMES = process.platform === 'darwin' ? ['libmpi.12.dylib'] : ['libmpich.so.12', 'libmpi.so.12'];
 const FOLDERS = [
   ...(process.env.CONDA_PREFIX ? [join(process.env.CONDA_PREFIX, 'lib')] : []),
   ...['/usr/lib64/mpich/lib', '/opt/homebrew/lib', '/usr/local/lib'],
@@ -67,7 +66,9 @@ function bind(path: string): Mpich {
 
   const describe = library.func('int MPI_Error_string(int, void *, void *)');
   const declare = (signature: string): ((...values: unknown[]) => Promise<void>) => {
-    const call = promisify(library.func(`int ${signature}`).async) as (...values: unknown[]) => Promise<number>;
+    const call = promisify(library.func(`int ${signature}`).async) as (
+      ...values: unknown[]
+    ) => Promise<number>;
     return async (...values) => {
       const code = await call(...values);
       if (code !== 0) throw new Error(textFrom((text, length) => describe(code, text, length)));
@@ -89,7 +90,14 @@ function bind(path: string): Mpich {
       await onError(COMM_WORLD, ERRORS_RETURN);
     },
     sumInPlace: (values) =>
-      allreduce(IN_PLACE, values, values.length, values instanceof Float32Array ? FLOAT : DOUBLE, SUM, COMM_WORLD),
+      allreduce(
+        IN_PLACE,
+        values,
+        values.length,
+        values instanceof Float32Array ? FLOAT : DOUBLE,
+        SUM,
+        COMM_WORLD,
+      ),
     finalize: declare('MPI_Finalize()'),
   };
 }
