@@ -15,8 +15,9 @@ os.environ.update(
     TILEHOUSE_COMMAND=str(ROOT / "dist/cli/main.js"),
 )
 
-import tilehouse
 from pyspark.sql import SparkSession
+
+import tilehouse
 
 
 def scan(spark, condition):
