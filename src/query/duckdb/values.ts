@@ -49,6 +49,7 @@ export function conversionFor(type: DuckDBType): Conversion {
   const timestamp = { kind: 'timestamp', utc: type.typeId === Id.TIMESTAMP_TZ } as const;
   switch (type.typeId) {
     case Id.BLOB:
+    case Id.GEOMETRY:
       return conversion({ kind: 'blob' }, (value: DuckDBBlobValue) => Buffer.from(value.bytes));
     case Id.DECIMAL:
       return conversion(

@@ -34,7 +34,7 @@ export function testSqlOnSpark(setting) {
   async function expectAsDuckDb(sql, format = 'json', params = []) {
     const ours = await onSpark(sql, format, params);
     const theirs = await buffer((await made).sqlBytes(sql, format, { params }));
-    expect(ours.toString('latin1'), sql).toBe(theirs.toString('latin1'));
+    expect(ours.toString('latin1'), sql).toBe(theirs.toString('latin1').replace('"GEOMETRY"', '"BLOB"'));
   }
 
   testWith('spark')(
