@@ -6,12 +6,13 @@ import type { Row } from './cells.js';
 export const MISSING = /^([-+]?(nan|inf(inity)?)([-+(].*|[ij])?|#?n\/?a|null|none|#\S+[!?]|"")$/i;
 const FAULT =
   /^(--?|\?+|[-+]?\.?\d\S*)$|^(err(or)?|missing|time(d )?out|over(flow|load|range)|saturated|invalid|failed|no (data|signal|value|reading))\b/i;
+export const DATE = /^\d+([-/.:])\d+\1\d/;
 const QUANTITY =
   /count|photon|reading|signal|intensit|value|measure|amplitude|angle|tilt|theta|deg|freq|hz|time|^[fty]$|^s\d\d/i;
 
 /** Whether a row stands in the place of a number. */
 export const isLostValue = ({ cells, isComment }: Row): boolean =>
-  !isComment && (MISSING.test(cells[0]!) || FAULT.test(cells.join(' ')));
+  !isComment && !DATE.test(cells[0]!) && (MISSING.test(cells[0]!) || FAULT.test(cells.join(' ')));
 
 /** A warning, if the last of the rows above a list's first number names no quantity. */
 export function doubtAbout(above: readonly Row[], name: string): string | undefined {

@@ -3,7 +3,7 @@ import { printable } from '../../text/printable.js';
 import { linesOf } from '../saved-text.js';
 import { commonest } from '../tables/table.js';
 import { type Row, rowsOf, type Value, valueOf } from './cells.js';
-import { doubtAbout, isLostValue, MISSING } from './first-value.js';
+import { DATE, doubtAbout, isLostValue, MISSING } from './first-value.js';
 
 export interface Column {
   /** With the unit below it, if the file has a row of those. Empty if there is none. */
@@ -99,7 +99,8 @@ function isData({ cells, count, values, isComment }: ReadRow, usual: number, wid
 }
 
 /** A name, a date or a time of day. */
-const isLabel = (cell: string): boolean => /^$|^\p{L}|^\d+([-/.:])\d+\1\d/u.test(cell) && !MISSING.test(cell);
+const isLabel = (cell: string): boolean =>
+  (/^$|^\p{L}/u.test(cell) || DATE.test(cell)) && !MISSING.test(cell);
 
 const isUnit = (cell: string): boolean =>
   /^[([]?([kmgt]?hz|[mμunp]?[sv]|[cm]?m|db|deg|rad|°|re|im|real|imag|-|)[)\]]?$/i.test(cell);

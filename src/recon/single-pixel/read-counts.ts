@@ -15,6 +15,7 @@ const COUNTS: Wanted = {
   fits: ({ length }) => length === 1,
   usualName: /^(y|(photon.?)?counts?|photons|readings?|measurements?|signal|intensity)$/i,
 };
+const SPACED_THOUSANDS = /^\s*[-+]?\d{1,3}( \d{3})+([.,]\d+)?\s*$/;
 const SUMMARY = /^(grand )?(total|sum|mean|average)\b/i;
 
 export interface Counts {
@@ -48,12 +49,17 @@ const rises = (values: number[]): boolean => values.every((value, at) => at === 
 
 function countsIn(bytes: Uint8Array, path: string, name: string | undefined): Counts {
   const saved = linesOf(bytes);
+  const hasLoneNumber = saved.some(({ text }) => /^\s*[-+]?[.\d]+\s*$/.test(text));
+  // Beside a line with 998, 1 020 is one number.
+  if (hasLoneNumber)
+    for (const line of saved)
+      line.text = line.text.replace(SPACED_THOUSANDS, (number) => number.replaceAll(' ', ''));
   // 12,5 on each line is one number, unless an index, a clock or a heading shows two columns.
   const firsts = saved.map(({ text }) => parseInt(text)).filter((first) => !Number.isNaN(first));
   const hasPairs =
-    saved.every(({ text }) => !/^\s*[-+.\d]+\s*$/.test(text)) &&
-    (rises(firsts) || saved.some(({ text }) => /^\s*"?\p{L}[^,]*,\S/u.test(text)));
-  const lines = rowsOf(saved, hasPairs ? 2 : 1).rows.filter(({ isComment }) => !isComment);
+    !hasLoneNumber && (rises(firsts) || saved.some(({ text }) => /^\s*"?\p{L}[^,]*,\S/u.test(text)));
+  const all = rowsOf(saved, hasPairs ? 2 : 1).rows;
+  const lines = all.filter(({ isComment }) => !isComment);
   const width = commonest(
     lines.filter(({ cells }) => cells.some(isNumber)).map(({ cells }) => cells.length),
   ).value;
@@ -90,7 +96,7 @@ function countsIn(bytes: Uint8Array, path: string, name: string | undefined): Co
   });
   const values = Float64Array.from(found);
   if (width > 1) return { values };
-  const skip = saved.findIndex(({ number }, at) => number !== at + 1);
+  const skip = all.findIndex(({ line }, at) => line !== at + 1);
   const emptyLine = skip >= 0 && skip < rows.at(-1)!.line ? skip + 1 : undefined;
   return { values, emptyLine, doubt: doubtAbout(lines.slice(0, start), path) };
 }

@@ -134,6 +134,7 @@ test.each([
   ['12, 7.5, 30'],
   ['i,counts\n0,12\n1,7.5\n2,30\nTotal,49.5\n'],
   ['12 7.5 30\n'],
+  ['2024-01-05\ncounts\n12\n7.5\n30\n'],
   ['Photon counts\n12,0\n7,5\n30,0\n'],
   ['Photon counts\n12\n7.5\n30\n', 'photon counts'],
   ['"12"\n"7,5"\n"30"\n'],
@@ -145,6 +146,10 @@ test.each([
   ['5\t12\n1\t7.5\n3\t30\n', '2'],
 ])('the counts are found in %j', async (text, name) => {
   expect([...(await readCounts(fileOf(text), name)).values]).toEqual([12, 7.5, 30]);
+});
+
+test('spaces may group thousands in a lone column', async () => {
+  expect([...(await readCounts(fileOf('counts\n1 020\n998\n1 300\n'))).values]).toEqual([1020, 998, 1300]);
 });
 
 test('an index before a comma is no whole part of a decimal', async () => {
