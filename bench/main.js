@@ -28,6 +28,7 @@ const benchmarks = {
   allreduce: async () => (await import('./allreduce.js')).allreduce,
   matrices: async () => (await import('./matrices.js')).matrices,
   microwave: async () => (await import('./microwave.js')).microwave,
+  spark: async () => (await import('./spark.js')).spark,
   viewer: async () => (await import('./viewer.js')).viewer,
   gallery: async () => (await import('./gallery.js')).gallery,
 };
