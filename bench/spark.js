@@ -35,7 +35,9 @@ export async function spark({ folder }) {
         'spark.executor.memory': '512m',
         'spark.driver.extraJavaOptions': smallJvm.join(' '),
       };
-      stores[name] = await openStore(join(folder, `spark-${name}`), { spark: { master: cluster.master, conf } });
+      stores[name] = await openStore(join(folder, `spark-${name}`), {
+        spark: { master: cluster.master, conf },
+      });
       await stores[name].runner.run('drawMatrices', EMPTY_TASK);
     };
     const startSeconds = await secondsOf(() => open('two', 2));

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { Backend } from '../../../storage/backend.js';
 import { scratchFolder } from '../../../storage/commit.js';
 import { missingFile } from '../../../storage/errors.js';
@@ -40,7 +41,8 @@ export async function withScratch<T>(backend: Backend, use: (folder: string) => 
     };
     try {
       await clear();
-      return await use(folder);
+      // A late upload from an earlier extraction's executor must not pass for one of this one's.
+      return await use(`${folder}/${randomBytes(4).toString('hex')}`);
     } finally {
       await clear().finally(() => lock.release());
     }

@@ -1,9 +1,10 @@
 // Spark speculates only on another host, so these tests hand tickets to the executors' workers themselves.
 import { spawn } from 'node:child_process';
-import { readdirSync, renameSync } from 'node:fs';
+import { once } from 'node:events';
+import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Coordinator } from '../../../src/cluster/coordinator.js';
 import { openLink } from '../../../src/cluster/link.js';
 import { makeSlide } from '../../support/make-slide.js';
@@ -11,10 +12,8 @@ import { projectRoot } from '../../support/outside.js';
 import { temporaryStore } from '../../support/workspace.js';
 import { filesOf, leftoversIn, tilesOf } from './compare.js';
 
-const namesIn = (folder) => readdirSync(folder, { recursive: true });
-
-function startWorker() {
-  const child = spawn(process.execPath, [join(projectRoot, 'dist/src/cluster/executor.js')]);
+function startWorker(...flags) {
+  const child = spawn(process.execPath, [...flags, join(projectRoot, 'dist/src/cluster/executor.js')]);
   onTestFinished(() => child.kill('SIGKILL'));
   const answers = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   let last = Promise.resolve();
@@ -71,14 +70,16 @@ export function testRepeatedAttempts() {
     'a straggler that froze in %s, and wakes after its slide was committed and removed, changes no file',
     async (frozenKind) => {
       const { path, expected } = await prepare();
-      const [straggler, other] = [startWorker(), startWorker()];
+      const straggler = startWorker(
+        '--import',
+        join(projectRoot, 'test/src/cluster/freeze-before-rename.js'),
+      );
+      const other = startWorker();
       let straggling;
       const store = await storeWith(async (ticket, kind) => {
         if (kind !== frozenKind || straggling) return other.attempt(ticket);
         straggling = straggler.attempt(ticket);
-        const unfinished = () => namesIn(store.location).some((key) => key.endsWith('.tmp'));
-        await vi.waitUntil(unfinished, { interval: 1, timeout: 60_000 });
-        straggler.child.kill('SIGSTOP');
+        await once(straggler.child.stderr, 'data');
         return other.attempt(ticket);
       });
       await store.ingest(path, settings);

@@ -20,7 +20,9 @@ import {
   temporaryStore,
 } from '../../support/workspace.js';
 import { leftoversIn, tilesOf } from './compare.js';
+import { testRanksOnSpark } from './ranks-on-spark.js';
 import { testRepeatedAttempts } from './repeated-attempts.js';
+import { testSqlOnSpark } from './sql-on-spark.js';
 
 const onSpark = testWith('spark');
 const startCluster = forThisFile(startSpark);
@@ -214,6 +216,10 @@ describe('results on two executors equal the local ones', () => {
   });
 });
 
+describe('SQL', () => testSqlOnSpark(setting));
+
+describe('ranks', () => testRanksOnSpark(setting));
+
 describe('failures', () => {
   let large;
   /** Ingests a slide on Spark, and calls `act` once it is well under way. */
@@ -230,32 +236,36 @@ describe('failures', () => {
   onSpark('bad input gives the local error, and is not tried again', async () => {
     const inputs = join(temporaryFolder(), 'tilts.npy');
     writeFileSync(inputs, 'not an array');
+    const { cluster } = await setting();
+    const retries = retriesIn(cluster);
     const [spark, local] = await onBoth((store) =>
       store.reconstructions.run('tomo', { id: 'bad', inputs }).catch((error) => error),
     );
     expect(spark).toBeInstanceOf(InputError);
     expect(spark.message).toBe(local.message);
-    expect(retriesIn((await setting()).cluster)).toBe(0);
+    expect(retriesIn(cluster)).toBe(retries);
   });
 
   onSpark('a decoder that crashes fails its slide, and is not tried again', async () => {
     const { cluster, spark } = await setting();
+    const retries = retriesIn(cluster);
     const { error } = await ingestWith(() =>
       nodeWorkersIn(cluster).forEach((pid) => process.kill(pid, 'SIGUSR2')),
     );
     expect(error.message).toContain('its decoder crashed (SIGUSR2)');
-    expect(retriesIn(cluster)).toBe(0);
+    expect(retriesIn(cluster)).toBe(retries);
     expect(leftoversIn(spark.location)).toEqual([]);
   });
 
   onSpark('with an executor killed midway, the tiles are the local ones', async () => {
     const { cluster, spark, local } = await setting();
+    const retries = retriesIn(cluster);
     const { status } = await ingestWith(() => {
       const [executor] = executorsIn(cluster);
       process.kill(executor, 'SIGKILL');
     });
     expect(status).toBe('ingested');
-    expect(retriesIn(cluster)).toBeGreaterThan(0);
+    expect(retriesIn(cluster)).toBeGreaterThan(retries);
     await local.ingest(large, { id: 'large', codec: 'png' });
     expect(await tilesOf(spark, 'large')).toEqual(await tilesOf(local, 'large'));
     expect(leftoversIn(spark.location)).toEqual([]);
