@@ -4,7 +4,7 @@ import { createServer, request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { hdfsAddress } from '../../storage/hdfs/address.js';
-import { HdfsStore } from '../../storage/hdfs/store.js';
+import { HdfsObjectStore } from '../../storage/hdfs/object-store.js';
 import { TransientError, withRetries } from '../../storage/remote/retry.js';
 import { testWith } from '../support/outside.js';
 import { forThisFile, startHdfs } from '../support/services.js';
@@ -14,7 +14,7 @@ const hdfsTest = testWith('hdfs');
 const text = (object) => object?.bytes.toString();
 
 function opened(location, env = {}) {
-  const store = new HdfsStore(location, env);
+  const store = new HdfsObjectStore(location, env);
   onTestFinished(() => store.close());
   return store;
 }
@@ -111,7 +111,10 @@ hdfsTest('of puts that expect the same version, exactly one succeeds', async () 
     version = results.find(Boolean);
     expect(await (await ask('/race/key', 'OPEN')).text()).toBe(values[results.indexOf(version)]);
   }
+  await store.remove(['key'], 'an older version');
   expect(await namesIn('/race')).toEqual(['key']);
+  await store.remove(['key'], version);
+  expect(await namesIn('/race')).toEqual([]);
 });
 
 hdfsTest(

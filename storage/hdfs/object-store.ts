@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { posix } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FileSink } from '../backend.js';
@@ -14,7 +15,7 @@ const versionOf = ({ fileId, modificationTime, length }: FileStatus): string =>
   [fileId, modificationTime, length].join('-');
 
 /** A folder of HDFS as an object store. Files appear whole because they are written aside, and renamed. */
-export class HdfsStore implements ObjectStore {
+export class HdfsObjectStore implements ObjectStore {
   readonly location: string;
   readonly server: string;
   readonly #root: string;
@@ -64,43 +65,20 @@ export class HdfsStore implements ObjectStore {
     return (await Promise.all(entries)).flat();
   }
 
-  /**
-   * HDFS has no conditional write, so writers of a key take turns. Each brings its file in a folder of its own, and
-   * renames that to the turn's name, which fails while another's file is there. It then compares the version, and
-   * renames its file out of the turn. Anyone may end a turn by deleting it: its holder then has no file to rename.
-   */
-  async put(key: string, bytes: Uint8Array, expected?: string | null): Promise<string | undefined> {
-    const path = this.#path(key);
-    const own = hiddenBeside(path);
-    const turn = hiddenBeside(path, 'turn');
-    const name = posix.basename(own);
-    const interrupted = () =>
-      new TransientError(`Another writer interrupted the writing of ${path} in HDFS.`);
-    let hasTurn = false;
-    let isPlaced = false;
-    try {
-      await this.#hdfs.create(`${own}/${name}`, [bytes]);
-      const written = await this.#hdfs.status(`${own}/${name}`);
-      hasTurn = written?.length === bytes.length && (await this.#takeTurn(own, turn));
-      if (!hasTurn) throw interrupted();
-      if (expected !== undefined && expected !== ((await this.stat(key))?.version ?? null)) return undefined;
-      isPlaced = await this.#hdfs.rename(`${turn}/${name}`, path);
-      if (!isPlaced) throw interrupted();
-      return versionOf(written!);
-    } finally {
-      // Whatever this leaves is in nobody's way for long.
-      const ignore = () => undefined;
-      if (hasTurn && !isPlaced) await this.#hdfs.delete(`${turn}/${name}`).catch(ignore);
-      await this.#hdfs.delete(hasTurn ? turn : own, { recursive: !hasTurn }).catch(ignore);
-    }
+  put(key: string, bytes: Uint8Array, expected?: string | null): Promise<string | undefined> {
+    return this.#inTurn(key, bytes, expected, (own) => this.#hdfs.rename(own, this.#path(key)));
   }
 
   async create(key: string): Promise<FileSink> {
     return new Upload(this.#hdfs, this.#path(key));
   }
 
-  async remove(keys: readonly string[]): Promise<void> {
-    await Promise.all(keys.map((key) => this.#hdfs.delete(this.#path(key))));
+  async remove(keys: readonly string[], expected?: string): Promise<void> {
+    const removeOne = (key: string): Promise<unknown> =>
+      expected === undefined
+        ? this.#hdfs.delete(this.#path(key))
+        : this.#inTurn(key, Buffer.alloc(0), expected, (own) => this.#hdfs.rename(this.#path(key), own));
+    await Promise.all(keys.map(removeOne));
   }
 
   async prune(folder: string, generation?: string): Promise<void> {
@@ -120,6 +98,41 @@ export class HdfsStore implements ObjectStore {
 
   close(): void {
     this.#hdfs.close();
+  }
+
+  /**
+   * HDFS has no conditional write, so writers of a key take turns. Each brings a folder with a file of its own, and
+   * renames it to the turn's name, which fails while another's is there. It then compares the version, and `move`
+   * renames its file to the key, or the reverse. Anyone may end a turn by deleting it, since that rename then fails.
+   *
+   * Answers the version of the writer's own file, or undefined if the key's version isn't `expected`.
+   */
+  async #inTurn(
+    key: string,
+    bytes: Uint8Array,
+    expected: string | null | undefined,
+    move: (ownFile: string) => Promise<boolean>,
+  ): Promise<string | undefined> {
+    const path = this.#path(key);
+    const own = hiddenBeside(path);
+    const turn = hiddenBeside(path, 'turn');
+    const writer = randomUUID();
+    let hasTurn = false;
+    try {
+      await this.#hdfs.create(`${own}/${writer}/file`, [bytes]);
+      const written = await this.#hdfs.status(`${own}/${writer}/file`);
+      hasTurn = written?.length === bytes.length && (await this.#takeTurn(own, turn));
+      if (hasTurn) {
+        if (expected !== undefined && expected !== ((await this.stat(key))?.version ?? null)) return undefined;
+        if (await move(`${turn}/${writer}/file`)) return versionOf(written!);
+      }
+      throw new TransientError(`Another writer interrupted a change of ${path} in HDFS.`);
+    } finally {
+      // Whatever this leaves is in nobody's way for long.
+      const ignore = () => undefined;
+      await this.#hdfs.delete(hasTurn ? `${turn}/${writer}` : own, { recursive: true }).catch(ignore);
+      if (hasTurn) await this.#hdfs.delete(turn).catch(ignore);
+    }
   }
 
   /** False if the folder `own` has gone. */
