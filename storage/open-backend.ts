@@ -1,6 +1,7 @@
 import type { Backend } from './backend.js';
 import { UsageError } from './errors.js';
 import { fenced } from './fence.js';
+import { HdfsObjectStore } from './hdfs/object-store.js';
 import { LocalBackend } from './local/backend.js';
 import { RemoteBackend } from './remote/backend.js';
 import type { ObjectStore } from './remote/object-store.js';
@@ -10,6 +11,9 @@ import { S3ObjectStore } from './s3/object-store.js';
 const objectStores = new Map<string, new (location: string) => ObjectStore>([
   ['s3', S3ObjectStore],
   ['s3a', S3ObjectStore],
+  ['hdfs', HdfsObjectStore],
+  ['webhdfs', HdfsObjectStore],
+  ['swebhdfs', HdfsObjectStore],
 ]);
 
 export function openBackend(location: string): Backend {

@@ -14,6 +14,13 @@ const jars = mavenJars('hadoop-3.5.0', [
   'org.slf4j:slf4j-simple:1.7.36',
 ]);
 
+const quickSettings = {
+  'dfs.replication': 1,
+  // Closing a file otherwise sleeps for 400 ms whenever the DataNode's report is a moment late.
+  'dfs.client.block.write.locateFollowingBlock.initial.delay.ms': 10,
+  'dfs.client.block.write.locateFollowingBlock.retries': 12,
+};
+
 export const { lack, fetch } = jars;
 export const usualPort = 9870;
 
@@ -22,7 +29,7 @@ export function start({ port: preferred, settings = {} } = {}) {
   return startService('hdfs', async ({ folder, run }) => {
     const port = await freePort(preferred);
     const rpcPort = await freePort();
-    const definitions = Object.entries({ 'dfs.replication': 1, ...settings }).flatMap((pair) => [
+    const definitions = Object.entries({ ...quickSettings, ...settings }).flatMap((pair) => [
       '-D',
       pair.join('='),
     ]);

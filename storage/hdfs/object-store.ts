@@ -123,7 +123,8 @@ export class HdfsObjectStore implements ObjectStore {
       const written = await this.#hdfs.status(`${own}/${writer}/file`);
       hasTurn = written?.length === bytes.length && (await this.#takeTurn(own, turn));
       if (hasTurn) {
-        if (expected !== undefined && expected !== ((await this.stat(key))?.version ?? null)) return undefined;
+        if (expected !== undefined && expected !== ((await this.stat(key))?.version ?? null))
+          return undefined;
         if (await move(`${turn}/${writer}/file`)) return versionOf(written!);
       }
       throw new TransientError(`Another writer interrupted a change of ${path} in HDFS.`);

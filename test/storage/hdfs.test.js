@@ -2,13 +2,16 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { hdfsAddress } from '../../storage/hdfs/address.js';
 import { HdfsObjectStore } from '../../storage/hdfs/object-store.js';
 import { TransientError, withRetries } from '../../storage/remote/retry.js';
+import { makeSlide } from '../support/make-slide.js';
 import { testWith } from '../support/outside.js';
 import { forThisFile, startHdfs } from '../support/services.js';
+import { runCommand, serveStore, temporaryFolder, temporaryStore } from '../support/workspace.js';
 
+vi.stubEnv('TILEHOUSE_LOCAL_DIR', temporaryFolder());
 const hdfs = forThisFile(startHdfs);
 const hdfsTest = testWith('hdfs');
 const text = (object) => object?.bytes.toString();
@@ -172,4 +175,33 @@ hdfsTest('a wrong port or user is named, with the way out', async () => {
   ).rejects.toThrow(/Permission denied: user=guest.*Set HADOOP_USER_NAME/);
   const website = await listen((_, response) => response.end('<html>'));
   await expect(opened(`webhdfs://${website}/a`).get('key')).rejects.toThrow("doesn't answer as WebHDFS does");
+});
+
+hdfsTest('a store in HDFS ingests, serves and answers SQL as one in a folder does', async () => {
+  const id = 'case 7+50%: ü.tif';
+  const path = await makeSlide();
+  const local = await temporaryStore();
+  await local.ingest(path, { id });
+  const location = `${(await hdfs()).url.replace('webhdfs', 'hdfs')}/data/slides`;
+  expect(await runCommand(['ingest', path, '--id', id, '--store', location])).toMatchObject({ code: 0 });
+
+  const remote = await temporaryStore({ location });
+  const region = async (store) => {
+    const query = 'x=100&y=50&width=300&height=200&format=png';
+    const response = await fetch(
+      `${await serveStore(store)}/v1/slides/${encodeURIComponent(id)}/region?${query}`,
+    );
+    expect(response.status).toBe(200);
+    return Buffer.from(await response.arrayBuffer()).toString('base64');
+  };
+  expect(await region(remote)).toBe(await region(local));
+  const sql = 'SELECT fileID, tileIndex, md5(tileBytes) AS hash FROM tiles WHERE tileIndex < 4 ORDER BY ALL';
+  const { rows } = await remote.sql(sql);
+  expect(rows.length).toBeGreaterThan(3);
+  expect(rows).toEqual((await local.sql(sql)).rows);
+
+  expect(await runCommand(['rm', id, '--store', location])).toMatchObject({ code: 0 });
+  expect(await remote.listSlides()).toEqual([]);
+  const left = await opened(location).list('');
+  expect(left.filter(({ key }) => key.endsWith('.parquet'))).toEqual([]);
 });

@@ -58,6 +58,8 @@ export async function arrivalsIn(folder: WatchedFolder, isRoot: boolean): Promis
     );
     if (series) {
       const names = series.map((member) => basename(member.path));
+      if (series.every((member) => 'flavour' in member && member.flavour !== 'VOLUME'))
+        arrival.missing = `${path} is a label, overview or thumbnail, and its series has no level yet.`;
       return {
         ...arrival,
         // The first file of a series takes the name that all its files will have.

@@ -1,7 +1,7 @@
 import { open, realpath, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { StoreError, TilehouseError, UsageError } from '../../../../storage/errors.js';
+import { TilehouseError, UsageError } from '../../../../storage/errors.js';
 import { fileNameOf } from '../../../../storage/names.js';
 import { inputError } from '../../../formats/input-file.js';
 import { describeSlide, type IngestSettings } from '../../details.js';
@@ -186,7 +186,7 @@ class Watcher {
     if (await hasChanged(arrival.files)) return;
     // The cause may pass without a change to the files: a lock on them, a full disk, a store that is out of reach.
     attempt.pauseMs *= 2;
-    const isStoreFault = result.error instanceof StoreError;
+    const isStoreFault = result.error.status >= 500;
     attempt.nextMs =
       performance.now() + Math.min(attempt.pauseMs, isStoreFault ? MAX_STORE_PAUSE_MS : Infinity);
     if (attempt.reported !== result.error.name) this.options.onResult?.(result);
