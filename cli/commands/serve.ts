@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { ServeOptions } from '../../api/index.js';
 import type { Store } from '../../src/index.js';
 import {
@@ -29,6 +29,8 @@ export function serve(program: Command): void {
     addAddressFlags(program.command('serve').description('serve the store over HTTP'))
       .option('--import-dir <folder>', 'let jobs read the files in this folder, and no others')
       .option('--read-only', 'refuse every request that would change the store, and run no jobs')
+      // For the Python package, whose server must end with it however it dies.
+      .addOption(new Option('--until-input-ends').hideHelp())
       .option('--workers <count>', 'processes that answer requests (default: 1)', wholeNumber(1, 256)),
   ).action((flags: ServeOptions & SqlLimitFlags & { workers?: number }, command: Command) =>
     withStore(command, sqlLimits(flags), (store, globals) =>
@@ -39,9 +41,10 @@ export function serve(program: Command): void {
 
 export async function serveUntilInterrupted(
   store: Store,
-  flags: ServeOptions & GlobalFlags & { workers?: number },
+  flags: ServeOptions & GlobalFlags & { workers?: number; untilInputEnds?: boolean },
 ): Promise<void> {
   const interrupted = once(whenInterrupted(), 'abort');
+  if (flags.untilInputEnds) process.stdin.on('end', () => process.kill(process.pid, 'SIGTERM')).resume();
   const { serve } = await import('../../api/index.js');
   const { serveInWorkers } = await import('../cluster.js');
   const slides = (await store.listSlides()).length;

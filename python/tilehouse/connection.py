@@ -24,6 +24,7 @@ from .reconstructions.reconstruction import Reconstruction
 from .slide import Slide
 from .slide_info import INFO_BYTES, SlideInfo
 from .sources.folder import Folder
+from .sources.remote import RemoteStore
 from .sources.server import Server
 from .sources.source import Params, Source
 
@@ -31,7 +32,7 @@ from .sources.source import Params, Source
 def connect(
     location: str | os.PathLike[str] | None = None, *, timeout: float = 300
 ) -> "Connection":
-    """Opens a server's URL or a store's folder.
+    """Opens a server's URL, a store's folder, or for reading a store on S3 or HDFS.
 
     The default is TILEHOUSE_STORE, else ./tilehouse-data. `timeout` is how many seconds
     a server may stay silent.
@@ -39,7 +40,10 @@ def connect(
     if location is None:
         location = os.environ.get("TILEHOUSE_STORE") or "tilehouse-data"
     text = os.fspath(location)
-    return Connection(Server(text, timeout) if "://" in text else Folder(text))
+    if "://" not in text:
+        return Connection(Folder(text))
+    is_served = text.lower().startswith(("http://", "https://"))
+    return Connection((Server if is_served else RemoteStore)(text, timeout))
 
 
 class Connection:

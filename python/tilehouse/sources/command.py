@@ -11,7 +11,7 @@ from typing import IO
 from ..errors import TilehouseError, UnreachableError, error_for
 
 
-def _program() -> list[str]:
+def program() -> list[str]:
     given = os.environ.get("TILEHOUSE_COMMAND") or "tilehouse"
     words = (
         [given] if os.path.isfile(given) else shlex.split(given, posix=os.name != "nt")
@@ -37,7 +37,7 @@ def run_command(
         given.write(stdin)
         given.seek(0)
         with subprocess.Popen(
-            [*_program(), f"--store={store}", *arguments],
+            [*program(), f"--store={store}", *arguments],
             stdin=given,
             stdout=subprocess.PIPE,
             stderr=messages,
@@ -56,12 +56,12 @@ def run_command(
                     child.terminate()
         if child.returncode:
             messages.seek(0)
-            raise _failure(
+            raise failure(
                 messages.read().decode(errors="replace").strip(), child.returncode
             )
 
 
-def _failure(messages: str, code: int) -> TilehouseError:
+def failure(messages: str, code: int) -> TilehouseError:
     try:
         problem = json.loads(messages.rpartition("\n")[2])
         return error_for(problem["status"], problem["detail"])
