@@ -37,7 +37,7 @@ export function testRanksOnSpark(setting) {
   let expected;
 
   async function run(store, id, options) {
-    await store.reconstructions.run('ptycho', { id, inputs, iterations: 30, replace: true, ...options });
+    await store.reconstructions.run('ptycho', { id, inputs, iterations: 100, replace: true, ...options });
     return (await store.reconstructions.read(id)).values;
   }
 
