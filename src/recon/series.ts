@@ -26,8 +26,8 @@ export async function readSeries(
   count: number,
 ): Promise<Series> {
   if (typeof given !== 'string') return { values: [...given] };
-  if (namesFile({ type: 'series', about: '' }, given as unknown))
-    return { ...(await readNumberFile(given)), file: given };
+  const isFile: boolean = namesFile({ type: 'series', about: '' }, given);
+  if (isFile) return { ...(await readNumberFile(given)), file: given };
   const isRange = given.includes(':');
   const words = given.split(isRange ? ':' : ',').map((word) => word.trim());
   const values = words.map((word) => (NUMBER.test(word) ? Number(word) : NaN));

@@ -56,17 +56,22 @@ async function checkDestination({ storage }: Store, { id, replace, bytes = 0 }: 
 }
 
 /** A server may die between a commit and its note of that. The repeat then finds the job's own result, and keeps it. */
-async function once(
-  id: string,
-  { store, jobId }: JobContext,
-  make: (onWarning: (message: string) => void) => Promise<ReconstructionInfo>,
-): Promise<JobOutcome> {
+async function ownOutcome(id: string, { store, jobId }: JobContext): Promise<JobOutcome | undefined> {
   const stored = await findItemIgnoringCase(store.storage, id).catch(() => undefined);
   const previous = stored as ReconstructionManifest | undefined;
+  if (previous?.details.job !== jobId) return undefined;
+  return { result: { status: 'stored', reconstruction: describeReconstruction(previous), warnings: [] } };
+}
+
+async function newOutcome(
+  id: string,
+  { store }: JobContext,
+  make: (onWarning: (message: string) => void) => Promise<ReconstructionInfo>,
+): Promise<JobOutcome> {
+  const previous = await findItemIgnoringCase(store.storage, id).catch(() => undefined);
   const warnings: string[] = [];
-  const isOwn = previous?.details.job === jobId;
-  const reconstruction = isOwn ? describeReconstruction(previous) : await make((text) => warnings.push(text));
-  const status = previous && !isOwn ? 'replaced' : 'stored';
+  const reconstruction = await make((text) => warnings.push(text));
+  const status = previous ? 'replaced' : 'stored';
   return { result: { status, reconstruction, warnings: warnings.slice(0, MAX_WARNINGS) } };
 }
 
@@ -167,7 +172,9 @@ const runJob = (modality: string, definition: Modality, table = definition.optio
       for (const input of inputs) await importFolder.resolve(input);
       await withPaths(table, params, importFolder);
     },
-    run(params, context) {
+    async run(params, context) {
+      const own = await ownOutcome(params.id, context);
+      if (own) return own;
       const { id, replace, name, from } = params;
       const { store, jobId: job, uploadPath: path, importFolder, signal, progress: onProgress } = context;
       const workers = params.workers && Math.min(params.workers, store.runner.concurrency);
@@ -180,7 +187,7 @@ const runJob = (modality: string, definition: Modality, table = definition.optio
         const request = { ...options, id, replace, job, inputs, from, workers, signal, onProgress };
         const members = await findBatch(modality, request);
         if (members) return batchOutcome(store, modality, request, members, files);
-        return once(id, context, (onWarning) =>
+        return newOutcome(id, context, (onWarning) =>
           runReconstruction(store, modality, { ...request, onWarning }),
         );
       };
@@ -197,10 +204,12 @@ const importJob = jobKind({
     await checkOneSource(params.path, sources);
     await checkDestination(store, params);
   },
-  run(params, context) {
+  async run(params, context) {
+    const own = await ownOutcome(params.id, context);
+    if (own) return own;
     const { id, replace, path, name = path ?? 'upload' } = params;
     const { store, jobId: job, uploadPath, importFolder, signal, progress: onProgress } = context;
-    return once(id, context, async () =>
+    return newOutcome(id, context, async () =>
       importReconstruction(store, uploadPath ?? (await importFolder.resolve(path!)), {
         ...(await withPaths(importOptions, params, importFolder)),
         ...{ id, replace, job, name, signal, onProgress },
