@@ -23,6 +23,8 @@ export class Copies implements FileCopies {
   readonly #checked = new Set<string>();
   readonly #held = new Set<string>();
   #addedBytes = Infinity;
+  /** Whether held copies stood in the way of the last trim. */
+  #isOverfull = false;
 
   constructor(
     private readonly backend: Backend,
@@ -63,6 +65,7 @@ export class Copies implements FileCopies {
     const paths = [...this.#held];
     this.#held.clear();
     for (const path of paths) this.#touch(path);
+    if (this.#isOverfull) this.#trim(0).catch(() => undefined);
   }
 
   async remove(keys: readonly string[]): Promise<void> {
@@ -94,7 +97,7 @@ export class Copies implements FileCopies {
     const temporary = `${path}.${randomBytes(4).toString('hex')}.tmp`;
     try {
       await mkdir(this.folder, { recursive: true, mode: 0o700 });
-      await this.#makeRoom(file.bytes);
+      if ((this.#addedBytes += file.bytes) > this.limitBytes * SLACK) await this.#trim(file.bytes);
       const handle = await open(temporary, 'wx');
       let checksum = 0;
       try {
@@ -114,8 +117,8 @@ export class Copies implements FileCopies {
     }
   }
 
-  async #makeRoom(bytes: number): Promise<void> {
-    if ((this.#addedBytes += bytes) <= this.limitBytes * SLACK) return;
+  /** Leaves room for `bytes` more. */
+  async #trim(bytes: number): Promise<void> {
     this.#addedBytes = 0;
     const files = (await readdir(this.folder)).flatMap((name) => {
       const path = join(this.folder, name);
@@ -132,6 +135,7 @@ export class Copies implements FileCopies {
       this.#checked.delete(path);
       excess -= size;
     }
+    this.#isOverfull = excess > 0;
   }
 }
 

@@ -141,7 +141,7 @@ s3Test(
   'warm read-only servers need one ranged request a tile, refuse changes, and see commits in 2 s',
   async () => {
     const { store: writer } = await openOnNewMachine('served');
-  const { AWS_ENDPOINT_URL, TILEHOUSE_LOCAL_DIR } = process.env;
+    const { AWS_ENDPOINT_URL, TILEHOUSE_LOCAL_DIR } = process.env;
     await writer.ingest(await makeSlide(), { id: 'a' });
     const readers = [await openOnNewMachine('served'), await openOnNewMachine('served')];
     const servers = await Promise.all(readers.map(({ store }) => serve(store, { port: 0, readOnly: true })));
@@ -307,13 +307,19 @@ s3Test('copies stay within the limit, held ones stay, and a damaged one is fetch
     );
   const held = await copies.hold(files[0]);
   for (const file of files) await readStoredFile(backend, file);
-  const sizes = readdirSync(copies.folder).map((name) => statSync(join(copies.folder, name)).size);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(2 ** 20);
+  const usedBytes = () =>
+    readdirSync(copies.folder).reduce((sum, name) => sum + statSync(join(copies.folder, name)).size, 0);
+  expect(usedBytes()).toBeLessThanOrEqual(2 ** 20);
   proxy.seen.length = 0;
   for (const file of [files[0], files[15]]) await readStoredFile(backend, file);
   expect(proxy.seen).toEqual([]);
   writeFileSync(held, Buffer.alloc(bytes.length));
   expect((await readStoredFile(backend, files[0])).equals(bytes)).toBe(true);
+
+  for (const file of files) await copies.hold(file);
+  expect(usedBytes()).toBe(16 * bytes.length);
+  copies.letGo();
+  await expect.poll(usedBytes).toBeLessThanOrEqual(2 ** 20);
 });
 
 s3Test('a wrong bucket, key, region or endpoint is named, with the way out', async () => {

@@ -137,6 +137,8 @@ export class Session {
       yield* batches;
     } catch (error) {
       throw await this.#explain(error, slides);
+    } finally {
+      this.storage.backend.remote?.copies.letGo();
     }
   }
 
