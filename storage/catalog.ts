@@ -78,7 +78,7 @@ export class Catalog {
   /** Brings a remote store's manifests into memory: from its snapshot if many are unknown, and the rest side by side. */
   async #fetch(versions: Map<string, string>): Promise<void> {
     const { snapshot } = this.backend.remote!;
-    const unknown = () =>
+    const unknown = (): [string, string][] =>
       [...versions].filter(([key, version]) => this.#entries.get(key)?.version !== version);
     if (snapshot.isWorthReading(unknown().length, Math.max(versions.size, this.#entries.size))) {
       for (const [key, entry] of await snapshot.read()) {

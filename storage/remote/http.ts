@@ -38,7 +38,7 @@ export class HttpClient {
     const secure = origin.startsWith('https:');
     const length = body && { 'content-length': body.reduce((sum, piece) => sum + piece.length, 0) };
     return new Promise((resolve, reject) => {
-      const fail = (error: unknown) => reject(this.#unreachable(origin, error));
+      const fail = (error: unknown): void => reject(this.#unreachable(origin, error));
       const request = (secure ? this.#https : this.#http).request(origin, {
         method,
         path: target,

@@ -5,7 +5,7 @@ import type { ObjectEntry, ObjectStore, StoredObject } from '../remote/object-st
 import { withRetries } from '../remote/retry.js';
 import { S3Client, S3Error, type S3Request, unquoted } from './client.js';
 import { Upload } from './upload.js';
-import { childrenOf, textElement, textOf } from './xml.js';
+import { childrenOf, textElement, textOf, type XmlElement } from './xml.js';
 
 const KEYS_PER_DELETE = 1000;
 
@@ -66,7 +66,8 @@ export class S3ObjectStore implements ObjectStore {
     const entries: ObjectEntry[] = [];
     const query: Record<string, string> = { 'list-type': '2', prefix: `${this.#prefix}${folder}/` };
     for (;;) {
-      const ask = () => this.#client.document({ method: 'GET', query }, /^ListBucketResult$/);
+      const ask = (): Promise<XmlElement> =>
+        this.#client.document({ method: 'GET', query }, /^ListBucketResult$/);
       // A long listing would seldom end if each failure began it again.
       const page = await (query['continuation-token'] ? withRetries(ask) : ask());
       for (const object of childrenOf(page, 'Contents')) {
