@@ -261,7 +261,7 @@ describe('failures', () => {
     const { cluster, spark, local } = await setting();
     const retries = retriesIn(cluster);
     const { status } = await ingestWith(() => {
-      const [executor] = executorsIn(cluster);
+      const executor = executorsIn(cluster).find((pid) => nodeWorkersIn({ workers: [{ pid }] }).length > 0);
       process.kill(executor, 'SIGKILL');
     });
     expect(status).toBe('ingested');
