@@ -26,8 +26,9 @@ def _read(spark: Any, source: dict[str, Any]) -> Any:
     if "arrow" in source:
         import pyarrow as pa
 
-        stream = pa.ipc.open_stream(base64.b64decode(source["arrow"]))
-        return spark.createDataFrame(stream.read_all())
+        rows = pa.ipc.open_stream(base64.b64decode(source["arrow"])).read_all()
+        # PySpark fails on a column of times that has no chunk at all.
+        return spark.createDataFrame(rows if len(rows) else rows.schema.empty_table())
 
     columns = source["columns"]
     if not source["trees"]:

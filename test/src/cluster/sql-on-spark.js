@@ -52,6 +52,13 @@ export function testSqlOnSpark(setting) {
     },
   );
 
+  testWith('spark')('every table can be made, even one without rows', async () => {
+    const { rows } = JSON.parse(await onSpark('SHOW TABLES'));
+    expect(rows.map(({ tableName }) => tableName.toLowerCase())).toEqual(
+      expect.arrayContaining(['models', 'matrices', 'featuresets', 'features.uni', 'slide.007']),
+    );
+  });
+
   testWith('spark')('values come from Spark without loss', () =>
     expectAsDuckDb(
       `SELECT 9007199254740993 AS a, CAST('NaN' AS DOUBLE) AS b, CAST('-inf' AS FLOAT) AS c, DATE '1969-07-20' AS d,
