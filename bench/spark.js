@@ -5,7 +5,7 @@ import { smallJvm } from '../scripts/services/installs.js';
 import { start } from '../scripts/services/spark.js';
 import { interleaved, median, spread } from './measure.js';
 
-const SET = { width: 1024, height: 768, count: 60_000, sample: 0, replace: true };
+const SET = { width: 1024, height: 768, count: 150_000, sample: 0, replace: true };
 const EMPTY_TASK = { seed: 0, pixels: 64, maxImbalance: 64, from: 0, to: 1 };
 const EMPTY_TASKS = 50;
 

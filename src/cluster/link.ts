@@ -49,8 +49,8 @@ export class Link<In, Out> {
     let length: number | undefined;
     this.socket.on('readable', () => {
       for (let bytes; (bytes = this.socket.read(length ?? 4) as Buffer | null)?.length === (length ?? 4);) {
-        if (length !== undefined) receive(deserialize(bytes!) as In);
-        length = length === undefined ? bytes!.readUInt32BE() : undefined;
+        if (length !== undefined) receive(deserialize(bytes) as In);
+        length = length === undefined ? bytes.readUInt32BE() : undefined;
       }
     });
   }
