@@ -146,7 +146,7 @@ class Driver:
             )
             host = (
                 "127.0.0.1"
-                if context.master.startswith("local")
+                if settings["master"].startswith("local")
                 else conf.get("spark.driver.host") or ""
             )
             slots = await_executors(context)
