@@ -48,7 +48,9 @@ export class Link<In, Out> {
   listen(receive: (message: In) => void): void {
     let length: number | undefined;
     this.socket.on('readable', () => {
-      for (let bytes; (bytes = this.socket.read(length ?? 4) as Buffer | null)?.length === (length ?? 4);) {
+      for (;;) {
+        const bytes = this.socket.read(length ?? 4) as Buffer | null;
+        if (bytes?.length !== (length ?? 4)) return;
         if (length !== undefined) receive(deserialize(bytes) as In);
         length = length === undefined ? bytes.readUInt32BE() : undefined;
       }
