@@ -15,6 +15,8 @@ export interface KafkaSettings {
   location: string;
   /** How long the broker gathers a micro-batch. */
   batchMs?: number | undefined;
+  /** For a new scan, pass over what the topics hold already. */
+  fromEnd?: boolean | undefined;
   onNote: (message: string) => void;
 }
 
@@ -56,16 +58,22 @@ export function kafkaSource(settings: KafkaSettings): Source {
       maxBytes: 4 * BATCH_BYTES,
       allowAutoTopicCreation: false,
     });
+    let hasWarned = false;
     let joined!: () => void;
     const joining = new Promise<void>((resolve) => (joined = resolve));
     consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => {
       for (const [topic, partitions] of Object.entries(payload.memberAssignment))
         for (const partition of partitions)
           consumer.seek({ topic, partition, offset: next.get(`${topic}/${partition}`) ?? EARLIEST });
+      stream.setCutOff(false);
+      hasWarned = false;
       joined();
     });
     consumer.on(consumer.events.CRASH, ({ payload: { error, restart } }) => {
-      if (restart) return onNote(`Kafka at ${brokers} doesn't answer (${messageOf(error)}). Trying again.`);
+      stream.setCutOff(true);
+      if (restart && !hasWarned) onNote(`Waiting for Kafka at ${brokers}: ${messageOf(error)}`);
+      hasWarned = true;
+      if (restart) return;
       stream.fail(kafkaError(brokers, error));
       joined();
     });
@@ -112,17 +120,21 @@ export function kafkaSource(settings: KafkaSettings): Source {
 /** Waits for the topics, and gives the stored offsets that still lie in them. */
 async function startingOffsets(
   admin: Admin,
-  { ledger }: Stream,
-  { topics, onNote }: KafkaSettings,
+  stream: Stream,
+  { topics, fromEnd, onNote }: KafkaSettings,
   signal: AbortSignal,
 ): Promise<Map<string, string>> {
+  if (fromEnd && Object.keys(stream.ledger.offsets).length === 0) await skipStored(admin, stream, topics);
+  const { ledger } = stream;
   const next = new Map<string, string>();
   for (const topic of topics) {
     for (let tries = 0; !(await admin.listTopics()).includes(topic); tries++) {
       if (tries === 0) onNote(`Waiting for the topic ${topic} to be made.`);
       await sleep(500, undefined, { signal });
     }
-    if (!Object.keys(ledger.offsets).some((name) => name.startsWith(`${topic}/`))) continue;
+    const isBegun = ([name, offset]: [string, string]): boolean =>
+      name.startsWith(`${topic}/`) && offset !== '0';
+    if (!Object.entries(ledger.offsets).some(isBegun)) continue;
     for (const { partition, low, high } of await admin.fetchTopicOffsets(topic)) {
       const name = `${topic}/${partition}`;
       const stored = ledger.offsets[name];
@@ -135,4 +147,21 @@ async function startingOffsets(
     }
   }
   return next;
+}
+
+/** Commits the topics' present ends as read, so that a restart passes over nothing more. A missing topic ends at 0. */
+async function skipStored(admin: Admin, stream: Stream, topics: string[]): Promise<void> {
+  const existing = await admin.listTopics();
+  const parcels: Parcel[] = [];
+  for (const topic of topics) {
+    const ends = existing.includes(topic)
+      ? await admin.fetchTopicOffsets(topic)
+      : [{ partition: 0, high: '0' }];
+    for (const { partition, high } of ends)
+      parcels.push({
+        messages: [],
+        from: { partition: `${topic}/${partition}`, offset: String(BigInt(high) - 1n) },
+      });
+  }
+  await stream.push(parcels);
 }

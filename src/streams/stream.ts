@@ -48,6 +48,7 @@ export class Stream {
   #committing: Promise<void> | undefined;
   #afterCommit: (() => void) | undefined;
   #isOpen = true;
+  #isCutOff = false;
   #hasNews = true;
   #newsAtMs = 0;
   #warnings = 0;
@@ -90,6 +91,12 @@ export class Stream {
     });
   }
 
+  /** While a source is cut off, silence doesn't show that a frame is missing. */
+  setCutOff(isCutOff: boolean): void {
+    this.#isCutOff = isCutOff;
+    this.#newsAtMs = performance.now();
+  }
+
   /** Makes `follow` throw this. */
   fail(error: unknown): void {
     this.#failure.abort(error);
@@ -115,6 +122,7 @@ export class Stream {
   }
 
   #isOver(): boolean {
+    if (this.#isCutOff) return false;
     const { framesStored, framesExpected } = this.status;
     const { frames, graceMs = GRACE_MS } = this.settings;
     const quietMs = performance.now() - this.#newsAtMs;

@@ -11,5 +11,5 @@ with np.load(sys.argv[2]) as scan:
     # Big-endian, with the first axis fastest, is as good as any other layout.
     frames = [np.asfortranarray(frame).astype(">u4") for frame in scan["data"]]
     names = {"url": sys.argv[1], "frames": frames, "positions": scan["scan"]}
-exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)  # noqa: S102
 print(len(frames))

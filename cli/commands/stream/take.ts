@@ -17,6 +17,7 @@ interface Flags extends ServeOptions {
   kafka?: string;
   topic?: string[];
   batchMs?: number;
+  fromEnd?: boolean;
   scan?: string;
   frames?: number;
   grace?: number;
@@ -43,6 +44,7 @@ export function addTakeCommand(group: Command, modality: StreamedName, summary: 
       ...new Set([...earlier, ...names.split(',')]),
     ])
     .option('--batch-ms <n>', 'how long Kafka gathers a micro-batch (default: 250)', wholeNumber(1, 900))
+    .option('--from-end', 'for a new scan, pass over what the topics hold already')
     .option('--scan <name>', 'leave out messages that name a scan other than this (default: the id)')
     .option('--frames <n>', 'finish at this many frames, without an end message', wholeNumber(2))
     .option(
@@ -106,9 +108,9 @@ const lineOf = ({ framesStored, framesUsed, error }: StreamStatus): string =>
   `${counted(framesStored, 'frame')}${error === null ? '' : `, error ${error.toPrecision(3)} from ${formatCount(framesUsed)}`}`;
 
 async function sourcesOf(store: Store, flags: Flags, say: (message: string) => void): Promise<Source[]> {
-  const { id, kafka: brokers, topic: topics, batchMs, host, port, cors } = flags;
-  if (brokers ? !topics : (topics ?? batchMs))
-    throw new UsageError('For Kafka give both --kafka and --topic. For HTTP give neither, nor --batch-ms.');
+  const { id, kafka: brokers, topic: topics, batchMs, fromEnd, host, port, cors } = flags;
+  if (brokers ? !topics : (topics ?? batchMs ?? fromEnd))
+    throw new UsageError("For Kafka give both --kafka and --topic. For HTTP give none of Kafka's options.");
   const server: Source = async (stream, signal) => {
     const { serve } = await import('../../../api/index.js');
     const running = await serve(store, { host, port, cors });
@@ -124,6 +126,6 @@ async function sourcesOf(store: Store, flags: Flags, say: (message: string) => v
   };
   if (!brokers || !topics) return [server];
   const { kafkaSource } = await import('../../../src/streams/kafka-source.js');
-  const consumer = kafkaSource({ brokers, topics, batchMs, location: store.location, onNote: say });
+  const consumer = kafkaSource({ brokers, topics, batchMs, fromEnd, location: store.location, onNote: say });
   return (host ?? port) === undefined ? [consumer] : [server, consumer];
 }

@@ -115,7 +115,7 @@ testWith('kafka')(
 );
 
 testWith('kafka')(
-  'a file that is replayed to a topic that did not exist gives a batch run’s volume',
+  'a replay to a new topic gives a batch run’s volume, and --from-end takes the next scan',
   async () => {
     const [{ broker }, store] = await Promise.all([kafka(), temporaryStore()]);
     const inputs = await writeSampleTiltSeries(temporaryFolder(), { size: 16 });
@@ -137,6 +137,12 @@ testWith('kafka')(
     expect(await taker.ended).toMatchObject({ code: 0 });
     await store.reconstructions.run('tomo', { id: 'batch', inputs });
     await expectSameArrays(store, 'grain', 'batch', ['measurements/projections', 'value']);
+
+    const next = startStream(store, 'tomo', '--id', 'next', '--from-end', ...where);
+    await next.says(/Reading tilts/);
+    const smaller = await writeSampleTiltSeries(temporaryFolder(), { size: 8, angles: [0, 60, 120] });
+    await runCommand(['stream', 'replay', 'tomo', smaller, ...where]);
+    expect((await next.ended).info).toMatchObject({ shape: [8, 8, 8], framesStored: 3, repeatedMessages: 0 });
   },
 );
 
