@@ -18,6 +18,10 @@ export default defineConfig({
     maxWorkers: Math.max(2, availableParallelism() - 1),
     testTimeout: 600_000,
     hookTimeout: 600_000,
+    ...(process.env.TILEHOUSE_TEST_LONG && {
+      include: ['test/endurance/**/*.test.js'],
+      testTimeout: 3_600_000,
+    }),
     ...(process.env.TILEHOUSE_TEST_ALL && { reporters: ['default', noSkips] }),
   },
 });
