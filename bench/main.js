@@ -28,13 +28,25 @@ const benchmarks = {
   allreduce: async () => (await import('./allreduce.js')).allreduce,
   matrices: async () => (await import('./matrices.js')).matrices,
   microwave: async () => (await import('./microwave.js')).microwave,
+  cohort: async () => (await import('./cohort.js')).cohort,
   spark: async () => (await import('./spark.js')).spark,
   viewer: async () => (await import('./viewer.js')).viewer,
   gallery: async () => (await import('./gallery.js')).gallery,
 };
 
 /** Those that use the slide, which takes a while to make. */
-const onTheSlide = ['ingest', 'tiles', 'sql', 'region', 'loader', 'export', 'orc', 'annotations', 'viewer'];
+const onTheSlide = [
+  'ingest',
+  'tiles',
+  'sql',
+  'region',
+  'loader',
+  'export',
+  'orc',
+  'annotations',
+  'viewer',
+  'cohort',
+];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 if (!names.every((name) => Object.hasOwn(benchmarks, name))) {
