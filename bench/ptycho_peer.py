@@ -56,9 +56,15 @@ def solve(path, iterations):
         seen *= 1 - 2 * BETA
         waves += seen
 
-        total, weight, power = np.zeros_like(sample), np.zeros(sample.shape, "f4"), abs(probe) ** 2
+        total, weight, power = (
+            np.zeros_like(sample),
+            np.zeros(sample.shape, "f4"),
+            abs(probe) ** 2,
+        )
         # A loop over windows is several times faster than np.add.at or np.bincount.
-        for (row, column), term in zip(corners, np.multiply(waves, probe.conj(), out=far), strict=True):
+        for (row, column), term in zip(
+            corners, np.multiply(waves, probe.conj(), out=far), strict=True
+        ):
             total[row : row + SIDE, column : column + SIDE] += term
             weight[row : row + SIDE, column : column + SIDE] += power
         sample = settled(sample, total, weight)

@@ -50,7 +50,8 @@ export function* chunksCovering(box: Box, shape: Triple, chunkShape: Triple): Ge
     if (side === 1) {
       const start = mapAxes((axis) => cell[axis] * chunkShape[axis]);
       const end = mapAxes((axis) => Math.min(start[axis] + chunkShape[axis], shape[axis]));
-      return yield { chunkIndex: code + 1, start, end };
+      yield { chunkIndex: code + 1, start, end };
+      return;
     }
     for (let octant = 0; octant < 8; octant++) {
       const corner = mapAxes((axis) => cell[axis] + ((octant >> (2 - axis)) & 1) * (side / 2));

@@ -59,7 +59,16 @@ export const sliceParams = z.object({ axis: aliased(AXES, { 0: 'z', 1: 'y', 2: '
 const numbers = once
   .transform((text) => text.split(/[,x×]/).map((each) => each.trim()))
   .pipe(z.array(decimal));
-const queryTypes = { numberOrWord: z.union([decimal, once]), flag, text: once, number: decimal, whole: integer, numbers, file: once, series: once };
+const queryTypes = {
+  numberOrWord: z.union([decimal, once]),
+  flag,
+  text: once,
+  number: decimal,
+  whole: integer,
+  numbers,
+  file: once,
+  series: once,
+};
 
 /** A query's parameters for a table of options. */
 export const optionQuery = (table: OptionTable): Record<string, z.ZodOptional> =>

@@ -22,7 +22,8 @@ export function httpSink(address: string, signal: AbortSignal): Sink {
     async send(messages) {
       const body = Buffer.concat(messages);
       for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(250, undefined, { signal })) {
-        let [status, text] = [0, ''];
+        let status = 0;
+        let text: string;
         try {
           const response = await fetch(address, { method: 'POST', headers, body, signal });
           [status, text] = [response.status, await response.text()];

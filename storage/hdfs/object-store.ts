@@ -130,7 +130,7 @@ export class HdfsObjectStore implements ObjectStore {
       throw new TransientError(`Another writer interrupted a change of ${path} in HDFS.`);
     } finally {
       // Whatever this leaves is in nobody's way for long.
-      const ignore = () => undefined;
+      const ignore = (): void => undefined;
       await this.#hdfs.delete(hasTurn ? `${turn}/${writer}` : own, { recursive: true }).catch(ignore);
       if (hasTurn) await this.#hdfs.delete(turn).catch(ignore);
     }

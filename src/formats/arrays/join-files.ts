@@ -25,7 +25,7 @@ export function naturally(a: string, b: string): number {
 /** The images of these files as one stack. A file is open only while it is read, since there may be thousands. */
 export async function joinFiles(
   paths: readonly string[],
-  check = (array: Stack, _path: string): Stack => array,
+  check: (array: Stack, path: string) => Stack = (array) => array,
 ): Promise<Stack> {
   const use = <T>(path: string, act: (array: Stack) => Promise<T>): Promise<T> =>
     withArrayFile(path, async (file) => act(check(await file.array(undefined, 3), path)));

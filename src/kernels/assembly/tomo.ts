@@ -1,6 +1,20 @@
 // Parallel-beam tomography on eight slices at once. A view is one projection's bins, each of eight floats; `centre` is
 // the bin on which the axis falls.
-import { between, clearRim, high, length, low, PIXEL, project, reachOf, rowOf, size, spread, squaredNorm, trace } from './tomo/rays';
+import {
+  between,
+  clearRim,
+  high,
+  length,
+  low,
+  PIXEL,
+  project,
+  reachOf,
+  rowOf,
+  size,
+  spread,
+  squaredNorm,
+  trace,
+} from './tomo/rays';
 
 export { clearRim, setGrid } from './tomo/rays';
 
@@ -112,13 +126,7 @@ export function filterView(out: usize, outputs: i32, view: usize, bins: i32, tap
 }
 
 /** Adds to each pixel in the circle the view's value there, interpolated linearly. The view must span the circle. */
-export function smearView(
-  image: usize,
-  view: usize,
-  centre: f64,
-  cos: f64,
-  sin: f64,
-): void {
+export function smearView(image: usize, view: usize, centre: f64, cos: f64, sin: f64): void {
   const radius = size >> 1;
   const step = i64(cos * 4294967296.0);
   for (let v = -radius; v < size - radius; v++) {

@@ -7,7 +7,8 @@ function putTurned(y: usize, real: v128, imaginary: v128, c: v128, s: v128): voi
 }
 
 function emit(y: usize, ys: usize, w: usize, k: usize, real: v128, imaginary: v128): void {
-  if (w) inline.always(putTurned(y + k * ys, real, imaginary, re(w + (k - 1) * CELL), im(w + (k - 1) * CELL)));
+  if (w)
+    inline.always(putTurned(y + k * ys, real, imaginary, re(w + (k - 1) * CELL), im(w + (k - 1) * CELL)));
   else put(y + k * ys, real, imaginary);
 }
 
@@ -38,10 +39,22 @@ export function radix2(x: usize, xs: usize, y: usize, ys: usize, w: usize): void
 
 /** The commonest pass. `turned` is a constant wherever this is inlined, so that its loops have no branches. */
 export function radix4(x: usize, xs: usize, y: usize, ys: usize, w: usize, turned: bool): void {
-  const r0 = re(x), i0 = im(x), r2 = re(x + 2 * xs), i2 = im(x + 2 * xs);
-  const ar = add(r0, r2), ai = add(i0, i2), br = sub(r0, r2), bi = sub(i0, i2);
-  const r1 = re(x + xs), i1 = im(x + xs), r3 = re(x + 3 * xs), i3 = im(x + 3 * xs);
-  const cr = add(r1, r3), ci = add(i1, i3), dr = sub(r1, r3), di = sub(i1, i3);
+  const r0 = re(x),
+    i0 = im(x),
+    r2 = re(x + 2 * xs),
+    i2 = im(x + 2 * xs);
+  const ar = add(r0, r2),
+    ai = add(i0, i2),
+    br = sub(r0, r2),
+    bi = sub(i0, i2);
+  const r1 = re(x + xs),
+    i1 = im(x + xs),
+    r3 = re(x + 3 * xs),
+    i3 = im(x + 3 * xs);
+  const cr = add(r1, r3),
+    ci = add(i1, i3),
+    dr = sub(r1, r3),
+    di = sub(i1, i3);
   put(y, add(ar, cr), add(ai, ci));
   if (turned) {
     inline.always(putTurned(y + ys, add(br, di), sub(bi, dr), v128.load(w), v128.load(w, 16)));

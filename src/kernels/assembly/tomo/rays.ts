@@ -78,7 +78,11 @@ export let high = f32x4.splat(0);
 /** Sums an image along the ray. */
 export function project(image: usize): void {
   // The compiler would read a global again at every step.
-  const end = image + endLine, stride = along, gap = across, step = placeStep, table = shares;
+  const end = image + endLine,
+    stride = along,
+    gap = across,
+    step = placeStep,
+    table = shares;
   let sumLow = f32x4.splat(0);
   let sumHigh = sumLow;
   for (let line = image + firstLine, place = firstPlace; line < end; line += stride, place += step) {
@@ -94,7 +98,11 @@ export function project(image: usize): void {
 
 /** Adds the ray's weights, times an amount for each slice, to an image. No value that it meets stays below `least`. */
 export function spread(image: usize, amountLow: v128, amountHigh: v128, least: v128): void {
-  const end = image + endLine, stride = along, gap = across, step = placeStep, table = shares;
+  const end = image + endLine,
+    stride = along,
+    gap = across,
+    step = placeStep,
+    table = shares;
   const allLow = f32x4.mul(amountLow, f32x4.splat(stepLength));
   const allHigh = f32x4.mul(amountHigh, f32x4.splat(stepLength));
   for (let line = image + firstLine, place = firstPlace; line < end; line += stride, place += step) {
