@@ -6,8 +6,9 @@ import type { StoredFile } from '../../storage/manifest.js';
 import { openBackend } from '../../storage/open-backend.js';
 import { MalformedError } from '../formats/malformed.js';
 import type { CallContext } from '../jobs/protocol.js';
+import { isUndecodable, notInEncoding } from '../text/code-pages.js';
 import { formatOf } from './formats/index.js';
-import { declaredCodePage, isUndecodable, openText } from './formats/text.js';
+import { codePageOf, openText } from './formats/text.js';
 import { type AnnotationFrame, type LayerDetails, type Offset, POLYGONS_ROLE, TABLE_ROLE } from './layer.js';
 import { appendPolygons } from './polygons.js';
 import { moveShape } from './shape.js';
@@ -42,14 +43,12 @@ export async function run(task: LayerTask, { signal }: CallContext): Promise<Wri
     return await convert(task, signal).catch(async (error: unknown) => {
       if (encoding !== undefined || !isUndecodable(error)) throw error;
       // Old QuPath and ImageScope write in the code page of the computer that they run on.
-      const declared = declaredCodePage((await openText(path, name)).head);
-      const layer = await convert({ ...task, encoding: declared ?? 'windows-1252' }, signal);
-      const guess = `${name} is not UTF-8, and was read as Windows-1252. If its names look wrong, give --encoding.`;
-      return declared ? layer : { ...layer, warnings: [guess, ...layer.warnings] };
+      const { encoding: codePage, doubt } = await codePageOf(path, name);
+      const layer = await convert({ ...task, encoding: codePage }, signal);
+      return doubt ? { ...layer, warnings: [doubt, ...layer.warnings] } : layer;
     });
   } catch (error) {
-    if (isUndecodable(error))
-      throw new InputError(`${name} is not in that encoding. Give another with --encoding.`);
+    if (isUndecodable(error)) throw notInEncoding(name, encoding ?? 'the encoding that it declares');
     if (!(error instanceof MalformedError) && !codeOf(error)?.startsWith('Z_')) throw error;
     throw new InputError(`${name} can't be imported: ${(error as Error).message}. Export it again.`);
   }

@@ -13,7 +13,7 @@ import { attachmentFolders, attachmentKey, isStale } from '../slides/attachments
 import { digestFile } from '../slides/ingest/digest-task.js';
 import { limited } from '../slides/ingest/upload.js';
 import { requireSlide } from '../slides/lookup.js';
-import { checkEncoding } from './formats/text.js';
+import { checkEncoding } from '../text/code-pages.js';
 import {
   type AnnotationFrame,
   describeLayer,

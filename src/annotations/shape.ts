@@ -27,7 +27,10 @@ const MAX_COORDINATE = 2 ** 40;
 const ELLIPSE_VERTICES = 360;
 
 export function coordinateOf(value: unknown): number {
-  const number = typeof value === 'string' && value.trim() ? Number(value.replace(',', '.')) : value;
+  const number =
+    typeof value === 'string' && value.trim()
+      ? Number(value.replace(',', '.').replace('\u2212', '-'))
+      : value;
   if (typeof number === 'number' && Math.abs(number) < MAX_COORDINATE) return number;
   throw new MalformedError(`has ${JSON.stringify(value ?? null).slice(0, 40)} for a coordinate`);
 }

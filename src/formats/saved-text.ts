@@ -1,5 +1,5 @@
 import { formatCount, InputError } from '../../storage/errors.js';
-import { encodingOf } from '../text/decode.js';
+import { decodeAnyText } from '../../storage/text-decoder.js';
 import { InputFile } from './input-file.js';
 
 const MAX_BYTES = 2 ** 28;
@@ -23,18 +23,18 @@ export async function readSaved(path: string, name = path): Promise<Buffer> {
   }
 }
 
+/** With the digits, signs and spaces of word processors and East Asian keyboards made plain. */
+export const plainSigns = (text: string): string =>
+  /[^\0-\x7f]/.test(text)
+    ? text
+        .normalize('NFKC')
+        .replace(/[\u2212\u2010-\u2013]/g, '-')
+        .replace(/[\u200b\u200e\u200f\ufeff]/g, '')
+    : text;
+
 /** The lines that aren't blank. Only numbers and units matter in them, so any code page will do. */
 export function linesOf(bytes: Uint8Array): Line[] {
-  const encoding = encodingOf(bytes);
-  let text = new TextDecoder(encoding).decode(bytes);
-  if (encoding === 'utf-8' && text.includes('\ufffd')) text = new TextDecoder('latin1').decode(bytes);
-  if (/[^\0-\x7f]/.test(text))
-    text = text
-      .normalize('NFKC')
-      .replace(/[\u2212\u2013]/g, '-')
-      .replace(/[\u200b\u200e\u200f\ufeff]|^\xef\xbb\xbf/g, '');
-  return text
-    .replace('\x1a', '')
+  return plainSigns(decodeAnyText(bytes))
     .split(/\r*\n|\r/)
     .map((line, at) => ({ number: at + 1, text: line }))
     .filter((line) => line.text.trim() !== '');

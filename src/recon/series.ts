@@ -1,22 +1,17 @@
-import { InputError, UsageError } from '../../storage/errors.js';
+import { UsageError } from '../../storage/errors.js';
 import { withArrayFile } from '../formats/arrays/open.js';
 import { readWhole } from '../formats/arrays/slab-array.js';
-import { rowsOf, valueOf } from '../formats/columns/cells.js';
-import { doubtAbout, isLostValue } from '../formats/columns/first-value.js';
-import { linesOf, readSaved } from '../formats/saved-text.js';
-import { printable } from '../text/printable.js';
+import { type List, parseList } from '../formats/columns/list.js';
+import { readSaved } from '../formats/saved-text.js';
 import { checkFinite } from './finite.js';
 import { namesFile } from './options.js';
 
 const MAX_NUMBERS = 2 ** 20;
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
-export interface Series {
-  values: number[];
+export interface Series extends List {
   /** The path, if they came from a file. */
   file?: string;
-  /** A warning, if what was taken for the file's heading may be a lost value. */
-  doubt?: string | undefined;
 }
 
 /** The numbers of a `series` option. `count` is how many `first:last` is to give. */
@@ -47,31 +42,8 @@ function rangeOf([first = NaN, last = NaN, step, ...surplus]: number[], count: n
 }
 
 async function readNumberFile(path: string): Promise<Series> {
-  if (!/\.npy$/i.test(path)) return numbersIn(await readSaved(path), path);
+  if (!/\.npy$/i.test(path)) return parseList(await readSaved(path), path, /angle|tilt|theta|θ|deg/i);
   const array = await withArrayFile(path, async (file) => readWhole(await file.array(undefined, 1)));
   checkFinite(array, path, ['row', 'column']);
   return { values: [...array.values] };
-}
-
-/** Numbers in a column or in rows. Comments, blank lines, and headings above the first number are passed over. */
-function numbersIn(bytes: Uint8Array, name: string): Series {
-  const lines = linesOf(bytes).map(({ number, text }) => ({
-    number,
-    text: text.replace(/[°[\]]|(?<=\d)\s*#.*/g, '').replace(/(?<=\d)[\s,;]+$/, ''),
-  }));
-  const { rows, mark } = rowsOf(lines, 1, true);
-  const start = rows.findIndex(
-    (row) => isLostValue(row) || (!row.isComment && /^[-+]?\.?\d/.test(row.cells[0]!)),
-  );
-  if (start < 0) throw new InputError(`${name} holds no numbers. Write one on each line.`);
-  const values = rows.slice(start).flatMap(({ cells, line, isComment }) =>
-    (isComment ? [] : cells).map((cell) => {
-      const value = valueOf(cell, mark);
-      if (typeof value === 'number' && Number.isFinite(value)) return value;
-      throw new InputError(
-        `${name} holds "${printable(cell.slice(0, 40))}" on line ${line}. Put a number in its place.`,
-      );
-    }),
-  );
-  return { values, doubt: doubtAbout(rows.slice(0, start), name) };
 }

@@ -1,10 +1,13 @@
+import { isAscii } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { codeOf, InputError, UsageError } from '../../../storage/errors.js';
-import { encodingOf } from '../../text/decode.js';
+import { InputError } from '../../../storage/errors.js';
+import { textDecoder } from '../../../storage/text-decoder.js';
+import { doubtAboutWestern, encodingFor, encodingNamed, WESTERN } from '../../text/code-pages.js';
 
 const CHUNK_BYTES = 2 ** 18;
+const SAMPLE_CHUNKS = 32;
 
 /** A file that can be read from its start any number of times. */
 export interface TextFile {
@@ -13,51 +16,46 @@ export interface TextFile {
   chunks(): AsyncGenerator<string>;
 }
 
-export const isUndecodable = (error: unknown): boolean =>
-  codeOf(error) === 'ERR_ENCODING_INVALID_ENCODED_DATA';
-
-export function checkEncoding(encoding: string | undefined): void {
-  if (encoding === undefined || isEncoding(encoding)) return;
-  throw new UsageError(`"${encoding}" is not an encoding. Give one such as windows-1252, shift_jis or gbk.`);
-}
-
-function isEncoding(label: string): boolean {
-  try {
-    return Boolean(new TextDecoder(label));
-  } catch {
-    return false;
-  }
-}
-
-/** The code page that an XML declaration names, if it names one. */
-export function declaredCodePage(head: string): string | undefined {
-  const label = /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(head)?.[1];
-  return label && isEncoding(label) && !new TextDecoder(label).encoding.startsWith('utf') ? label : undefined;
-}
-
 async function firstBytes(stream: Readable): Promise<Buffer> {
   for await (const chunk of stream) return chunk as Buffer;
   return Buffer.alloc(0);
 }
 
-/** Opens plain or gzipped text. Without an encoding it is UTF-8 or UTF-16, and `chunks` throws if it is neither. */
-export async function openText(path: string, name: string, encoding?: string): Promise<TextFile> {
+async function openBytes(path: string, name: string): Promise<() => Readable> {
   const raw = (): Readable => createReadStream(path, { highWaterMark: CHUNK_BYTES });
   const magic = (await firstBytes(raw())).toString('latin1', 0, 2);
   if (magic === 'PK')
     throw new InputError(`${name} is a zip archive. Unpack it, and import the file inside.`);
-  const bytes =
-    magic === '\x1f\x8b'
-      ? () => pipeline(raw(), createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined)
-      : raw;
+  return magic === '\x1f\x8b'
+    ? () => pipeline(raw(), createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined)
+    : raw;
+}
+
+/** Opens plain or gzipped text. Without an encoding it is Unicode, and `chunks` throws if it is not. */
+export async function openText(path: string, name: string, label?: string): Promise<TextFile> {
+  const bytes = await openBytes(path, name);
   const start = await firstBytes(bytes());
-  const label = encoding ?? encodingOf(start);
+  const encoding = encodingFor(start, label);
   return {
-    head: new TextDecoder(label).decode(start),
+    head: textDecoder(encoding, false)(start),
     async *chunks() {
-      const decoder = new TextDecoder(label, { fatal: true });
-      for await (const chunk of bytes()) yield decoder.decode(chunk as Buffer, { stream: true });
-      yield decoder.decode();
+      const decode = textDecoder(encoding, true);
+      for await (const chunk of bytes()) yield decode(chunk as Buffer);
+      yield decode();
     },
   };
+}
+
+/** For a file that isn't Unicode: the code page that its XML declares, or with a warning the Western one. */
+export async function codePageOf(path: string, name: string): Promise<{ encoding: string; doubt?: string }> {
+  const { head } = await openText(path, name);
+  const declared = encodingNamed(/^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(head)?.[1] ?? '');
+  if (declared && !declared.startsWith('utf')) return { encoding: declared };
+  const sample: Buffer[] = [];
+  let linesBefore = 0;
+  for await (const chunk of (await openBytes(path, name))() as AsyncIterable<Buffer>) {
+    if (sample.length === 0 && isAscii(chunk)) linesBefore += chunk.toString().split('\n').length - 1;
+    else if (sample.push(chunk) === SAMPLE_CHUNKS) break;
+  }
+  return { encoding: WESTERN, doubt: doubtAboutWestern(Buffer.concat(sample), name, linesBefore) };
 }

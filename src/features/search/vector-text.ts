@@ -1,10 +1,10 @@
 import { InputError } from '../../../storage/errors.js';
 import { InputFile } from '../../formats/input-file.js';
 import { openRealNpy } from '../../formats/arrays/npy.js';
+import { parseList } from '../../formats/columns/list.js';
 import { isNpy } from '../../formats/npy.js';
-import { decodeText } from '../../text/decode.js';
 
-/** Numbers as JSON, NumPy or a spreadsheet writes them. Undefined if the text holds anything else. */
+/** Numbers as they are typed or pasted into a command. Undefined if the text holds anything else. */
 export function numbersIn(text: string): number[] | undefined {
   // Where semicolons part the numbers, a comma is a decimal one.
   const dotted = text.includes(';') ? text.replaceAll(',', '.') : text;
@@ -18,12 +18,7 @@ export function numbersIn(text: string): number[] | undefined {
 /** `path` is that of the file which held the bytes, if they weren't piped in. */
 export async function vectorIn(bytes: Buffer, path?: string): Promise<ArrayLike<number>> {
   if (path !== undefined && isNpy(bytes)) return vectorInNpy(path);
-  const name = path ?? 'The input';
-  const numbers = numbersIn(decodeText(bytes, name));
-  if (numbers) return numbers;
-  throw new InputError(
-    `${name} is not a vector. It must hold only numbers, as JSON or with commas or spaces between.`,
-  );
+  return parseList(bytes, path ?? 'The input', /value|vector|feature|embedding/i).values;
 }
 
 async function vectorInNpy(path: string): Promise<ArrayLike<number>> {

@@ -1,5 +1,6 @@
 import type { Line } from '../saved-text.js';
 import { type DecimalMark, parseNumber } from '../tables/numbers.js';
+import { declaredSeparator } from '../tables/table.js';
 
 export interface Row {
   /** As an editor counts. */
@@ -70,7 +71,8 @@ function split(text: string, delimiter: string): string[] {
     return (joined.match(/"[^"]*"|(?:\([^()]*\)|\S)+/g) ?? []).map(unquoted);
   }
   if (!/["(]/.test(text)) return text.split(delimiter).map(unquoted);
-  const cell = new RegExp(`(?<=^|[${delimiter}])(?:"[^"]*"|\\([^()]*\\)|[^${delimiter}])*`, 'g');
+  const mark = `\\u${delimiter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const cell = new RegExp(`(?<=^|${mark})(?:"[^"]*"|\\([^()]*\\)|[^${mark}])*`, 'g');
   return (text.match(cell) ?? []).map(unquoted);
 }
 
@@ -87,18 +89,20 @@ export function rowsOf(
   isList = false,
 ): { rows: Row[]; mark: DecimalMark } {
   const bare = lines
-    .filter(({ text }) => !/^\s*("?sep=|```)/i.test(text))
+    .filter(({ text }) => !/^\s*("?sep=|```)|^[\s,;]*$/i.test(text))
     .map(({ number, text }) => ({
       line: number,
       isComment: COMMENT.test(text) && !/^#(N\/A|[A-Z/0]+[!?])/.test(text),
       text: text.replace(/\s+(#|%|!|\/\/)\s.*/, (comment, _, at) => (at > 0 ? '' : comment)),
     }));
   const numeric = bare.filter(({ text, isComment }) => !isComment && /\d/.test(text)).slice(-SAMPLE_LINES);
-  const delimiter = delimiterOf(
-    numeric.map(({ text }) => text),
-    leastColumns,
-    isList,
-  );
+  const delimiter =
+    declaredSeparator(lines[0]?.text ?? '') ??
+    delimiterOf(
+      numeric.map(({ text }) => text),
+      leastColumns,
+      isList,
+    );
   const rows = bare
     .map(({ line, text, isComment }) => {
       // pandas writes a missing value in a lone column so.

@@ -1,6 +1,6 @@
 import { counted, InputError } from '../../../storage/errors.js';
 import { printable } from '../../text/printable.js';
-import { linesOf } from '../saved-text.js';
+import { numberLines } from '../tables/number-lines.js';
 import { commonest } from '../tables/table.js';
 import { type Row, rowsOf, type Value, valueOf } from './cells.js';
 import { DATE, doubtAbout, isLostValue, MISSING } from './first-value.js';
@@ -32,10 +32,7 @@ export const isCounter = (values: readonly unknown[]): boolean =>
 
 /** Real or complex numbers in text, with any separator, and perhaps titles, headings, comments and columns of names. */
 export function parseColumns(bytes: Uint8Array, name: string, leastColumns = 1): Columns {
-  const lines = linesOf(bytes);
-  if (lines.some(({ text }) => text.includes('\0')))
-    throw new InputError(`${name} is not text. Save it as CSV, Touchstone or .npy.`);
-  const { rows: split, mark } = rowsOf(lines, leastColumns);
+  const { rows: split, mark } = rowsOf(numberLines(bytes, name), leastColumns);
   const rows = split.map((row): ReadRow => {
     const values = row.isComment ? [] : row.cells.map((cell) => valueOf(cell, mark));
     return { ...row, values, count: values.filter((value) => value !== undefined).length };

@@ -1,6 +1,7 @@
 import { CsvError, type Options, parse } from 'csv-parse/sync';
 import { InputError } from '../../../storage/errors.js';
-import { type Cell, commonest, type TableRow, trimmed } from './table.js';
+import { unguardFormula } from '../../text/formulas.js';
+import { type Cell, commonest, declaredSeparator, type TableRow, trimmed } from './table.js';
 
 /** Where two fit equally, the earlier is the less likely to be part of a value. */
 const DELIMITERS = ['\t', ';', ',', '|'];
@@ -40,18 +41,17 @@ function delimiterOf(text: string): string {
 function cellOf(field: string): Cell {
   const text = trimmed(field);
   // The two ways to keep a spreadsheet from taking text for a number or a formula.
-  const guarded = /^="([^"]*)"$|^'([=+\-@].*)$/s.exec(text);
-  if (guarded?.[1]) return { type: 'text', text: guarded[1] };
-  return guarded ? (guarded[2] ?? '') : text;
+  const quoted = /^="([^"]*)"$/.exec(text)?.[1];
+  return quoted ? { type: 'text', text: quoted } : (quoted ?? unguardFormula(text));
 }
 
 /** The rows of CSV, TSV and their like, with the delimiter that a `sep=` line names or that fits best. */
 export function readDelimited(saved: string, name: string): { rows: TableRow[]; delimiter: string } {
-  // eslint-disable-next-line no-control-regex -- DOS ends a file with Ctrl-Z.
-  let text = saved.replace(/\r*\n|\r/g, '\n').replace(/\x1a\n?$/, '');
-  const declared = /^\s*"?sep=(\\t|.)"?[,;\t ]*$/im.exec(text.slice(0, 200));
-  if (declared?.index === 0) text = text.slice(declared[0].length);
-  const delimiter = declared?.index === 0 ? declared[1]!.replace('\\t', '\t') : delimiterOf(text);
+  let text = saved.replace(/\r*\n|\r/g, '\n');
+  const firstLine = /^\s*.*/.exec(text.slice(0, 200))![0];
+  const declared = declaredSeparator(firstLine);
+  if (declared) text = text.slice(firstLine.length);
+  const delimiter = declared ?? delimiterOf(text);
   const lineAfter = (line: number, fields: string[]): number => line + fields.join().split('\n').length;
   try {
     let line = 1;

@@ -12,7 +12,9 @@ const PATTERNS = { point: pattern('.', ','), comma: pattern(',', '.') };
 
 /** Undefined unless the text is a number with this decimal mark, and one whose digits a double keeps. */
 export function parseNumber(written: string, mark: DecimalMark): number | undefined {
-  const text = written.replace(/^\u2212/, '-').replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'));
+  const text = written
+    .replace(/[\u2212\u2010-\u2013]/g, '-')
+    .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'));
   if (!PATTERNS[mark].test(text)) return undefined;
   const plain = text.replace(mark === 'point' ? /[^-+.\deE]/g : /[^-+,\deE]/g, '').replace(',', '.');
   const value = Number(plain);

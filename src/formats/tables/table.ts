@@ -54,6 +54,10 @@ export const textOf = (cell: Cell): string => (typeof cell === 'string' ? cell :
 export const trimmed = (text: string): string =>
   text.replace(/^[\u200b\u200e\u200f]+|(?<![\u200b\u200e\u200f])[\u200b\u200e\u200f]+$/g, '').trim();
 
+/** The separator that Excel's `sep=` line names, if this is one. */
+export const declaredSeparator = (line: string): string | undefined =>
+  /^\s*"?sep=(\\t|.)"?[,;\t ]*$/i.exec(line)?.[1]!.replace('\\t', '\t');
+
 export const foldCase = (text: string): string => text.normalize('NFC').toLowerCase();
 
 /** The commonest of some numbers; of equally common ones, the greatest. */

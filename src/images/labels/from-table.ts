@@ -1,4 +1,5 @@
 import { counted, InputError, UsageError } from '../../../storage/errors.js';
+import { plainSigns } from '../../formats/saved-text.js';
 import { readTable, tableBytes } from '../../formats/tables/index.js';
 import { foldCase, type Table, type TableOptions, textOf, trimmed } from '../../formats/tables/table.js';
 import type { ImageLabels, Split } from '../details.js';
@@ -103,16 +104,25 @@ export async function labelsFromTable(
     );
   }
   unifySpellings(rows, warn);
-  if (read.delimiter !== ',') pointDecimalCommas(rows);
+  plainNumbers(rows, read, warn);
   return found;
 }
 
-/** Measurements such as 3,5 become 3.5, unless the commas could all be those of thousands. */
-function pointDecimalCommas(rows: readonly Partial<ImageLabels>[]): void {
-  const labels = rows.flatMap(({ label }) => label ?? []);
-  if (!labels.every((label) => /^[-+]?\d+(,\d+)?$/.test(label))) return;
-  if (labels.every((label) => /^[-+]?(\d+|[1-9]\d{0,2},\d{3})$/.test(label))) return;
-  for (const row of rows) if (row.label) row.label = row.label.replace(',', '.');
+/** Labels that are all measurements, such as −3,5, become -3.5, which a fit and SQL can read. */
+function plainNumbers(rows: readonly Partial<ImageLabels>[], { name, delimiter }: Table, warn: Warn): void {
+  const labels = rows.flatMap(({ label }) => (label ? plainSigns(label) : []));
+  if (!labels.every((label) => /^[-+]?\d+([.,]\d+)?(e[-+]?\d+)?$/i.test(label))) return;
+  const withComma = labels.find((label) => label.includes(','));
+  const mayBeThousands = labels.every(
+    (label) => !label.includes(',') || /^[-+]?[1-9]\d{0,2},\d{3}$/.test(label),
+  );
+  // Where commas part the columns too, "1,2" may list two classes.
+  const mayBeLists = delimiter === ',' && labels.every((label) => /^\d+(,[1-9]\d*|,0)?$/.test(label));
+  if (withComma && (mayBeThousands || mayBeLists))
+    return warn(
+      `The comma of "${withComma}" in ${name} may not be a decimal one, so the labels were kept as text. Write numbers with a point.`,
+    );
+  for (const row of rows) if (row.label) row.label = plainSigns(row.label).replace(',', '.');
 }
 
 function sideOf(text: string | null, place: string): Split | null {

@@ -3,7 +3,8 @@ import { isArrayFile, listNames, withArrayFile } from '../../formats/arrays/open
 import { readWhole } from '../../formats/arrays/slab-array.js';
 import { type Row, rowsOf, valueOf as cellValue } from '../../formats/columns/cells.js';
 import { doubtAbout, isLostValue, MISSING } from '../../formats/columns/first-value.js';
-import { linesOf, readSaved } from '../../formats/saved-text.js';
+import { readSaved } from '../../formats/saved-text.js';
+import { numberLines } from '../../formats/tables/number-lines.js';
 import { commonest, foldCase } from '../../formats/tables/table.js';
 import { printable } from '../../text/printable.js';
 import { checkFinite } from '../finite.js';
@@ -28,7 +29,8 @@ export interface Counts {
 
 /** One reading for each pattern. `name` picks an array, or a column by its heading or its number from 1. */
 export async function readCounts(path: string, name?: string): Promise<Counts> {
-  if (!(await isArrayFile(path))) return countsIn(await readSaved(path), path, name);
+  if (/\.xlsx?$/i.test(path) || !(await isArrayFile(path)))
+    return countsIn(await readSaved(path), path, name);
   const array = await withArrayFile(path, async (file) =>
     readWhole(await file.array(await findArray(file, COUNTS, name), 1)),
   );
@@ -48,7 +50,7 @@ const isNumber = (cell: string): boolean => !Number.isNaN(valueOf(cell)) || MISS
 const rises = (values: number[]): boolean => values.every((value, at) => at === 0 || value > values[at - 1]!);
 
 function countsIn(bytes: Uint8Array, path: string, name: string | undefined): Counts {
-  const saved = linesOf(bytes);
+  const saved = numberLines(bytes, path);
   const hasLoneNumber = saved.some(({ text }) => /^\s*[-+]?[.\d]+\s*$/.test(text));
   // Beside a line with 998, 1 020 is one number.
   if (hasLoneNumber)

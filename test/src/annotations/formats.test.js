@@ -172,7 +172,7 @@ test('a code page is taken from the declaration or the option, and is otherwise 
   const russian = { rows: [['Рак']], warnings: [] };
   expect(await read(text.replace('?>', ' encoding="windows-1251"?>'))).toMatchObject(russian);
   expect(await read(text, { encoding: 'windows-1251' })).toMatchObject(russian);
-  expect((await read(text)).warnings).toEqual([expect.stringContaining('--encoding')]);
+  await expect(read(text)).rejects.toThrow(/not UTF-8.*--encoding/);
 });
 
 test('a measurement that is NaN is left out, and the word stays in a name', async () => {
