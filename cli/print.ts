@@ -1,4 +1,5 @@
-import { printable } from '../src/text/printable.js';
+import { once } from 'node:events';
+import { printable, printableDocument } from '../src/text/printable.js';
 
 export { counted, formatCount } from '../storage/errors.js';
 
@@ -10,7 +11,16 @@ export function print(text: string): void {
 }
 
 export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+  process.stdout.write(`${printableDocument(JSON.stringify(value, null, 2))}\n`);
+}
+
+/** A file's content, exact in a pipe. A terminal, which must be given only text, gets control characters spelled out. */
+export async function printFile(parts: AsyncIterable<Uint8Array>): Promise<void> {
+  const decoder = process.stdout.isTTY ? new TextDecoder() : undefined;
+  for await (const part of parts) {
+    const shown = decoder ? printableDocument(decoder.decode(part, { stream: true })) : part;
+    if (!process.stdout.write(shown)) await once(process.stdout, 'drain');
+  }
 }
 
 /** Progress, advice and errors. */
@@ -29,7 +39,8 @@ export function formatDuration(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-export function alignColumns(rows: string[][]): string {
+export function alignColumns(cells: string[][]): string {
+  const rows = cells.map((row) => row.map(printable));
   const widths = rows[0]!.map((_, column) =>
     rows.reduce((width, row) => Math.max(width, row[column]!.length), 0),
   );

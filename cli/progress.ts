@@ -1,3 +1,4 @@
+import { printable } from '../src/text/printable.js';
 import { formatDuration, note } from './print.js';
 
 const BAR_CELLS = 24;
@@ -17,7 +18,7 @@ export class ProgressBar {
     if (now - this.#shownMs < (this.#terminal ? 100 : 5000) || !(share > 0)) return;
     this.#shownMs = now;
     const left = formatDuration((this.elapsedSeconds * Math.max(0, 1 - share)) / share);
-    const text = `${Math.floor(share * 100)}%  ${detail}  ${left} left`;
+    const text = `${Math.floor(share * 100)}%  ${printable(detail)}  ${left} left`;
     if (!this.#terminal) return note(text);
     const bar = '█'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '░');
     process.stderr.write(`\r${`${bar} ${text}`.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);

@@ -1,12 +1,11 @@
 import { extname } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
 import { writeOutFile } from '../../src/formats/output-file.js';
 import { DATE_ORDERS, DECIMAL_MARKS } from '../../src/formats/tables/table.js';
 import type { MetadataFormat, MetadataImportOptions, MetadataReport } from '../../src/index.js';
 import { formatCount, UsageError } from '../../storage/errors.js';
 import { withStore } from '../command.js';
-import { counted, formatBytes, note, print, printJson } from '../print.js';
+import { counted, formatBytes, note, print, printFile, printJson } from '../print.js';
 
 const MAX_LISTED = 10;
 const FILE_FORMATS: MetadataFormat[] = ['csv', 'json', 'ndjson', 'parquet', 'arrow'];
@@ -41,8 +40,7 @@ export function metadata(program: Command): void {
     .argument('[out]', `a file ending in .${FILE_FORMATS.join(', .')} (default: CSV on stdout)`)
     .action((out: string | undefined, _flags: unknown, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
-        if (out === undefined || out === '-')
-          return void process.stdout.write(await buffer(store.metadata.export(json ? 'json' : 'csv')));
+        if (out === undefined || out === '-') return printFile(store.metadata.export(json ? 'json' : 'csv'));
         const format = FILE_FORMATS.find((each) => `.${each}` === extname(out).toLowerCase());
         if (!format) throw new UsageError(`${out} must end in one of .${FILE_FORMATS.join(', .')}.`);
         const bytes = await writeOutFile(out, store.metadata.export(format));

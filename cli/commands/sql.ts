@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { extname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
@@ -14,7 +13,7 @@ import {
 import { decodeText } from '../../src/text/decode.js';
 import { QueryError, UsageError } from '../../storage/errors.js';
 import { addSqlLimitFlags, type SqlLimitFlags, sqlLimits, whenInterrupted, withStore } from '../command.js';
-import { formatBytes, note, printJson } from '../print.js';
+import { formatBytes, note, printFile, printJson } from '../print.js';
 import { addSparkFlags, sparkOf } from '../spark.js';
 
 interface Flags extends SqlLimitFlags {
@@ -43,7 +42,7 @@ export function sql(program: Command): void {
     return withStore(command, sqlLimits(flags), async (store, { json }) => {
       const format = formatOf(flags, json);
       const text = query === '-' ? decodeText(await buffer(process.stdin), 'Standard input') : query;
-      const { sql, params } = text.startsWith('{')
+      const { sql, params } = text.trimStart().startsWith('{')
         ? parseJsonQuery(text)
         : { sql: text, params: parseParams(flags.params) };
       if (!(await store.layout())) note(`There is no store at ${store.location}, so the tables are empty.`);
@@ -52,10 +51,7 @@ export function sql(program: Command): void {
       const parts = sparkOf(command)
         ? bytesFromSpark(store, { sql, params }, format, signal)
         : store.sqlBytes(sql, format, { params, signal });
-      if (flags.out === undefined) {
-        for await (const part of parts) if (!process.stdout.write(part)) await once(process.stdout, 'drain');
-        return;
-      }
+      if (flags.out === undefined) return printFile(parts);
       const bytes = await writeOutFile(flags.out, parts).catch((error: unknown) => {
         throw signal?.aborted ? new QueryError(`Interrupted, so ${flags.out} was not written.`) : error;
       });

@@ -5,6 +5,7 @@ import type { Storage } from '../../storage/storage.js';
 import { checkChoice } from '../arguments.js';
 import { writeOutFile } from '../formats/output-file.js';
 import { findSlide } from '../slides/lookup.js';
+import { safeFileName } from '../text/file-name.js';
 import type { ShareManifest } from './details.js';
 import { encodeFeatures, encodeNpy } from './encode.js';
 import { stemOf } from './find-files.js';
@@ -90,11 +91,10 @@ export async function exportFeatures(
 
 /** Other tools expect a slide's name less its extension. Where two slides share that, all keep their whole ids. */
 function fileStems(fileIDs: string[]): string[] {
-  const safe = (name: string): string =>
-    name.replace(
-      /[%/\\:*?"<>|]|^\./g,
-      (character) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`,
-    );
+  const escaped = (character: string): string =>
+    Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&');
+  // a.coords.npy holds the positions of a.npy.
+  const safe = (name: string): string => safeFileName(name.replace(/%|\.(?=coords$)/gi, escaped), escaped);
   const stems = fileIDs.map((id) => stemOf(id) || id);
   return (new Set(stems.map((stem) => stem.toLowerCase())).size === stems.length ? stems : fileIDs).map(safe);
 }

@@ -1,3 +1,4 @@
+import { guardFormula } from '../../text/formulas.js';
 import type { Value, ValueType } from '../result.js';
 import type { Encoder } from './index.js';
 import { valueText } from './text.js';
@@ -14,9 +15,7 @@ export const encodeCsv: Encoder = async function* ({ columns, batches }) {
 
 function field(value: Value, type: ValueType): string {
   if (value === null) return '';
-  let text = valueText(value, type);
-  // A spreadsheet would run such text as a formula; the apostrophe is its own mark for "this is text".
-  if (type.kind === 'text' && /^[=+\-@\t\r]/.test(text)) text = `'${text}`;
+  const text = type.kind === 'text' ? guardFormula(valueText(value, type)) : valueText(value, type);
   // Semicolons and tabs separate fields in some locales.
   return text === '' || /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

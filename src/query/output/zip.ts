@@ -1,6 +1,7 @@
 import { QueryError } from '../../../storage/errors.js';
 import { ZipLayout } from '../../formats/zip.js';
 import { codecOf, imageTypes, isTiff } from '../../imaging/image-types.js';
+import { safeFileName } from '../../text/file-name.js';
 import type { Encoder } from './index.js';
 import { valueText } from './text.js';
 
@@ -18,8 +19,7 @@ function shortened(text: string): string {
     .replace(/^\ufffd+/, '');
 }
 
-/** No part of a name can be read as a folder, a drive, a hidden file or a command's option. */
-const safeName = (text: string): string => shortened(text).replace(/[\p{Cc}/\\:*?"<>|]|^[.-]|^$/gu, '_');
+const safeName = (text: string): string => safeFileName(shortened(text), () => '_') || '_';
 
 function extensionOf(content: Uint8Array): string {
   const codec = codecOf(content);

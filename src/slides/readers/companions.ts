@@ -19,8 +19,12 @@ export async function companionsOf({ path, name }: SourceFile): Promise<Companio
   const extension = extname(path).toLowerCase();
   const read = async (file: string, shown: string): Promise<Map<string, string>> =>
     parseIni(await readFile(file).catch((error: unknown) => Promise.reject(inputError(shown, error))));
-  const named = (settings: Map<string, string>, key: RegExp): string[] =>
-    [...settings].filter(([candidate, file]) => key.test(candidate) && file).map(([, file]) => file);
+  const named = (settings: Map<string, string>, key: RegExp): string[] => {
+    const files = [...settings].filter(([each, file]) => key.test(each) && file).map(([, file]) => file);
+    const outside = files.find((file) => file.split(/[/\\]/).includes('..'));
+    if (outside === undefined) return files;
+    throw new InputError(`${name} names "${outside}", outside its folder. Copy the slide again, whole.`);
+  };
 
   if (extension === '.vms' || extension === '.vmu') {
     const settings = await read(path, name);

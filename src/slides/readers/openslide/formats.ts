@@ -28,9 +28,21 @@ const CZI_LOSSLESS = [0, 2, 5, 6];
 /** JPEG in its old and new forms, Aperio's two JPEG 2000s, the registered one, and WebP. */
 const TIFF_LOSSY = [6, 7, 33003, 33005, 34712, 50001];
 
+/** OpenSlide reads no longer file as a VMS or VMU one. */
+const MAX_VMS_BYTES = 2 ** 16;
+
+/** OpenSlide knows such a file under any name, and would open whatever paths an upload gives in it. */
+async function refuseLoneVms(file: InputFile): Promise<undefined> {
+  const start = await file.read(0, Math.min(file.size, MAX_VMS_BYTES), 'its header');
+  if (!start.includes('Virtual Microscope Specimen]')) return undefined;
+  throw new InputError(
+    `${file.name} only lists the files of a Hamamatsu slide. Ingest it from their folder, with its name ending in .vms or .vmu.`,
+  );
+}
+
 async function withCompanions(file: InputFile): Promise<NativeFormat | undefined> {
   const companions = await companionsOf(file);
-  if (!companions) return undefined;
+  if (!companions) return refuseLoneVms(file);
   const { format, settings, files } = companions;
   const missing = files.filter((name) => !existsSync(join(dirname(file.path), name)));
   if (missing.length > 0) {

@@ -188,3 +188,11 @@ test.each([
 ])('%s is refused if OpenSlide would give only a part of it (%#)', async (name, files, cause) => {
   await expect(describeFile(join(folderOf(files), name))).rejects.toThrow(cause);
 });
+
+test.each([
+  ['in/a.vms', { 'in/a.vms': vms(1).replace('a.jpg', '../a.jpg'), 'a.jpg': '1' }, 'outside its folder'],
+  ['a.mrxs', { 'a.mrxs': '1', 'a/Slidedat.ini': '[DATAFILE]\nFILE_0 = ..\\b.dat' }, 'outside its folder'],
+  ['upload', { ...vmsImages, upload: vms(1) }, 'only lists the files'],
+])("%s can't lead OpenSlide to other files", async (name, files, cause) => {
+  await expect(describeFile(join(folderOf(files), name))).rejects.toThrow(cause);
+});
