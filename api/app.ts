@@ -1,17 +1,20 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import type { Logger } from 'pino';
 import type { Store } from '../src/store.js';
+import { Visit } from './access/visit.js';
 import { sendError, sendProblem } from './problem.js';
 import { Router } from './router.js';
 import { routes } from './routes.js';
 import { webFiles } from './web-page.js';
 
-export function createApp(store: Store, log: Logger, readOnly: boolean): Express {
+export function createApp(store: Store, log: Logger): Express {
   const app = express().disable('x-powered-by');
-  const router = new Router(store, routes, readOnly);
+  const router = new Router(store, routes);
   app.use((request, response, next) => router.answer(request, response) ?? next());
   app.use(webFiles);
-  app.use(({ method, path }, response) => {
+  app.use((request, response) => {
+    const { method, path } = request;
+    Visit.of(request).authorize();
     const allowed = router.methodsAt(path).join(', ');
     if (!allowed) return sendProblem(response, 404, `There is no route ${method} ${path}.`);
     sendProblem(response.setHeader('Allow', allowed), 405, `This address takes ${allowed}.`);

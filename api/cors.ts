@@ -1,13 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { UsageError } from '../storage/errors.js';
-import { PREFIX as IIIF_PREFIX } from './iiif/service.js';
 import { sendProblem } from './problem.js';
 
 /** The POST routes that change nothing. */
 const POSTED_READS = /^\/v1\/(sql|tiles|features\/[^/?]+\/search)\/?(\?|$)/;
-
-/** A browser's Origin never has a path, not even a slash. The IIIF validator's has. */
-const NOT_A_BROWSERS = /^https?:\/\/[^/]+\//;
 
 const isRead = (method: string | undefined, url: string): boolean =>
   method === 'GET' || method === 'HEAD' || (method === 'POST' && POSTED_READS.test(url));
@@ -23,32 +19,32 @@ function originOf(text: string): string {
   );
 }
 
-/**
- * Lets pages from the given origins read, and never write. The function returned sets a response's headers, and says
- * whether it has answered the request, as it does a preflight.
- */
-export function corsPolicy(
-  origins: string | readonly string[] = [],
-): (request: IncomingMessage, response: ServerResponse) => boolean {
-  const allowed = new Set([origins].flat().map(originOf));
-  const allowsAll = allowed.has('*');
+/** Lets pages from the given origins read, and never write. They send a token themselves: cookies are not shared. */
+export class Cors {
+  readonly #origins: Set<string>;
 
-  return (request, response) => {
+  constructor(origins: string | readonly string[] = []) {
+    this.#origins = new Set([origins].flat().map(originOf));
+  }
+
+  get isOn(): boolean {
+    return this.#origins.size > 0;
+  }
+
+  allows(origin: string, { method, url }: IncomingMessage): boolean {
+    return this.#granted(origin) !== undefined && isRead(method, url!);
+  }
+
+  /** Sets a response's headers, and says whether it has answered the request, as it does a preflight. */
+  answered(request: IncomingMessage, response: ServerResponse): boolean {
     const { method, headers } = request;
+    if (!this.isOn && method !== 'OPTIONS') return false;
     const { origin } = headers;
-    const url = request.url!;
-    const isIiif = url.startsWith(IIIF_PREFIX);
-    if (allowed.size === 0 && !isIiif && method !== 'OPTIONS') return false;
-
-    // IIIF's own tools expect `*`. A page can read another origin only by a request that names its own.
-    const isIiifTool = isIiif && (origin === undefined || NOT_A_BROWSERS.test(origin));
-    const granted = allowsAll || isIiifTool ? '*' : origin !== undefined && allowed.has(origin) && origin;
+    const granted = this.#granted(origin);
     const askedMethod = method === 'OPTIONS' ? headers['access-control-request-method'] : undefined;
-    if (!allowsAll) response.setHeader('Vary', 'Origin');
+    if (granted !== '*') response.setHeader('Vary', 'Origin');
 
-    if (!granted || !isRead(askedMethod ?? method, url)) {
-      // A 304 would revive the copy that the page had got as an <img>, with that copy's `*`.
-      if (isIiif) delete headers['if-none-match'];
+    if (!granted || !isRead(askedMethod ?? method, request.url!)) {
       if (!askedMethod) return false;
       const detail = granted
         ? 'Pages from other origins may only read.'
@@ -69,5 +65,10 @@ export function corsPolicy(
       })
       .end();
     return true;
-  };
+  }
+
+  #granted(origin: string | undefined): string | undefined {
+    if (this.#origins.has('*')) return '*';
+    return origin !== undefined && this.#origins.has(origin) ? origin : undefined;
+  }
 }

@@ -14,7 +14,8 @@ export class JobService {
 
   constructor(server: Server, store: Store, log: Logger, importFolder: ImportFolder) {
     this.jobs = new Jobs(store, (error) => log.error({ err: error }, 'job failed'), undefined, importFolder);
-    server.on('connection', (socket: Socket) => JobService.#bySocket.set(socket, this));
+    for (const event of ['connection', 'secureConnection'])
+      server.on(event, (socket: Socket) => JobService.#bySocket.set(socket, this));
   }
 
   static of(request: IncomingMessage): JobService {

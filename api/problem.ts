@@ -1,4 +1,5 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
+import { TLSSocket } from 'node:tls';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import { messageOf, TilehouseError } from '../storage/errors.js';
@@ -30,7 +31,9 @@ export function sendError(response: ServerResponse, error: unknown, log: Logger)
   // Breaking the connection is the only way left to say that the body is incomplete.
   if (response.headersSent) {
     // An HTTP/1.0 client, as nginx is by default, would take an orderly close for the body's end.
-    if (!response.chunkedEncoding) response.socket?.resetAndDestroy();
+    // TLS has no reset, and needs none: a close without its farewell is an error.
+    if (!response.chunkedEncoding && !(response.socket instanceof TLSSocket))
+      response.socket?.resetAndDestroy();
     return void response.destroy();
   }
   const explained = error instanceof TilehouseError || status < 500;

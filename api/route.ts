@@ -25,7 +25,7 @@ interface Declaration<Path extends string, Params, Query, Body> {
   /** OpenAPI's `operationId`, which generated clients take as a function's name. Unique. */
   name: string;
   summary: string;
-  /** Marks a POST that changes nothing, and so is answered by a read-only server. */
+  /** Marks a route that is no GET but changes no data, and so is open to read tokens and on a read-only server. */
   onlyReads?: boolean;
   /** The path's parameters that are more than text. */
   params?: z.ZodType<Params> & z.ZodObject;

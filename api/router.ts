@@ -2,21 +2,17 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse as parseQuery } from 'node:querystring';
 import type { Store } from '../src/store.js';
 import { UsageError } from '../storage/errors.js';
+import { Visit } from './access/visit.js';
 import { readJson } from './bodies.js';
 import { parse } from './parameters.js';
-import { sendProblem } from './problem.js';
 import { type Call, parameterNames, type Route } from './route.js';
 
-/** Finds a request's route in a table, checks the request against the route's schemas, and calls it. */
+/** Finds a request's route in a table, checks the caller's rights and the route's schemas, and calls it. */
 export class Router {
   readonly #store: Store;
   readonly #entries: { route: Route; pattern: RegExp; names: string[] }[];
 
-  constructor(
-    store: Store,
-    routes: Route[],
-    private readonly readOnly: boolean,
-  ) {
+  constructor(store: Store, routes: Route[]) {
     this.#store = store;
     this.#entries = routes.map((route) => ({
       route,
@@ -34,16 +30,10 @@ export class Router {
     for (const { route, pattern, names } of this.#entries) {
       const match = route.method === method && pattern.exec(path);
       if (!match) continue;
-      if (this.readOnly && method !== 'GET' && !route.onlyReads) {
-        sendProblem(
-          response,
-          403,
-          'This server is read-only. Send changes to one that was started without --read-only.',
-        );
-        return Promise.resolve();
-      }
       const params: Record<string, unknown> = {};
       for (let n = 0; n < names.length; n++) params[names[n]!] = decodePart(match[n + 1]!);
+      const visit = Visit.of(request);
+      visit.authorize(route, params);
       const call: Call = {
         store: this.#store,
         request,
@@ -52,9 +42,11 @@ export class Router {
         query: route.query && parse(route.query, mark < 0 ? {} : parseQuery(url.slice(mark + 1))),
         body: undefined,
       };
-      const schema = route.body;
-      if (!schema) return Promise.resolve(route.answer(call));
-      return readJson(request).then((body) => route.answer({ ...call, body: parse(schema, body, 'body') }));
+      return visit.answer(this.#store.storage, () => {
+        const schema = route.body;
+        if (!schema) return Promise.resolve(route.answer(call));
+        return readJson(request).then((body) => route.answer({ ...call, body: parse(schema, body, 'body') }));
+      });
     }
     return undefined;
   }

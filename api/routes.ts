@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { accessRoutes } from './access/routes.js';
 import { annotationRoutes } from './annotations.js';
 import { sendJson } from './bodies.js';
 import { catalogRoutes } from './catalog.js';
@@ -40,6 +41,7 @@ export const routes: Route[] = [
     responses: { 200: json(z.looseObject({ openapi: z.string() })) },
     answer: ({ response }) => sendJson(response, (document ??= describeRoutes(routes))),
   }),
+  ...accessRoutes,
   ...slideRoutes,
   ...annotationRoutes,
   ...featureRoutes,

@@ -12,6 +12,7 @@ import { withCurrentSlide } from '../src/slides/stored-slide.js';
 import { primed } from '../src/query/result.js';
 import { crc32 } from '../storage/checksum.js';
 import { NotFoundError } from '../storage/errors.js';
+import { Visit } from './access/visit.js';
 import { sendJson } from './bodies.js';
 import { answeredFromCache, cacheHeaders, sendFromSlide, varying } from './caching.js';
 import { colourQuery, imageContent, imageFormat, PIXELS } from './images.js';
@@ -49,6 +50,8 @@ const thumbnailQuery = colourQuery.extend({
 /** What identifies a patient stays out of browsers' caches. */
 const NEVER_CACHED = { 'Cache-Control': 'no-store' };
 
+const HIDDEN_FROM_LINKS = { metadata: {}, hasIdentifiers: false, associatedImages: [] };
+
 /** Everything under /v1/slides but single tiles, which are direct routes. */
 export const slideRoutes = [
   route({
@@ -66,7 +69,7 @@ export const slideRoutes = [
     summary: 'One slide, with its levels and labels.',
     responses: { 200: json(slideInfo) },
     async answer({ store, request, response, params: { id } }) {
-      const labels = await describeLabels(store.storage, id);
+      const labels = Visit.of(request).prefix ? HIDDEN_FROM_LINKS : await describeLabels(store.storage, id);
       // Labels change within a generation, and may identify a patient.
       const variant = `-${crc32(Buffer.from(JSON.stringify(labels)))}`;
       await sendFromSlide(store, { request, response, id, variant }, async ({ manifest }) => ({

@@ -4,6 +4,7 @@ import type { Store } from '../src/store.js';
 import type { Allocate } from '../storage/backend.js';
 import { formatCount, LimitError, TilehouseError } from '../storage/errors.js';
 import { readTiles } from '../storage/tiles/read-tiles.js';
+import { Visit } from './access/visit.js';
 import { responseMemory } from './response-memory.js';
 import { type Call, media, route } from './route.js';
 
@@ -38,7 +39,13 @@ export const tileBatchRoute = route({
   answer: answerTileBatch,
 });
 
-async function answerTileBatch({ store, response, body }: Call<object, unknown, Selection[]>): Promise<void> {
+async function answerTileBatch({
+  store,
+  request,
+  response,
+  body,
+}: Call<object, unknown, Selection[]>): Promise<void> {
+  Visit.of(request).ids = [...new Set(body.map(({ fileID }) => fileID))];
   if (body.reduce((sum, { tileIndexes }) => sum + tileIndexes.length, 0) > MAX_CELLS)
     throw new LimitError(`That is over ${formatCount(MAX_CELLS)} tiles. Ask for them in parts.`);
   const parts: Buffer[] = [];

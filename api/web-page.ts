@@ -4,15 +4,24 @@ import express, { type Response } from 'express';
 import { NotFoundError } from '../storage/errors.js';
 import { media, route } from './route.js';
 
-/** The page may load nothing from anywhere else. OpenSeadragon sets styles, and decodes in a worker made from a blob. */
-const CONTENT_SECURITY_POLICY =
-  "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; worker-src 'self' blob:";
+const SECURITY_HEADERS = {
+  // The page may load nothing from anywhere else. OpenSeadragon sets styles, and decodes in a worker made from a blob.
+  'Content-Security-Policy':
+    "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; worker-src 'self' blob:; " +
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+  'X-Frame-Options': 'DENY',
+  'X-Content-Type-Options': 'nosniff',
+  // The page's address may hold a link's secret.
+  'Referrer-Policy': 'no-referrer',
+  'Cache-Control': 'private, no-cache',
+};
 
 /** The web app's bundled files. */
 export const webFiles = express.static(
   dirname(createRequire(import.meta.url).resolve('#dist/web/index.html')),
   {
-    setHeaders: (response) => response.setHeader('Content-Security-Policy', CONTENT_SECURITY_POLICY),
+    redirect: false,
+    setHeaders: (response) => response.setHeaders(new Map(Object.entries(SECURITY_HEADERS))),
   },
 );
 

@@ -21,6 +21,7 @@ import { serve } from './commands/serve.js';
 import { sparkTables } from './commands/spark-tables.js';
 import { sql } from './commands/sql.js';
 import { stream } from './commands/stream/index.js';
+import { tokens } from './commands/tokens.js';
 import { verify } from './commands/verify.js';
 import { note, printJson } from './print.js';
 
@@ -29,6 +30,7 @@ const commands = [
   demo,
   ingest,
   serve,
+  tokens,
   sql,
   ls,
   info,

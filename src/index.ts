@@ -19,6 +19,8 @@ export type { TileRange, TileRect } from '../indexer/ranges.js';
 export type { Cell } from '../indexer/z-order.js';
 export type { Layout } from '../storage/layout.js';
 export type { Problem, VerifyReport } from '../storage/verify.js';
+export type { SlideLink } from './access/derived-grants.js';
+export type { TokenInfo, TokenOptions, Tokens } from './access/tokens.js';
 export type { Annotations, ExportAnnotationsOptions } from './annotations/annotations.js';
 export type { ImportAnnotationsOptions, ImportAnnotationsResult } from './annotations/import.js';
 export type { AnnotationClass, AnnotationFrame, LayerInfo } from './annotations/layer.js';

@@ -6,6 +6,7 @@ import { Storage } from '../storage/storage.js';
 import { type Format, FORMATS } from '../storage/table-formats.js';
 import { type Scheme, SCHEMES } from '../storage/tiles/schemes.js';
 import { type VerifyReport, verifyStorage } from '../storage/verify.js';
+import { Tokens } from './access/tokens.js';
 import { Annotations } from './annotations/annotations.js';
 import { checkChoice, checkWhole } from './arguments.js';
 import type { SparkOptions } from './cluster/settings.js';
@@ -102,6 +103,8 @@ export class Store {
   readonly models: Models = new Models(this);
   /** Shapes drawn on slides, in layers. */
   readonly annotations: Annotations = new Annotations(this);
+  /** Who may use the store's servers. */
+  readonly tokens: Tokens = new Tokens(this);
 
   /** @internal */
   constructor(

@@ -5,6 +5,7 @@ import { type DataSet, encodeJson } from '../../src/formats/dicom/data-set.js';
 import { type DicomPath, levelsAt, requireStudy } from '../../src/slides/dicom/studies.js';
 import { type StoredSlide, withCurrentSlide } from '../../src/slides/stored-slide.js';
 import { ConflictError } from '../../storage/errors.js';
+import { Visit } from '../access/visit.js';
 import { answeredFromCache, cacheHeaders, varying } from '../caching.js';
 import { publicAddress } from '../public-address.js';
 import { sendResult } from '../results.js';
@@ -24,18 +25,17 @@ export type DicomCall<Query = object> = Call<DicomPath, Query & z.infer<typeof a
 
 export function serviceRoot(request: IncomingMessage): string {
   const { headers, socket } = request;
-  const address = publicAddress(request);
+  const root = `${publicAddress(request)}/dicomweb`;
   // Python's dicomweb-client leaves the port out of Host, and then follows the addresses that it is given.
-  const lostPort =
+  const mayLackPort =
     headers['user-agent']?.startsWith('python-requests/') &&
-    !/:\d+$/.test(address) &&
     !Object.keys(headers).some((name) => name.startsWith('x-forwarded-'));
-  return `${address}${lostPort ? `:${socket.localPort}` : ''}/dicomweb`;
+  return mayLackPort ? root.replace(/^\w+:\/\/[^/]+(?<!:\d+)(?=\/)/, `$&:${socket.localPort}`) : root;
 }
 
 /** Answers from the slide, and its levels, that the address names. */
 export async function withLevels(
-  { store: { storage }, params, response }: DicomCall,
+  { store: { storage }, params, request, response }: DicomCall,
   answer: (slide: StoredSlide, levels: number[]) => Promise<void>,
 ): Promise<void> {
   const once = (slide: StoredSlide): Promise<void> => {
@@ -43,7 +43,9 @@ export async function withLevels(
       throw new ConflictError(`Slide "${slide.manifest.id}" changed while it was sent.`);
     return answer(slide, levelsAt(slide.manifest, params));
   };
-  return withCurrentSlide(storage, await requireStudy(storage, params.study!), once, slideThisTurn);
+  const id = await requireStudy(storage, params.study!);
+  Visit.of(request).ids = [id];
+  return withCurrentSlide(storage, id, once, slideThisTurn);
 }
 
 const JSON_TYPES = ['application/dicom+json', 'application/json'];

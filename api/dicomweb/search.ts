@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { search, type Search } from '../../src/slides/dicom/search.js';
+import { studyUid } from '../../src/slides/dicom/uids.js';
 import { UsageError } from '../../storage/errors.js';
+import { Visit } from '../access/visit.js';
 import { flag, integer } from '../parameters.js';
 import { route, type Route } from '../route.js';
 import {
@@ -48,8 +50,10 @@ async function answerSearch(call: DicomCall<SearchQuery>, target: Search['target
         );
       return [name, [value].flat()] as const;
     });
+  const linked = Visit.of(request).grant?.slide;
   const { count, matches, remaining, ignored } = await search(store.storage, {
     ...params,
+    ...(linked !== undefined && { study: studyUid(linked) }),
     target,
     keys: Object.fromEntries(keys),
     fields: [query.includefield ?? []].flat().flatMap((list) => list.split(',').map((name) => name.trim())),

@@ -10,7 +10,8 @@ import { ConflictError, UsageError } from '../../storage/errors.js';
 import { itemManifestKey } from '../../storage/manifest.js';
 import { whenInterrupted, withStore } from '../command.js';
 import { alignColumns, counted, formatBytes, note, print, printJson } from '../print.js';
-import { addAddressFlags, serveUntilInterrupted } from './serve.js';
+import { addAddressFlags } from './address-flags.js';
+import { serveUntilInterrupted } from './serve.js';
 
 const DEMO_ID = 'demo.svs';
 const DEMO_SET = 'demo';
@@ -24,7 +25,9 @@ export function demo(program: Command): void {
       .option('--serve', 'then serve the store over HTTP'),
   ).action(({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
     if (!serve && Object.keys(address).length > 0) {
-      throw new UsageError('--host and --port say where to serve. Add --serve, or leave them out.');
+      throw new UsageError(
+        'Flags such as --host and --port say how to serve. Add --serve, or leave them out.',
+      );
     }
     return withStore(command, {}, async (store, flags) => {
       const { status, slide } = await ensureSample(store);

@@ -11,18 +11,8 @@ import {
   wholeNumber,
   withStore,
 } from '../command.js';
-import { counted, note, print, printJson } from '../print.js';
-
-export function addAddressFlags(command: Command): Command {
-  return command
-    .option('--host <host>', 'the address to listen on (default: 127.0.0.1)')
-    .option('--port <port>', 'the port; 0 takes any free one (default: 8080)', wholeNumber(0, 65535))
-    .option(
-      '--cors <origin>',
-      'let pages from this origin, or * for any, read from the server; repeatable',
-      (origin: string, earlier: string[] = []) => [...earlier, origin],
-    );
-}
+import { counted, print, printJson } from '../print.js';
+import { addAddressFlags, warnIfExposed } from './address-flags.js';
 
 export function serve(program: Command): void {
   addSqlLimitFlags(
@@ -48,17 +38,16 @@ export async function serveUntilInterrupted(
   const { serve } = await import('../../api/index.js');
   const { serveInWorkers } = await import('../cluster.js');
   const slides = (await store.listSlides()).length;
-  const server = await serveInWorkers(flags.workers ?? 1, () => serve(store, flags), interrupted);
+  const privateToken = flags.untilInputEnds ? process.env['TILEHOUSE_PRIVATE_TOKEN'] : undefined;
+  const server = await serveInWorkers(
+    flags.workers ?? 1,
+    () => serve(store, { ...flags, privateToken }),
+    interrupted,
+  );
   if (!server) return;
-  warnIfExposed(server.url, flags.readOnly);
+  warnIfExposed(server.url, flags);
   if (flags.json) printJson({ url: server.url, store: store.location, slides });
   else print(`Serving ${counted(slides, 'slide')} from ${store.location} at ${server.url}`);
   await interrupted;
   await server.close();
-}
-
-export function warnIfExposed(url: string, readOnly = false): void {
-  if (!/^(127\.[\d.]+|localhost|\[::1\])$/.test(new URL(url).hostname)) {
-    note(`Anyone who can reach this address can ${readOnly ? 'read' : 'read, upload and remove'} slides.`);
-  }
 }

@@ -46,13 +46,10 @@ test('by default no page from elsewhere is granted anything', async () => {
     for (const read of READS) expect(await grantsOf(url, read, origin), read[1]).toEqual([null, null]);
 });
 
-test("only IIIF grants * to a request that names no browser's origin", async () => {
+test("not even IIIF grants anything to a request that names no browser's origin", async () => {
   const url = await start();
-  for (const headers of [{}, { Origin: 'http://iiif.io/' }]) {
-    for (const [method, path] of READS)
-      expect(await grantOf(url + path, method, headers), path).toBe(path.startsWith('/iiif') ? '*' : null);
-  }
-  expect((await fetch(url + READS[1][1])).headers.get('Vary')).toBe('Origin');
+  for (const headers of [{}, { Origin: 'http://iiif.io/' }])
+    for (const [method, path] of READS) expect(await grantOf(url + path, method, headers), path).toBe(null);
 });
 
 test('a listed origin may read, with headers of its own, and may not write', async () => {

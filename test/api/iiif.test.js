@@ -31,7 +31,8 @@ for (const codec of ['png', 'jpeg']) {
     const id = `squares-${codec}`;
     await store.ingest(image, { id, codec });
     const beyond = ['format_gif', 'format_tif', 'linkheader_canonical', 'linkheader_profile', 'rot_mirror'];
-    const outcomes = await python('validate_iiif.py', new URL(url).host, id, ...beyond, 'rot_mirror_180');
+    const { host } = new URL(await serveStore(store, { cors: '*' }));
+    const outcomes = await python('validate_iiif.py', host, id, ...beyond, 'rot_mirror_180');
     expect(Object.keys(outcomes)).toEqual(expect.arrayContaining(['cors', 'size_bwh', ...beyond]));
     expect(Object.entries(outcomes).filter(([, outcome]) => outcome !== 'passed')).toEqual([]);
   });
@@ -186,7 +187,7 @@ test('addresses keep an odd id, and follow a proxy', async () => {
   expect((await fetch(`${(await redirected.json()).id}/full/10,/0/default.jpg`)).status).toBe(200);
   const forwarded = { 'X-Forwarded-Proto': 'https', 'X-Forwarded-Host': 'a.example, b.example' };
   for (const [headers, address] of [
-    [{ Host: 'a.example:81' }, 'http://a.example:81'],
+    [{ Host: 'a.localhost:81' }, 'http://a.localhost:81'],
     [{ ...forwarded, 'X-Forwarded-Port': '443', 'X-Forwarded-Prefix': '/wsi/' }, 'https://a.example/wsi'],
     [{ 'X-Forwarded-Host': 'not <a> host' }, url],
   ]) {

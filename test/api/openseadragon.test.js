@@ -125,20 +125,17 @@ testWith(
   }),
 );
 
-testWith('chromium')(
-  "without --cors a page can't read an IIIF image, even one that it has cached",
-  async () => {
-    const { page } = await openSite();
-    const url = await serveSlide(await makeSlide(), {});
-    const outcomes = await page.evaluate(async (address) => {
-      const read = (options) =>
-        fetch(address, options).then(
-          ({ type }) => type,
-          () => 'refused',
-        );
-      await Object.assign(new globalThis.Image(), { src: address }).decode();
-      return [await read({ cache: 'force-cache' }), await read()];
-    }, `${url}/iiif/3/slide/0,0,64,64/max/0/default.jpg`);
-    expect(outcomes).toEqual(['refused', 'refused']);
-  },
-);
+testWith('chromium')('without --cors a page can neither read nor show an IIIF image', async () => {
+  const { page } = await openSite();
+  const url = await serveSlide(await makeSlide(), {});
+  const outcomes = await page.evaluate(async (address) => {
+    const read = (options) =>
+      fetch(address, options).then(
+        ({ type }) => type,
+        () => 'refused',
+      );
+    const shown = Object.assign(new globalThis.Image(), { src: address }).decode();
+    return [await shown.catch(() => 'refused'), await read()];
+  }, `${url}/iiif/3/slide/0,0,64,64/max/0/default.jpg`);
+  expect(outcomes).toEqual(['refused', 'refused']);
+});

@@ -39,8 +39,8 @@ export async function temporaryStore({ location = join(temporaryFolder(), 'store
 }
 
 /** Serves the store on a free loopback port, and gives its address. */
-export async function serveStore(store) {
-  const server = await serve(store, { port: 0 });
+export async function serveStore(store, options) {
+  const server = await serve(store, { port: 0, ...options });
   cleanups.push(() => server.close());
   return server.url;
 }

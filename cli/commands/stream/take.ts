@@ -9,8 +9,8 @@ import { UsageError } from '../../../storage/errors.js';
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../../command.js';
 import { counted, formatCount, note, print, printJson } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
+import { addAddressFlags, addressOptions, warnIfExposed } from '../address-flags.js';
 import { addOptionFlags } from '../recon/options.js';
-import { addAddressFlags, warnIfExposed } from '../serve.js';
 
 interface Flags extends ServeOptions {
   id: string;
@@ -108,14 +108,14 @@ const lineOf = ({ framesStored, framesUsed, error }: StreamStatus): string =>
   `${counted(framesStored, 'frame')}${error === null ? '' : `, error ${error.toPrecision(3)} from ${formatCount(framesUsed)}`}`;
 
 async function sourcesOf(store: Store, flags: Flags, say: (message: string) => void): Promise<Source[]> {
-  const { id, kafka: brokers, topic: topics, batchMs, fromEnd, host, port, cors } = flags;
+  const { id, kafka: brokers, topic: topics, batchMs, fromEnd, host, port } = flags;
   if (brokers ? !topics : (topics ?? batchMs ?? fromEnd))
     throw new UsageError("For Kafka give both --kafka and --topic. For HTTP give none of Kafka's options.");
   const server: Source = async (stream, signal) => {
     const { serve } = await import('../../../api/index.js');
-    const running = await serve(store, { host, port, cors });
+    const running = await serve(store, addressOptions(flags));
     const { url } = running;
-    warnIfExposed(url);
+    warnIfExposed(url, flags);
     if (!brokers) say(`Send messages to ${url}/v1/streams/${encodeURIComponent(id)}`);
     say(`Watch at ${url}/#/reconstructions/${encodeURIComponent(id)}?wait`);
     return async () => {
