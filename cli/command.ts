@@ -10,16 +10,22 @@ export interface GlobalFlags {
   json?: boolean;
 }
 
+/** Also applies those that say how a store is opened. */
+export function globalFlags(command: Command): GlobalFlags {
+  const flags = command.optsWithGlobals<GlobalFlags>();
+  // Workers open the store anew, and inherit these.
+  if (flags.localDir) process.env['TILEHOUSE_LOCAL_DIR'] = resolve(flags.localDir);
+  if (flags.diskCache !== undefined) process.env['TILEHOUSE_DISK_CACHE_MB'] = String(flags.diskCache);
+  return flags;
+}
+
 /** Opens the store that the flags name, for the length of `use`. */
 export async function withStore(
   command: Command,
   options: StoreOptions,
   use: (store: Store, flags: GlobalFlags) => Promise<void>,
 ): Promise<void> {
-  const flags = command.optsWithGlobals<GlobalFlags>();
-  // Workers open the store anew, and inherit these.
-  if (flags.localDir) process.env['TILEHOUSE_LOCAL_DIR'] = resolve(flags.localDir);
-  if (flags.diskCache !== undefined) process.env['TILEHOUSE_DISK_CACHE_MB'] = String(flags.diskCache);
+  const flags = globalFlags(command);
   const { openStore } = await import('../src/store.js');
   const store = await openStore(flags.store, { spark: sparkOf(command), ...options });
   try {

@@ -6,6 +6,7 @@ import { wholeNumber } from './command.js';
 import { annotations } from './commands/annotations.js';
 import { convert } from './commands/convert.js';
 import { demo } from './commands/demo.js';
+import { doctor } from './commands/doctor.js';
 import { exportCommand } from './commands/export.js';
 import { features } from './commands/features/index.js';
 import { images } from './commands/images/index.js';
@@ -46,6 +47,7 @@ const commands = [
   rm,
   verify,
   convert,
+  doctor,
   sparkTables,
 ];
 

@@ -1,6 +1,7 @@
 import { recover } from '../storage/commit.js';
 import { NotFoundError } from '../storage/errors.js';
 import { checkLayout, type Layout, readLayout } from '../storage/layout.js';
+import { storeLocation } from '../storage/location.js';
 import { openBackend } from '../storage/open-backend.js';
 import { Storage } from '../storage/storage.js';
 import { type Format, FORMATS } from '../storage/table-formats.js';
@@ -67,7 +68,7 @@ export interface VerifyOptions {
 export async function openStore(location?: string, options: StoreOptions = {}): Promise<Store> {
   checkChoice('scheme', options.scheme, SCHEMES);
   checkChoice('format', options.format, FORMATS);
-  const backend = openBackend(location ?? (process.env['TILEHOUSE_STORE'] || 'tilehouse-data'));
+  const backend = openBackend(storeLocation(location));
   const layout = await readLayout(backend);
   if (layout) checkLayout(backend, layout, options);
   const store = new Store(new Storage(backend), options);

@@ -11,7 +11,7 @@ export interface Layout {
   format: Format;
 }
 
-const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 1;
 const STORE_KEY = 'store.json';
 
 /** The store's layout, or undefined if nothing has been written there yet. */

@@ -18,6 +18,9 @@ type FromDriver =
 const STOPPING_MS = 10_000;
 const KEPT_LOG_CHARACTERS = 20_000;
 
+export const driverPython = (): string =>
+  process.env['PYSPARK_DRIVER_PYTHON'] || process.env['PYSPARK_PYTHON'] || 'python3';
+
 /** The PySpark process, which runs Spark jobs on request. It ends when its input does, so never outlives this one. */
 export class SparkDriver {
   readonly ready: Promise<Address>;
@@ -30,8 +33,8 @@ export class SparkDriver {
   #failure: Error | undefined;
 
   constructor({ master, conf }: SparkSettings) {
-    const { PYSPARK_DRIVER_PYTHON, PYSPARK_PYTHON, TILEHOUSE_SPARK_LOG: logFile } = process.env;
-    const python = PYSPARK_DRIVER_PYTHON || PYSPARK_PYTHON || 'python3';
+    const { TILEHOUSE_SPARK_LOG: logFile } = process.env;
+    const python = driverPython();
     try {
       if (logFile) appendFileSync(logFile, '');
     } catch {

@@ -24,6 +24,7 @@ export interface OnnxSession {
 }
 
 interface OnnxRuntime {
+  env?: { versions?: { node?: string } };
   Tensor: new (type: string, data: ArrayLike<number>, dims: number[]) => Tensor;
   InferenceSession: { create(path: string, options: object): Promise<OnnxSession> };
 }
@@ -31,7 +32,7 @@ interface OnnxRuntime {
 const PACKAGE = 'onnxruntime-node';
 
 /** From beside Tilehouse or NODE_PATH, else from the working folder's project. */
-export function loadOnnxRuntime(): OnnxRuntime {
+export function findOnnxRuntime(): OnnxRuntime | undefined {
   for (const from of [import.meta.url, join(process.cwd(), 'package.json')]) {
     try {
       return createRequire(from)(PACKAGE) as OnnxRuntime;
@@ -40,6 +41,12 @@ export function loadOnnxRuntime(): OnnxRuntime {
       throw new InputError(`${PACKAGE} doesn't load: ${messageOf(error).split('\n')[0]}. Install it again.`);
     }
   }
+  return undefined;
+}
+
+export function loadOnnxRuntime(): OnnxRuntime {
+  const runtime = findOnnxRuntime();
+  if (runtime) return runtime;
   throw new InputError(
     `An ONNX model needs ${PACKAGE}, which is too large to come with Tilehouse. Install it in this folder:\n` +
       `  npm install --ignore-scripts ${PACKAGE}`,

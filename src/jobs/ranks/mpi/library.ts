@@ -7,6 +7,7 @@ import { ClusterError, messageOf } from '../../../../storage/errors.js';
 
 /** Calls that wait for other ranks run on another thread, so that this one still hears when the group breaks up. */
 export interface Mpich {
+  version: string | null;
   /** Two connected descriptors. Unlike Node's sockets they block, as MPICH expects. */
   socketPair(): [number, number];
   init(): Promise<void>;
@@ -61,8 +62,8 @@ function bind(path: string): Mpich {
     fill(text, new Int32Array(1));
     return text.toString('utf8', 0, text.indexOf(0));
   };
-  if (/^Open MPI/.test(textFrom(library.func('int MPI_Get_library_version(void *, void *)'))))
-    throw new Error('it is Open MPI, whose interface differs');
+  const description = textFrom(library.func('int MPI_Get_library_version(void *, void *)'));
+  if (/^Open MPI/.test(description)) throw new Error('it is Open MPI, whose interface differs');
 
   const describe = library.func('int MPI_Error_string(int, void *, void *)');
   const declare = (signature: string): ((...values: unknown[]) => Promise<void>) => {
@@ -79,6 +80,7 @@ function bind(path: string): Mpich {
   const allreduce = declare('MPI_Allreduce(intptr_t, void *, int, int, int, int)');
   const socketpair = library.func('int socketpair(int, int, int, void *)');
   return {
+    version: /\d+\.\d\S*/.exec(description)?.[0] ?? null,
     socketPair() {
       const ends = new Int32Array(2);
       if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) !== 0)
