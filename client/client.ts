@@ -11,6 +11,7 @@ import { Matrices } from './matrices.js';
 import { Metadata } from './metadata.js';
 import { Models } from './models.js';
 import { Reconstructions } from './reconstructions.js';
+import { Session } from './session.js';
 import { type Raster, Slides } from './slides.js';
 import { resultParts, resultRows, type SqlResult, wholeResult } from './sql/json-result.js';
 import { type OutputFormat, queryCall, type SqlOptions } from './sql/query.js';
@@ -31,6 +32,7 @@ export class Client {
   readonly reconstructions: Reconstructions;
   readonly matrices: Matrices;
   readonly jobs: Jobs;
+  readonly session: Session;
   readonly #transport: Transport;
 
   /** @internal */
@@ -45,6 +47,7 @@ export class Client {
     this.reconstructions = new Reconstructions(transport);
     this.matrices = new Matrices(transport);
     this.jobs = new Jobs(transport);
+    this.session = new Session(transport);
   }
 
   /** Runs one SELECT and gives the whole result. */

@@ -67,14 +67,18 @@ const BY_STATUS: Partial<Record<number, typeof TilehouseError>> = {
 };
 
 /** The error that an RFC 9457 problem document stands for. */
-export async function errorOf(response: Response, isQuery: boolean): Promise<TilehouseError> {
+export async function errorOf(
+  response: Response,
+  address: string,
+  { isQuery = false, lacksToken = false },
+): Promise<TilehouseError> {
   const { status } = response;
   const problem = (await response.json().catch(() => null)) as { detail?: unknown } | null;
   const ErrorClass = isQuery && status === 400 ? QueryError : (BY_STATUS[status] ?? ServerError);
   const detail = typeof problem?.detail === 'string' ? problem.detail : undefined;
-  return new ErrorClass(detail ?? `${response.url.split('?')[0]} answered with status ${status}.`, {
-    status,
-  });
+  const advice =
+    status === 401 && lacksToken ? ' Pass `token` to connect, or in Node set TILEHOUSE_TOKEN.' : '';
+  return new ErrorClass((detail ?? `${address} answered with status ${status}.`) + advice, { status });
 }
 
 export function checkWhole(values: Record<string, number>, min: number): void {

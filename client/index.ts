@@ -26,6 +26,7 @@ export type * from './models.js';
 export type { Dtype, NdArray } from './npy.js';
 export type * from './reconstruction-info.js';
 export type * from './reconstructions.js';
+export type * from './session.js';
 export type * from './slide-info.js';
 export type * from './slides.js';
 export type { SqlResult } from './sql/json-result.js';

@@ -79,6 +79,12 @@ export type SlideSummary = Pick<
   | 'ingestedAt'
 >;
 
+export interface SlideLink {
+  /** Opens the slide in the web app, and is the address for viewers and for `connect`. It ends with a slash. */
+  url: string;
+  expiresAt: string;
+}
+
 /** An address that names the generation is cached for good. */
 type SlideVersion = Pick<SlideInfo, 'fileID' | 'generation'>;
 
@@ -138,6 +144,18 @@ export class Slides {
     { signal, ...search }: Abortable & { withAttachments?: boolean | undefined } = {},
   ): Promise<void> {
     await this.#transport.bytes(route`v1/slides/${fileID}`, { method: 'DELETE', search, signal });
+  }
+
+  /** Lets whoever has the link read this one slide, until it expires or this client's token is revoked. */
+  async createLink(
+    fileID: string,
+    { signal, ...json }: Abortable & { expiresInSeconds: number },
+  ): Promise<SlideLink> {
+    const { path, expiresAt } = await this.#transport.json<{ path: string; expiresAt: string }>(
+      route`v1/slides/${fileID}/links`,
+      { method: 'POST', json, signal },
+    );
+    return { url: this.#transport.address(`.${path}/`), expiresAt };
   }
 
   /** A tile's stored bytes, by its `tileIndex` or its cell. */

@@ -1,7 +1,8 @@
 import { ConnectionError, errorOf, ServerError, UsageError } from './errors.js';
+import { checkedToken, defaultToken, isLink, withoutSecret } from './token.js';
 
 export interface ClientOptions {
-  /** Sent as `Authorization: Bearer`. A function is asked before each request. */
+  /** By default, in Node, the variable TILEHOUSE_TOKEN. A function is asked before each request. */
   token?: string | (() => string | Promise<string>) | undefined;
   /** Stands in for the global `fetch`. */
   fetch?: ((address: string, init: RequestInit) => Promise<Response>) | undefined;
@@ -60,7 +61,7 @@ export class Transport {
     if (!base || !/^https?:$/.test(base.protocol) || base.username || base.password)
       throw new UsageError('The address must be like http://localhost:8080, with no user name or password.');
     this.#base = new URL(base.pathname.replace(/\/?$/, '/'), base);
-    this.#options = options;
+    this.#options = { ...options, token: options.token ?? defaultToken(this.#base) };
   }
 
   address(path: string, search: Search = {}): string {
@@ -77,7 +78,8 @@ export class Transport {
   async send(path: string, { method, search, json, signal, ...call }: Call = {}): Promise<Response> {
     const { token, fetch: request = fetch } = this.#options;
     const headers: Record<string, string> = { ...call.headers };
-    if (token) headers['Authorization'] = `Bearer ${typeof token === 'string' ? token : await token()}`;
+    const secret = checkedToken((typeof token === 'function' ? await token() : token) ?? '');
+    if (secret) headers['Authorization'] = `Bearer ${secret}`;
     const body = json === undefined ? call.body : JSON.stringify(json);
     const contentType = json === undefined ? call.contentType : 'application/json';
     if (contentType) headers['Content-Type'] = contentType;
@@ -85,13 +87,14 @@ export class Transport {
     const response = await request(this.address(path, search), init as RequestInit).catch(
       (cause: unknown) => {
         signal?.throwIfAborted();
-        throw new ConnectionError(`${this.#base.href} did not answer. Check that the server is running.`, {
-          cause,
-        });
+        throw new ConnectionError(`${withoutSecret(this.#base.href)} ${whySilent(cause)}`, { cause });
       },
     );
     if (response.ok) return response;
-    throw await errorOf(response, path === 'v1/sql');
+    throw await errorOf(response, withoutSecret(this.address(path)), {
+      isQuery: path === 'v1/sql',
+      lacksToken: !secret && !isLink(this.#base) && path !== 'v1/session',
+    });
   }
 
   async json<T>(path: string, call: Call = {}): Promise<T> {
@@ -135,8 +138,17 @@ export class Transport {
   }
 
   notTilehouse(): ServerError {
-    return new ServerError(`${this.#base.href} does not answer as Tilehouse does. Check the address.`);
+    return new ServerError(
+      `${withoutSecret(this.#base.href)} does not answer as Tilehouse does. Check the address.`,
+    );
   }
+}
+
+function whySilent(error: unknown): string {
+  const code = String((error as { cause?: { code?: unknown } } | null)?.cause?.code);
+  return /CERT|UNABLE_TO_VERIFY/.test(code)
+    ? `has a certificate that can't be trusted (${code}). If it is your own, name its authority's file in NODE_EXTRA_CA_CERTS.`
+    : 'did not answer. Check that the server is running.';
 }
 
 function brokeOff(cause: unknown, { signal }: Abortable): never {

@@ -3,6 +3,7 @@
 from . import spark
 from .connection import Connection, connect
 from .errors import (
+    AccessError,
     ConflictError,
     InputError,
     LimitError,
@@ -29,6 +30,7 @@ from .training.sampler import Sampler
 from .training.stream import PatchStream
 
 __all__ = [
+    "AccessError",
     "BagDataset",
     "ConflictError",
     "Connection",

@@ -30,20 +30,26 @@ from .sources.source import Params, Source
 
 
 def connect(
-    location: str | os.PathLike[str] | None = None, *, timeout: float = 300
+    location: str | os.PathLike[str] | None = None,
+    *,
+    token: str | None = None,
+    ca_file: str | os.PathLike[str] | None = None,
+    timeout: float = 300,
 ) -> "Connection":
     """Opens a server's URL, a store's folder, or for reading a store on S3 or HDFS.
 
-    The default is TILEHOUSE_STORE, else ./tilehouse-data. `timeout` is how many seconds
-    a server may stay silent.
+    The default is TILEHOUSE_STORE, else ./tilehouse-data. For a server, `token` is by default
+    TILEHOUSE_TOKEN, `ca_file` holds the certificates to trust instead of the system's, and
+    `timeout` is how many seconds it may stay silent.
     """
     if location is None:
         location = os.environ.get("TILEHOUSE_STORE") or "tilehouse-data"
     text = os.fspath(location)
     if "://" not in text:
         return Connection(Folder(text))
-    is_served = text.lower().startswith(("http://", "https://"))
-    return Connection((Server if is_served else RemoteStore)(text, timeout))
+    if text.lower().startswith(("http://", "https://")):
+        return Connection(Server(text, timeout, token, ca_file))
+    return Connection(RemoteStore(text, timeout))
 
 
 class Connection:

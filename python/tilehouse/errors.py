@@ -17,6 +17,10 @@ class InputError(TilehouseError, ValueError):
     """Data that was handed in can't be stored."""
 
 
+class AccessError(TilehouseError):
+    """The token is missing, wrong or expired, or doesn't allow this."""
+
+
 class NotFoundError(TilehouseError, LookupError):
     """There is no such store, slide, level or feature set."""
 
@@ -43,6 +47,8 @@ class UnreachableError(TilehouseError, ConnectionError):
 
 _BY_STATUS: dict[int, type[TilehouseError]] = {
     400: UsageError,
+    401: AccessError,
+    403: AccessError,
     404: NotFoundError,
     409: ConflictError,
     412: SlideReplacedError,

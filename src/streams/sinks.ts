@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf, UsageError } from '../../storage/errors.js';
+import { codeOf, InputError, messageOf, UsageError } from '../../storage/errors.js';
 
 /** Where a producer's messages go. `send` resolves once they are safe there. */
 export interface Sink {
@@ -13,11 +13,20 @@ const KAFKA_BATCH_BYTES = 900_000;
 
 /** Sending again is harmless, so this outlasts a restart of the server. */
 export function httpSink(address: string, signal: AbortSignal): Sink {
+  if (/^[^/]*\/\/[^/]*@/.test(address))
+    throw new UsageError('--to may hold no user name or password. Put the token in TILEHOUSE_TOKEN.');
   if (!/^https?:\/\/.+\/v1\/streams\/./.test(address) || !URL.canParse(address))
     throw new UsageError(
       `--to must be an address such as http://127.0.0.1:8080/v1/streams/ID, not "${address}".`,
     );
-  const headers = { 'Content-Type': 'application/octet-stream' };
+  const token = process.env['TILEHOUSE_TOKEN']?.trim();
+  // `fetch` would refuse it too, but with the secret in its message.
+  if (token && /[^ -~]/.test(token))
+    throw new UsageError('TILEHOUSE_TOKEN holds characters that no token has. Copy it again.');
+  const headers = {
+    'Content-Type': 'application/octet-stream',
+    ...(token && { Authorization: `Bearer ${token}` }),
+  };
   return {
     async send(messages) {
       const body = Buffer.concat(messages);
@@ -29,9 +38,18 @@ export function httpSink(address: string, signal: AbortSignal): Sink {
           [status, text] = [response.status, await response.text()];
         } catch (error) {
           signal.throwIfAborted();
-          text = messageOf((error as Error).cause ?? error);
+          const cause = (error as Error).cause ?? error;
+          text = messageOf(cause);
+          if (/CERT|UNABLE_TO_VERIFY/.test(codeOf(cause) ?? ''))
+            throw new InputError(
+              `${address} has a certificate that can't be trusted: ${text}. If it is your own, name its authority's file in NODE_EXTRA_CA_CERTS.`,
+            );
         }
         if (status === 200) return;
+        if (status === 401 || status === 403)
+          throw new InputError(
+            `${address} refused the messages. ${detailOf(text)} Put a token with --scope write in TILEHOUSE_TOKEN.`,
+          );
         if (status >= 200 && status < 500 && status !== 409)
           throw new InputError(`${address} refused the messages with status ${status}. ${detailOf(text)}`);
         if (Date.now() > deadline)

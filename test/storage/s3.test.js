@@ -355,9 +355,10 @@ s3Test('a wrong bucket, key, region or endpoint is named, with the way out', asy
   other.close();
 });
 
-testWith('s3', 'python')('the Python package reads a store on S3', async () => {
+testWith('s3', 'python')('the Python package reads a store on S3, even one that has tokens', async () => {
   const { store } = await openOnNewMachine('python');
   await store.ingest(await makeSlide({ width: 100, height: 80 }), { id: 'a' });
+  await store.tokens.create('somebody else', { scope: 'read' });
   vi.stubEnv('TILEHOUSE_COMMAND', join(projectRoot, 'dist/cli/main.js'));
   expect(await python('read_remote_store.py', store.location, 'a')).toEqual({
     ids: ['a'],

@@ -1,15 +1,25 @@
 import json
 import os
+import secrets
 import subprocess
 import tempfile
 import threading
+from dataclasses import dataclass, field
 from typing import Any
 
 from .command import failure, program
 from .server import Server
 
+
+@dataclass
+class _Started:
+    child: "subprocess.Popen[bytes]"
+    url: str
+    token: str = field(repr=False)
+
+
 # One server for each store, which forked workers share with their parent.
-_started: dict[tuple[str, ...], tuple["subprocess.Popen[bytes]", str]] = {}
+_started: dict[tuple[str, ...], _Started] = {}
 _starting = threading.Lock()
 
 
@@ -27,14 +37,16 @@ class RemoteStore(Server):
         with _starting:
             if key not in _started:
                 _started[key] = _start(store)
-        super().__init__(_started[key][1], timeout)
+        super().__init__(_started[key].url, timeout, _started[key].token)
         self.location = store
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RemoteStore, (self._store, self._timeout)
 
 
-def _start(store: str) -> tuple["subprocess.Popen[bytes]", str]:
+def _start(store: str) -> _Started:
+    # Every user of this machine can reach loopback, and see a command's arguments.
+    token = secrets.token_urlsafe(32)
     serve = ["serve", "--read-only", "--port=0", "--until-input-ends", "--json"]
     with tempfile.TemporaryFile() as messages:
         child = subprocess.Popen(
@@ -42,7 +54,11 @@ def _start(store: str) -> tuple["subprocess.Popen[bytes]", str]:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=messages,
-            env={**os.environ, "TILEHOUSE_ERRORS": "json"},
+            env={
+                **os.environ,
+                "TILEHOUSE_ERRORS": "json",
+                "TILEHOUSE_PRIVATE_TOKEN": token,
+            },
             # Ctrl-C in a notebook or a prompt is not meant for the server.
             start_new_session=True,
         )
@@ -51,7 +67,7 @@ def _start(store: str) -> tuple["subprocess.Popen[bytes]", str]:
         for line in child.stdout:
             text += line.decode()
             try:
-                return child, str(json.loads(text)["url"])
+                return _Started(child, str(json.loads(text)["url"]), token)
             except (ValueError, KeyError):
                 continue
         child.communicate()

@@ -1,8 +1,10 @@
 import json
 import os
+import re
+import ssl
 import struct
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
 from typing import IO, Any
 from urllib.parse import quote, urlsplit
@@ -15,6 +17,7 @@ from ..errors import (
     slide_replaced,
 )
 from ..slide_info import SlideInfo, parse_info
+from .credentials import Token, trusting, without_secret
 from .source import Params, StoredTile, TileRequest, to_json
 
 ARROW = "application/vnd.apache.arrow.stream"
@@ -26,34 +29,53 @@ def segment(name: str) -> str:
 
 
 class Server:
-    def __init__(self, url: str, timeout: float) -> None:
-        self.location = url.rstrip("/")
+    def __init__(
+        self,
+        url: str,
+        timeout: float,
+        token: str | None = None,
+        ca_file: str | os.PathLike[str] | None = None,
+    ) -> None:
+        self._address = url.rstrip("/")
+        self.location = without_secret(self._address)
         self._timeout = timeout
+        if re.match(r"[^/]*//[^/]*@", url):
+            raise UsageError(
+                "The address may hold no user name or password. Pass token=, or set TILEHOUSE_TOKEN."
+            )
         try:
-            self._url = urlsplit(self.location)
+            self._url = urlsplit(self._address)
             self._port = self._url.port
         except ValueError as error:
-            raise UsageError(f"{url} is not an address: {error}.") from None
+            raise UsageError(f"{self.location} is not an address: {error}.") from None
         if self._url.scheme not in ("http", "https") or not self._url.hostname:
             raise UsageError(
-                f"Give an http:// or https:// address, or a folder, not {url}."
+                f"Give an http:// or https:// address, or a folder, not {self.location}."
             )
+        self._token = Token(token, self._url.path)
+        self._ca_file = (
+            os.path.abspath(os.path.expanduser(ca_file)) if ca_file else None
+        )
+        self._tls = trusting(self._ca_file) if self._url.scheme == "https" else None
         # By process, since a forked child must never speak on its parent's sockets.
         self._idle: dict[int, list[HTTPConnection]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Server, (self.location, self._timeout)
+        token = self._token.for_pickle()
+        return Server, (self._address, self._timeout, token, self._ca_file)
 
     def close(self) -> None:
         for connection in self._idle.pop(os.getpid(), []):
             connection.close()
 
     def _connect(self) -> HTTPConnection:
-        kind = HTTPSConnection if self._url.scheme == "https" else HTTPConnection
-        port = self._port or kind.default_port
-        return kind(
-            str(self._url.hostname), port, timeout=self._timeout, blocksize=2**20
-        )
+        host = str(self._url.hostname)
+        options: dict[str, Any] = {"timeout": self._timeout, "blocksize": 2**20}
+        if self._tls:
+            return HTTPSConnection(
+                host, self._port or 443, context=self._tls, **options
+            )
+        return HTTPConnection(host, self._port or 80, **options)
 
     @contextmanager
     def request(
@@ -73,7 +95,12 @@ class Server:
 
         def send() -> HTTPResponse:
             headers = {} if body is None else {"Content-Type": content_type}
-            connection.request(method, self._url.path + path, body, headers)
+            headers |= self._token.headers()
+            if connection.sock is None:
+                connection.connect()
+            # A server that refuses a large body hangs up on it, and its answer says why.
+            with suppress(BrokenPipeError, ConnectionResetError, ssl.SSLEOFError):
+                connection.request(method, self._url.path + path, body, headers)
             return connection.getresponse()
 
         keep = False
@@ -92,6 +119,11 @@ class Server:
             keep = True
         except TilehouseError:
             raise
+        except ssl.SSLCertVerificationError as error:
+            raise UnreachableError(
+                f"{self.location} has a certificate that can't be trusted: {error.verify_message}. "
+                "If it is your own, pass its authority's file as ca_file=."
+            ) from error
         except (OSError, HTTPException) as error:
             raise UnreachableError(
                 f"No whole answer came from {self.location}: {error}. "
@@ -111,6 +143,8 @@ class Server:
                 f"{self.location} answered {response.status} {response.reason}. "
                 "Check that it is a Tilehouse server's address."
             )
+        if response.status == 401 and self._token.is_lacking:
+            detail += " In Python, pass token= to connect, or set TILEHOUSE_TOKEN."
         return error_for(response.status, detail)
 
     def json(self, method: str, path: str, body: object = None) -> Any:
