@@ -8,14 +8,18 @@ export const serverAnswers = new Observable(true);
 export const slideChanges = new Observable(0);
 export const slidesChanged = (): void => slideChanges.set(slideChanges.value + 1);
 
+/** Counts the answers that say that the session may have ended. */
+export const refusals = new Observable(0);
+
 /** A reverse proxy answers with these, and with no problem document, for a server that is gone. */
 const isGateway = ({ status, headers }: Response): boolean =>
   status >= 502 && status <= 504 && !headers.get('Content-Type')?.includes('problem+json');
 
-export async function watchedFetch(address: string, init: RequestInit = {}): Promise<Response> {
+async function watchedFetch(address: string, init: RequestInit = {}): Promise<Response> {
   try {
     const response = await fetch(address, init);
     serverAnswers.set(!isGateway(response));
+    if (response.status === 401 && !address.endsWith('/v1/session')) refusals.set(refusals.value + 1);
     return response;
   } catch (error) {
     if (!init.signal?.aborted) serverAnswers.set(false);

@@ -6,11 +6,12 @@ import { Button } from './button.js';
 interface MenuProps {
   label: string;
   icon: LucideIcon;
+  kind?: 'quiet';
   children: ComponentChildren;
 }
 
 /** A button that unfolds links or buttons. Any click, or Escape, folds them again. */
-export function Menu({ label, icon, children }: MenuProps): VNode {
+export function Menu({ label, icon, kind, children }: MenuProps): VNode {
   const [open, setOpen] = useState(false);
   const ref = useRef<HTMLDivElement>(null);
   const button = (): HTMLElement | null | undefined => ref.current?.querySelector('button');
@@ -26,8 +27,8 @@ export function Menu({ label, icon, children }: MenuProps): VNode {
   };
   return (
     <div class="menu" ref={ref} onKeyDown={onKeyDown}>
-      <Button icon={icon} aria-expanded={open} onClick={() => setOpen(!open)}>
-        {label}
+      <Button icon={icon} kind={kind} aria-label={label} aria-expanded={open} onClick={() => setOpen(!open)}>
+        <span class="truncate">{label}</span>
         <ChevronDown size={14} aria-hidden />
       </Button>
       {open && <div class="panel floating">{children}</div>}

@@ -2,6 +2,7 @@ import { CircleAlert, type LucideIcon, SearchX, Unplug } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
 import { ConnectionError, NotFoundError } from '../../client/index.js';
 import { messageOf } from '../format.js';
+import { isUnderLink } from '../session.js';
 import { Button } from './button.js';
 
 interface NoticeProps {
@@ -26,9 +27,11 @@ export function NotFound(): VNode {
   return (
     <Notice title="Not found" icon={SearchX} role="alert">
       <p>Nothing is stored under this link. It may be mistyped, or what it named was removed.</p>
-      <a class="button" href="#/">
-        See all slides
-      </a>
+      {!isUnderLink && (
+        <a class="button" href="#/">
+          See all slides
+        </a>
+      )}
     </Notice>
   );
 }

@@ -1,21 +1,23 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import { serverAnswers, watchedFetch } from '../client.js';
+import { serverAnswers } from '../client.js';
 import { useObserved } from '../observable.js';
+import { refreshSession } from '../session.js';
 
 const RETRY_MS = 2000;
 const HEARTBEAT_MS = 15_000;
 
 function askServer(): void {
-  if (!document.hidden) watchedFetch('health', { cache: 'no-store' }).catch(() => undefined);
+  if (!document.hidden) void refreshSession();
 }
 
-/** Says so while the server is gone, and finds out when it is back. */
+/** Says so while the server is gone, and finds out when it is back, or the session has ended. */
 export function ServerState(): VNode | null {
   const answers = useObserved(serverAnswers);
   useEffect(() => {
     const timer = setInterval(askServer, answers ? HEARTBEAT_MS : RETRY_MS);
-    return () => clearInterval(timer);
+    document.addEventListener('visibilitychange', askServer);
+    return () => (clearInterval(timer), document.removeEventListener('visibilitychange', askServer));
   }, [answers]);
   if (answers) return null;
   return (

@@ -1,5 +1,5 @@
 import { Keyboard, Moon, Sun } from 'lucide-preact';
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { IconButton } from '../components/button.js';
 import { JobCount } from '../jobs/count.js';
@@ -8,27 +8,31 @@ import { pages } from '../pages/index.js';
 import { lastLinkTo, navigate } from '../router.js';
 import { useShortcuts } from '../shortcuts.js';
 import { switchTheme, theme } from '../theme.js';
+import { Account } from './account.js';
 import { ShortcutList } from './shortcut-list.js';
 
 const listed = pages.filter(({ key }) => key);
 
+const brand = (): VNode => (
+  <>
+    <img src="favicon.svg" alt="" width="22" height="22" />
+    <span>Tilehouse</span>
+  </>
+);
+
 export function TopBar({ current }: { current: string | undefined }): VNode {
-  const [listsShortcuts, setListsShortcuts] = useState(false);
-  const dark = useObserved(theme) === 'dark';
-  useShortcuts('Everywhere', [
-    ...listed.map(({ key, title, path }) => ({
+  useShortcuts(
+    'Everywhere',
+    listed.map(({ key, title, path }) => ({
       keys: [key!],
       label: `Go to ${title}`,
       run: () => navigate(lastLinkTo(path)),
     })),
-    { keys: ['T'], label: 'Switch between light and dark', run: switchTheme },
-    { keys: ['?'], label: 'Show this list', run: () => setListsShortcuts(true) },
-  ]);
+  );
   return (
     <header class="top-bar">
       <a class="brand" href="#/" aria-label="Tilehouse">
-        <img src="favicon.svg" alt="" width="22" height="22" />
-        <span>Tilehouse</span>
+        {brand()}
       </a>
       <nav aria-label="Pages">
         {listed.map(({ path, title }) => (
@@ -38,13 +42,44 @@ export function TopBar({ current }: { current: string | undefined }): VNode {
           </a>
         ))}
       </nav>
-      <IconButton icon={Keyboard} label="Keyboard shortcuts" onClick={() => setListsShortcuts(true)} />
+      <Account />
+      <KeysAndTheme />
+    </header>
+  );
+}
+
+/** For someone who has no other page to go to. */
+export function PlainBar({ children }: { children?: ComponentChildren }): VNode {
+  return (
+    <header class="top-bar">
+      <div class="brand">{brand()}</div>
+      <p class="bar-note facts truncate">{children}</p>
+      <KeysAndTheme />
+    </header>
+  );
+}
+
+function KeysAndTheme(): VNode {
+  const [listsShortcuts, setListsShortcuts] = useState(false);
+  const dark = useObserved(theme) === 'dark';
+  useShortcuts('Everywhere', [
+    { keys: ['T'], label: 'Switch between light and dark', run: switchTheme },
+    { keys: ['?'], label: 'Show this list', run: () => setListsShortcuts(true) },
+  ]);
+  return (
+    <>
+      <IconButton
+        class="list-keys"
+        icon={Keyboard}
+        label="Keyboard shortcuts"
+        onClick={() => setListsShortcuts(true)}
+      />
       <IconButton
         icon={dark ? Sun : Moon}
         label={dark ? 'Light theme' : 'Dark theme'}
         onClick={switchTheme}
       />
       {listsShortcuts && <ShortcutList onClose={() => setListsShortcuts(false)} />}
-    </header>
+    </>
   );
 }

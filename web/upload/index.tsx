@@ -4,6 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { Button, IconButton } from '../components/button.js';
 import { isActive } from '../jobs/feed.js';
 import { useObserved } from '../observable.js';
+import { useCanWrite } from '../session.js';
 import { useShortcuts } from '../shortcuts.js';
 import { DropZone } from './drop-zone.js';
 import { UploadRow } from './row.js';
@@ -21,7 +22,8 @@ export function UploadButton({
 }: {
   kind?: 'primary' | 'quiet';
   label?: string;
-}): VNode {
+}): VNode | null {
+  if (!useCanWrite()) return null;
   return (
     <Button kind={kind} icon={UploadIcon} onClick={pickSlides}>
       {label}

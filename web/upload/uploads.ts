@@ -1,8 +1,9 @@
-import { ConflictError, ConnectionError, type Job, LimitError } from '../../client/index.js';
+import { AccessError, ConflictError, ConnectionError, type Job, LimitError } from '../../client/index.js';
 import { client } from '../client.js';
 import { messageOf } from '../format.js';
 import { jobs } from '../jobs/feed.js';
 import { Observable } from '../observable.js';
+import { refreshSession } from '../session.js';
 import { adviceFor, FOLDER_ADVICE } from './advice.js';
 import { sendSlide } from './send.js';
 
@@ -80,6 +81,7 @@ async function send({ key, fileID, file, replace }: Upload): Promise<void> {
     update(key, { stage: { name: 'received', job } });
     noteJobs(jobs.value);
   } catch (error) {
+    if (error instanceof AccessError) void refreshSession();
     const isClash = error instanceof ConflictError && !replace;
     update(key, { stage: isClash ? { name: 'clash' } : { name: 'failed', message: explain(error) } });
   }

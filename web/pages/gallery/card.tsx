@@ -56,7 +56,7 @@ interface CardProps {
   /** Of all cards only this one is reached by Tab. */
   active: boolean;
   eager: boolean;
-  onRemove: () => void;
+  onRemove: (() => void) | undefined;
 }
 
 export function Card({ cohort, slide: at, active, eager, onRemove }: CardProps): VNode {
@@ -94,14 +94,16 @@ export function Card({ cohort, slide: at, active, eager, onRemove }: CardProps):
           ))}
         </p>
       </a>
-      <IconButton
-        class="card-remove"
-        kind="plain"
-        icon={Trash2}
-        label={`Remove ${fileID}`}
-        tabIndex={tabIndex}
-        onClick={onRemove}
-      />
+      {onRemove && (
+        <IconButton
+          class="card-remove"
+          kind="plain"
+          icon={Trash2}
+          label={`Remove ${fileID}`}
+          tabIndex={tabIndex}
+          onClick={onRemove}
+        />
+      )}
     </>
   );
 }

@@ -2,10 +2,18 @@ import { Microscope, SearchX } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { Button } from '../../components/button.js';
 import { Notice } from '../../components/notice.js';
+import { useCanWrite } from '../../session.js';
 import { UploadButton } from '../../upload/index.js';
 import { clearFilters } from './address.js';
 
 export function EmptyStore(): VNode {
+  if (!useCanWrite()) {
+    return (
+      <Notice title="No slides yet" icon={Microscope}>
+        <p>They appear here by themselves once someone adds them.</p>
+      </Notice>
+    );
+  }
   return (
     <Notice title="No slides yet" icon={Microscope}>
       <p>Drop slide files anywhere on this page, or choose them.</p>

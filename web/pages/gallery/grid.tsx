@@ -18,7 +18,7 @@ interface GridProps {
   /** The address's query. When it changes, the grid goes to its top. */
   search: string;
   handle: RefObject<GridHandle | null>;
-  onRemove: (fileID: string) => void;
+  onRemove: ((fileID: string) => void) | undefined;
 }
 
 /** Only the cards in sight exist, and the active one, which would else lose the focus. */
@@ -86,13 +86,13 @@ export function Grid({ cohort, shown, search, handle, onRemove }: GridProps): VN
     focusCard(list.current!.contains(target as Node) || !key.startsWith('Arrow') ? next : active);
   };
   const remove = ({ target }: KeyboardEvent): void =>
-    void (list.current!.contains(target as Node) && onRemove(idAt(active)));
+    void (list.current!.contains(target as Node) && onRemove?.(idAt(active)));
   useShortcuts('Slides', [
     { keys: ['ArrowLeft', 'ArrowRight', 'ArrowUp', 'ArrowDown'], label: 'Move among the slides', run: step },
     { keys: ['PageUp', 'PageDown'], label: 'Move by a screen', run: step },
     { keys: ['Home', 'End'], label: 'First or last slide', run: step },
     { keys: ['Enter'], label: 'Open the slide' },
-    { keys: ['Delete', 'Backspace'], label: 'Remove the slide', run: remove },
+    ...(onRemove ? [{ keys: ['Delete', 'Backspace'], label: 'Remove the slide', run: remove }] : []),
   ]);
 
   const first = Math.max(0, Math.floor(top / stepY) - SPARE_ROWS) * columns;
@@ -130,7 +130,7 @@ export function Grid({ cohort, shown, search, handle, onRemove }: GridProps): VN
                   slide={shown[card]!}
                   active={card === active}
                   eager={Date.now() - scrolledAt.current > 200}
-                  onRemove={() => onRemove(idAt(card))}
+                  onRemove={onRemove && (() => onRemove(idAt(card)))}
                 />
               </li>
             ))}

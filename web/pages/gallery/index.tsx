@@ -4,6 +4,7 @@ import { ConnectionError } from '../../../client/index.js';
 import { Callout, Failure, Loading } from '../../components/notice.js';
 import { messageOf } from '../../format.js';
 import type { PageProps } from '../../router.js';
+import { useCanWrite } from '../../session.js';
 import type { Cohort } from './cohort.js';
 import { EmptyStore, NoMatches } from './empty.js';
 import { Filter } from './filters.js';
@@ -35,6 +36,7 @@ interface GalleryProps {
 
 function Gallery({ cohort, query, problem, awaitsLabels }: GalleryProps): VNode {
   const [filtersOpen, setFiltersOpen] = useState(false);
+  const canWrite = useCanWrite();
   const [removing, setRemoving] = useState<string | undefined>(undefined);
   const grid = useRef<GridHandle | null>(null);
   const sort = query.get('sort') ?? 'name';
@@ -69,7 +71,7 @@ function Gallery({ cohort, query, problem, awaitsLabels }: GalleryProps): VNode 
             shown={shown}
             search={query.toString()}
             handle={grid}
-            onRemove={setRemoving}
+            onRemove={canWrite ? setRemoving : undefined}
           />
         )}
       </div>

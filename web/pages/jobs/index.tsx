@@ -7,6 +7,7 @@ import { Button } from '../../components/button.js';
 import { Failure, Loading, Notice } from '../../components/notice.js';
 import { feedError, isActive, jobs } from '../../jobs/feed.js';
 import { useObserved } from '../../observable.js';
+import { useCanWrite } from '../../session.js';
 import { UploadButton } from '../../upload/index.js';
 import { ExtractDialog } from './extract-dialog.js';
 import './page.css';
@@ -20,6 +21,7 @@ export default function JobsPage(): VNode {
   const [all, error] = [useObserved(jobs), useObserved(feedError)];
   const [isAsking, setAsking] = useState(false);
   const [isClearing, setClearing] = useState(false);
+  const canWrite = useCanWrite();
   if (!all) return error ? <Failure error={error} retry={() => location.reload()} /> : <Loading />;
   // In the order of the queue.
   const active = all.filter(isActive).reverse();
@@ -34,22 +36,26 @@ export default function JobsPage(): VNode {
     <div class="page jobs-page">
       <header>
         <h1>Jobs</h1>
-        {finished.length > 0 && (
-          <Button kind="quiet" disabled={isClearing} onClick={clear}>
-            Clear finished
-          </Button>
+        {canWrite && (
+          <>
+            {finished.length > 0 && (
+              <Button kind="quiet" disabled={isClearing} onClick={clear}>
+                Clear finished
+              </Button>
+            )}
+            <Button
+              icon={ShieldCheck}
+              title="Read every stored byte against its checksum"
+              disabled={active.some(({ kind }) => kind === 'verify')}
+              onClick={() => void client.jobs.start('verify').catch(showFailure)}
+            >
+              Verify store
+            </Button>
+            <Button icon={ScanSearch} onClick={() => setAsking(true)}>
+              Extract features
+            </Button>
+          </>
         )}
-        <Button
-          icon={ShieldCheck}
-          title="Read every stored byte against its checksum"
-          disabled={active.some(({ kind }) => kind === 'verify')}
-          onClick={() => void client.jobs.start('verify').catch(showFailure)}
-        >
-          Verify store
-        </Button>
-        <Button icon={ScanSearch} onClick={() => setAsking(true)}>
-          Extract features
-        </Button>
       </header>
       {all.length === 0 ? (
         <Notice title="No jobs yet" icon={ListChecks}>

@@ -8,6 +8,7 @@ import { toast } from '../../components/toast.js';
 import { messageOf } from '../../format.js';
 import { isActive } from '../../jobs/feed.js';
 import { formatDuration, plainWords, ProgressBar, progressText } from '../../jobs/progress.js';
+import { useCanWrite } from '../../session.js';
 import { outcomeOf, titleOf } from './kinds.js';
 
 const ICONS = { queued: Clock, running: null, succeeded: CircleCheck, failed: CircleAlert, cancelled: Ban };
@@ -25,6 +26,7 @@ export const showFailure = (error: unknown): void => toast(plainWords(messageOf(
 
 export function JobRow({ job }: { job: Job }): VNode {
   const [isCancelling, setCancelling] = useState(false);
+  const canWrite = useCanWrite();
   const [title, outcome, Icon] = [titleOf(job), outcomeOf(job), ICONS[job.status]];
   const cancel = (): void => {
     setCancelling(true);
@@ -59,18 +61,20 @@ export function JobRow({ job }: { job: Job }): VNode {
             {outcome.link.label}
           </a>
         )}
-        {isActive(job) && (
+        {canWrite && isActive(job) && (
           <Button disabled={isCancelling} onClick={cancel}>
             {isCancelling ? 'Cancelling…' : 'Cancel'}
           </Button>
         )}
         <time dateTime={job.createdAt}>{WHEN.format(new Date(job.createdAt))}</time>
-        <IconButton
-          icon={X}
-          label="Remove from the list"
-          disabled={isActive(job)}
-          onClick={() => void client.jobs.remove(job.id).catch(showFailure)}
-        />
+        {canWrite && (
+          <IconButton
+            icon={X}
+            label="Remove from the list"
+            disabled={isActive(job)}
+            onClick={() => void client.jobs.remove(job.id).catch(showFailure)}
+          />
+        )}
       </div>
     </li>
   );

@@ -6,6 +6,7 @@ import { client } from '../../client.js';
 import { Button } from '../../components/button.js';
 import { Menu } from '../../components/menu.js';
 import { link, navigate } from '../../router.js';
+import { useCanWrite } from '../../session.js';
 import { RepeatDialog } from './repeat-dialog.js';
 import { AXIS_NAMES, isComplex, type Subject } from './view/blocks.js';
 import type { Look, Settings } from './view/settings.js';
@@ -21,6 +22,7 @@ interface HeadingProps {
 
 export function Heading({ info, isLive, ...shown }: HeadingProps): VNode {
   const [isRepeating, setRepeating] = useState(false);
+  const canWrite = useCanWrite();
   const { id, arrays, shape } = info;
   const { array } = shown.subject;
   const arrivals = arrivalsOf(info);
@@ -59,7 +61,7 @@ export function Heading({ info, isLive, ...shown }: HeadingProps): VNode {
         <Database size={16} aria-hidden />
         Query
       </a>
-      {info.modality !== null && info.measurementsIn !== null && (
+      {canWrite && info.modality !== null && info.measurementsIn !== null && (
         <Button icon={RefreshCw} onClick={() => setRepeating(true)}>
           Run again
         </Button>

@@ -1,5 +1,6 @@
 import { Info, Layers as LayersIcon } from 'lucide-preact';
 import { h } from 'preact';
+import { isUnderLink } from '../../session.js';
 import { Annotations } from './overlays/annotations/annotations.js';
 import { queryOverlay } from './overlays/query.js';
 import { ruler } from './overlays/ruler.js';
@@ -11,17 +12,20 @@ import { Layers } from './panels/layers.js';
 import { similarPanel, similarTool } from './similar/similar.js';
 import type { Overlay, Panel, Tool } from './viewer.js';
 
-export const overlays: Overlay[] = [
-  { id: 'annotations', label: 'Annotations', key: 'a', Control: Annotations },
+const offered = <Entry extends Overlay | Panel | Tool>(entries: Entry[]): Entry[] =>
+  entries.filter(({ worksUnderLink }) => worksUnderLink || !isUnderLink);
+
+export const overlays = offered<Overlay>([
+  { id: 'annotations', label: 'Annotations', key: 'a', Control: Annotations, worksUnderLink: true },
   { id: 'tissue', label: 'Tissue', key: 't', Control: Tissue },
   { id: 'grid', label: 'Tile grid', key: 'g', Control: TileGrid },
   scoresOverlay,
   queryOverlay,
-];
+]);
 
-export const tools: Tool[] = [ruler, similarTool];
+export const tools = offered<Tool>([{ ...ruler, worksUnderLink: true }, similarTool]);
 
-export const panels: Panel[] = [
+export const panels = offered<Panel>([
   similarPanel,
   {
     id: 'layers',
@@ -29,6 +33,7 @@ export const panels: Panel[] = [
     key: 'l',
     icon: LayersIcon,
     Content: ({ viewer }) => h(Layers, { viewer, overlays }),
+    worksUnderLink: true,
   },
-  { id: 'details', label: 'Details', key: 'i', icon: Info, Content: Details },
-];
+  { id: 'details', label: 'Details', key: 'i', icon: Info, Content: Details, worksUnderLink: true },
+]);

@@ -2,6 +2,7 @@ import { X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { IconButton } from '../../components/button.js';
+import { isUnderLink } from '../../session.js';
 import { Navigator } from './controls/navigator.js';
 import { RotationControl } from './controls/rotation.js';
 import { ScaleBar } from './controls/scale-bar.js';
@@ -34,7 +35,7 @@ export function SlideView({ slide, query, reopen }: SlideViewProps): VNode {
   return (
     <div class="viewer">
       <div class="viewer-bar">
-        <SlideSteps slide={slide} viewer={viewer} />
+        {!isUnderLink && <SlideSteps slide={slide} viewer={viewer} />}
         <h1 class="truncate" title={slide.fileID}>
           {slide.fileID}
         </h1>

@@ -61,6 +61,8 @@ interface Entry {
   label: string;
   /** Its shortcut: one lower-case letter. */
   key?: string;
+  /** Whether it asks only for what a link to its slide allows, which SQL and search are not. */
+  worksUnderLink?: boolean;
 }
 
 export interface Overlay extends Entry {

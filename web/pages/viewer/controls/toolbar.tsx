@@ -2,11 +2,13 @@ import { Link, Maximize, Minimize } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { Button, IconButton } from '../../../components/button.js';
+import { CopyField } from '../../../components/copy-field.js';
 import { Dialog } from '../../../components/dialog.js';
 import { toast } from '../../../components/toast.js';
 import { type Shortcut, useShortcuts } from '../../../shortcuts.js';
 import { overlays, panels, tools } from '../parts.js';
 import type { OpenViewer } from '../use-viewer.js';
+import { Share } from './share.js';
 
 function switchFullScreen(): void {
   if (!document.fullscreenEnabled) return;
@@ -79,6 +81,7 @@ export function Toolbar({ viewer }: { viewer: OpenViewer }): VNode {
             </Button>
           ),
       )}
+      <Share viewer={viewer} />
       <IconButton icon={Link} label="Copy a link to this view" onClick={() => void copyLink()} />
       {document.fullscreenEnabled && (
         <IconButton
@@ -89,14 +92,7 @@ export function Toolbar({ viewer }: { viewer: OpenViewer }): VNode {
       )}
       {uncopied && (
         <Dialog title="Copy this link" onClose={() => setUncopied('')}>
-          <input
-            class="field"
-            aria-label="Link"
-            readOnly
-            autofocus
-            value={uncopied}
-            onFocus={({ currentTarget }) => currentTarget.select()}
-          />
+          <CopyField label="Link" value={uncopied} takesFocus />
         </Dialog>
       )}
     </div>

@@ -3,6 +3,7 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import { NotFoundError } from '../../../../client/index.js';
 import { client, serverAnswers } from '../../../client.js';
 import { Button } from '../../../components/button.js';
+import { isUnderLink } from '../../../session.js';
 import type { OpenViewer } from '../use-viewer.js';
 
 /** Cached tiles need no request, so they alone would never show that the slide has changed. */
@@ -54,7 +55,7 @@ export function Trouble({ viewer, reopen }: { viewer: OpenViewer; reopen: () => 
       {MESSAGES[trouble]}
       {trouble === 'replaced' && <Button onClick={reopen}>Show the new one</Button>}
       {trouble === 'failed' && <Button onClick={retry}>Try again</Button>}
-      {trouble === 'removed' && (
+      {trouble === 'removed' && !isUnderLink && (
         <a class="button" href="#/">
           See all slides
         </a>

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { formatBytes, formatCount } from '../../../format.js';
+import { formatBytes, formatCount, formatTime } from '../../../format.js';
+import { isUnderLink } from '../../../session.js';
 import { formatLength, significant } from '../measures.js';
 import { isCorrected } from '../use-viewer.js';
 import type { Viewer, ViewerProps } from '../viewer.js';
@@ -24,13 +25,10 @@ function factsOf(viewer: Viewer): Terms {
     Vendor: slide.vendor,
     Pixels: slide.exact ? 'Exactly the source’s' : 'Re-encoded once, with loss',
     Colour: slide.iccProfileBytes ? profile : 'No ICC profile',
-    Identifiers: slide.hasIdentifiers ? 'Kept' : 'Left out',
+    Identifiers: isUnderLink ? null : slide.hasIdentifiers ? 'Kept' : 'Left out',
     Tiling: slide.tiling,
     Stored: `${formatBytes(slide.storedBytes)}, from ${formatBytes(slide.sourceBytes)}`,
-    Ingested: new Date(slide.ingestedAt).toLocaleString(undefined, {
-      dateStyle: 'medium',
-      timeStyle: 'short',
-    }),
+    Ingested: formatTime(slide.ingestedAt),
   };
 }
 

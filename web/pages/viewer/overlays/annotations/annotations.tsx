@@ -3,6 +3,7 @@ import type { LayerInfo } from '../../../../../client/annotations.js';
 import { client } from '../../../../client.js';
 import { Callout } from '../../../../components/notice.js';
 import { formatCount, messageOf } from '../../../../format.js';
+import { isUnderLink } from '../../../../session.js';
 import { useLoad } from '../../../../use-load.js';
 import { useDrawing, type ViewerProps } from '../../viewer.js';
 import { ShapeTiles } from './shape-tiles.js';
@@ -43,7 +44,12 @@ export function Annotations({ viewer }: ViewerProps): VNode {
   if (layers.length === 0) {
     return (
       <p class="facts">
-        This slide has none. Add some with <code>tilehouse annotations import</code>.
+        This slide has none.{' '}
+        {!isUnderLink && (
+          <>
+            Add some with <code>tilehouse annotations import</code>.
+          </>
+        )}
       </p>
     );
   }
