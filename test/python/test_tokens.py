@@ -9,6 +9,7 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+
 import tilehouse
 from tilehouse.sources.remote import RemoteStore
 
