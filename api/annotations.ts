@@ -8,6 +8,7 @@ import { choice, flag, rectangle } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
 import { type Call, json, media, route } from './route.js';
 import { featureCollection, importedLayer, layerInfo } from './schemas/annotations.js';
+import { bodyOf } from './upload-body.js';
 
 /** A parameter that may be repeated. */
 const names = z.union([z.string().transform((name) => [name]), z.array(z.string())]);
@@ -65,9 +66,9 @@ export const annotationRoutes = [
     query: uploadQuery,
     accepts: media('application/geo+json', 'application/xml'),
     responses: { 200: json(importedLayer), 201: json(importedLayer) },
-    async answer({ store, request, response, params: { id, layer }, query }) {
+    async answer({ store, response, params: { id, layer }, query }) {
       const options = { ...query, layer, signal: whenClientLeaves(response) };
-      const result = await store.annotations.import(id, request, options);
+      const result = await store.annotations.import(id, bodyOf(response, 'imports'), options);
       sendJson(response, result, result.status === 'imported' ? 201 : 200);
     },
   }),

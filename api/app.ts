@@ -1,5 +1,4 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
-import type { Logger } from 'pino';
 import type { Store } from '../src/store.js';
 import { Visit } from './access/visit.js';
 import { sendError, sendProblem } from './problem.js';
@@ -7,7 +6,7 @@ import { Router } from './router.js';
 import { routes } from './routes.js';
 import { webFiles } from './web-page.js';
 
-export function createApp(store: Store, log: Logger): Express {
+export function createApp(store: Store): Express {
   const app = express().disable('x-powered-by');
   const router = new Router(store, routes);
   app.use((request, response, next) => router.answer(request, response) ?? next());
@@ -20,7 +19,6 @@ export function createApp(store: Store, log: Logger): Express {
     sendProblem(response.setHeader('Allow', allowed), 405, `This address takes ${allowed}.`);
   });
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Express knows an error handler by its four parameters.
-  app.use(((error, _request, response, _next) =>
-    sendError(response, error, log)) satisfies ErrorRequestHandler);
+  app.use(((error, _request, response, _next) => sendError(response, error)) satisfies ErrorRequestHandler);
   return app;
 }

@@ -4,16 +4,40 @@ import { LIMITS } from '../src/limits.js';
 import { decodeText } from '../src/text/decode.js';
 import { formatCount, LimitError, messageOf, UsageError } from '../storage/errors.js';
 import { answeredFromCache } from './caching.js';
+import { exchangeOf } from './operation/exchange.js';
+import { BusyError } from './operation/limits.js';
+
+/** Of all the bodies that a server holds whole. Small ones always pass, as the limit on connections bounds them. */
+const HELD_BYTES = { all: 2 ** 29, small: 2 ** 16 };
 
 export function readBody(request: IncomingMessage, maxBytes: number = LIMITS.sqlBodyBytes): Promise<Buffer> {
+  const exchange = exchangeOf(request);
+  const { operation } = exchange;
   return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
+    let chunks: Buffer[] = [];
     let bytes = 0;
-    request.on('data', (chunk: Buffer) => {
-      if ((bytes += chunk.length) <= maxBytes) chunks.push(chunk);
-      else reject(new LimitError(`The body is over ${formatCount(maxBytes)} bytes. Split the request.`));
+    const refuse = (error: Error): void => {
+      chunks = [];
+      request.off('data', take).resume();
+      reject(error);
+    };
+    const tooLarge = (): Error =>
+      new LimitError(`The body is over ${formatCount(maxBytes)} bytes. Split the request.`);
+    const take = (chunk: Buffer): void => {
+      chunks.push(chunk);
+      bytes += chunk.length;
+      operation.bodyBytes += chunk.length;
+      if (bytes > maxBytes) refuse(tooLarge());
+      else if (bytes > HELD_BYTES.small && operation.bodyBytes > HELD_BYTES.all)
+        refuse(new BusyError('The server is busy with other large requests. Try again shortly.'));
+    };
+    if (Number(request.headers['content-length']) > maxBytes) return refuse(tooLarge());
+    request.on('data', take).on('error', reject);
+    request.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
+    exchange.atEnd(() => {
+      request.off('data', take);
+      operation.bodyBytes -= bytes;
     });
-    request.on('end', () => resolve(Buffer.concat(chunks))).on('error', reject);
   });
 }
 

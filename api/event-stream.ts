@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
+import { holdTurn } from './operation/turns.js';
 
 /** Proxies drop a connection that is silent for a minute. */
 const KEEP_ALIVE_MS = 15_000;
@@ -11,6 +12,7 @@ export async function sendEvents<T>(
   signal: AbortSignal,
   idOf?: (event: T) => string,
 ): Promise<void> {
+  await holdTurn(response, 'eventStreams');
   const keepAlive = setInterval(() => response.headersSent && response.write(':\n\n'), KEEP_ALIVE_MS);
   try {
     for await (const event of events) {

@@ -6,10 +6,12 @@ import { requireSet, requireShare } from '../src/features/sets.js';
 import { OUTPUT_FORMATS } from '../src/query/output/index.js';
 import { isStale } from '../src/slides/attachments.js';
 import { sendJson } from './bodies.js';
+import { holdTurn } from './operation/turns.js';
 import { choice, flag, rectangle } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
 import { type Call, json, media, route } from './route.js';
 import { featureSet, featureSetWithShares, featureShare, writtenFeatures } from './schemas/features.js';
+import { bodyOf } from './upload-body.js';
 
 const rowsQuery = z.object({
   slide: z.string('must be given once').optional(),
@@ -60,6 +62,7 @@ export const featureRoutes = [
     async answer({ store, request, response, params, query }) {
       const accepted = request.headers.accept === NPY.mediaType ? 'npy' : acceptedFormat(request, 'arrow');
       const { format = accepted, ...selection } = query;
+      await holdTurn(response, 'downloads');
       const parts = await encodeFeatures(store.storage, params.set, selection, format);
       await sendResult(response, format === 'npy' ? NPY : format, parts, UNCACHED);
     },
@@ -129,12 +132,11 @@ async function writeShare(
   await requireSet(store.storage, set);
   if (options.append && !request.headers['transfer-encoding'] && !Number(request.headers['content-length']))
     return sendJson(response, { ...(await store.features.write(set, id, [], options)), warnings: [] });
-  // A refusal must leave the connection open, so that the client can read it.
-  const body = request.iterator({ destroyOnReturn: false }) as AsyncIterableIterator<Uint8Array>;
+  const body = bodyOf(response, 'imports');
   try {
     const written = await importArrow(store, set, body, 'the request', { ...options, slide: id });
     sendJson(response, { ...written, path: undefined });
   } finally {
-    void body.return?.().then(() => request.resume());
+    void body.return(undefined).then(() => request.resume());
   }
 }

@@ -5,6 +5,7 @@ import { removeItem } from '../src/items/remove.js';
 import { sendJson } from './bodies.js';
 import { answeredFromCache, cacheHeaders } from './caching.js';
 import { JOB } from './jobs.js';
+import { rendering, withRoomFor } from './operation/turns.js';
 import { choice, flag, integer } from './parameters.js';
 import { type Call, json, media, route } from './route.js';
 import { imageRows, imageSet, imageSetStats, importedImages, splitImages } from './schemas/image-sets.js';
@@ -133,7 +134,8 @@ async function sendImage(
   const row = set.row(params.imageIndex);
   const headers = cacheHeaders(request, set.manifest.details.revision);
   if (answeredFromCache(request, response, headers)) return;
-  const bytes = await read();
+  // A stored file's length is about that of a grey image's pixels, at most.
+  const bytes = await (format ? rendering : withRoomFor)(response, row.width * row.height, read);
   response
     .writeHead(200, {
       ...headers,

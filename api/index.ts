@@ -1,2 +1,3 @@
 export { serve } from './server.js';
+export type { ServerLimits } from './operation/limits.js';
 export type { RunningServer, ServeOptions } from './server.js';

@@ -5,6 +5,7 @@ import { openRange } from '../src/matrices/lookup.js';
 import { NotFoundError } from '../storage/errors.js';
 import { sendJson } from './bodies.js';
 import { answeredFromCache, cacheHeaders } from './caching.js';
+import { holdTurn, rendering } from './operation/turns.js';
 import { choice, integer } from './parameters.js';
 import { sendResult } from './results.js';
 import { json, media, route } from './route.js';
@@ -57,6 +58,7 @@ export const matrixRoutes = [
       const range = await openRange(store.storage, params.id, wanted);
       const headers = cacheHeaders(request, range.source.generation);
       if (answeredFromCache(request, response, headers)) return;
+      await holdTurn(response, 'downloads');
       const { bytes, parts } = encodeBits(range, format);
       const type = { mediaType: BYTES, extension: format === 'raw' ? 'bin' : format };
       await sendResult(response, type, parts, { ...headers, 'Content-Length': bytes });
@@ -70,13 +72,13 @@ export const matrixRoutes = [
     params: z.object({ n: integer }),
     responses: { 200: media('image/png') },
     async answer({ store, request, response, params: { id, n } }) {
-      const { count } = await store.matrices.info(id);
+      const { count, width, height } = await store.matrices.info(id);
       if (n < 0 || n >= count)
         throw new NotFoundError(`"${id}" has no matrix ${n}. Its numbers run from 0 to ${count - 1}.`);
       const range = await openRange(store.storage, id, { from: n, to: n + 1 });
       const headers = cacheHeaders(request, range.source.generation);
       if (answeredFromCache(request, response, headers)) return;
-      const png = await encodePicture(range);
+      const png = await rendering(response, width * height, () => encodePicture(range));
       response
         .writeHead(200, { ...headers, 'Content-Type': 'image/png', 'Content-Length': png.length })
         .end(png);

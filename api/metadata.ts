@@ -6,6 +6,7 @@ import { choice, flag, parse } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
 import { json, media, route } from './route.js';
 import { metadataReport } from './schemas/tables.js';
+import { bodyOf } from './upload-body.js';
 
 const text = z.string('must be given once');
 
@@ -41,10 +42,9 @@ export const metadataRoutes = [
     query: importQuery,
     accepts: media('application/octet-stream', 'text/csv'),
     responses: { 200: json(metadataReport) },
-    async answer({ store, request, response, query }) {
+    async answer({ store, response, query }) {
       const options = { ...query, name: 'the upload', signal: whenClientLeaves(response) };
-      // Left whole, so that a body over the limit can still be answered.
-      const body = request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+      const body = bodyOf(response, 'imports');
       sendJson(response, await store.metadata.import(body, options));
     },
   }),

@@ -1,16 +1,33 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { TLSSocket } from 'node:tls';
-import type { Logger } from 'pino';
 import { z } from 'zod';
-import { messageOf, TilehouseError } from '../storage/errors.js';
+import { messageOf, StoreError, TilehouseError } from '../storage/errors.js';
+import { exchangeOf } from './operation/exchange.js';
+import { BusyError } from './operation/limits.js';
 
 export const problem = z
-  .object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() })
+  .object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    detail: z.string(),
+    requestId: z.string().optional(),
+  })
   .meta({ id: 'Problem' });
 
+const RETRY_AFTER_SECONDS = 2;
+
 /** Answers with an RFC 9457 problem document. */
-export function sendProblem(response: ServerResponse, status: number, detail: string): void {
-  const body = JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail });
+export function sendProblem(
+  response: ServerResponse,
+  status: number,
+  detail: string,
+  more: { type?: string | undefined; requestId?: string | undefined } = {},
+): void {
+  const { type = 'about:blank', requestId } = more;
+  const body = JSON.stringify({ type, title: STATUS_CODES[status], status, detail, requestId });
+  if (status === 503) response.setHeader('Retry-After', RETRY_AFTER_SECONDS);
+  if (requestId) response.setHeader('X-Request-Id', requestId);
   response
     .writeHead(status, {
       'Content-Type': 'application/problem+json',
@@ -21,13 +38,13 @@ export function sendProblem(response: ServerResponse, status: number, detail: st
     .end(body);
 }
 
-export function sendError(response: ServerResponse, error: unknown, log: Logger): void {
+export function sendError(response: ServerResponse, error: unknown): void {
   // The client has left, and that is what stopped the work.
-  if (response.destroyed || response.socket?.destroyed) return;
+  if (response.destroyed || response.req.socket.destroyed) return;
   // Express marks what it refuses, such as a broken %-escape, with a status.
   const { status = 500 } = error as { status?: number };
-  if (status >= 500 || response.headersSent)
-    log.error({ err: error, url: response.req.url }, 'request failed');
+  const isFailure = response.headersSent || (status >= 500 && !(error instanceof BusyError));
+  const requestId = isFailure ? reportFailure(response, error) : undefined;
   // Breaking the connection is the only way left to say that the body is incomplete.
   if (response.headersSent) {
     // An HTTP/1.0 client, as nginx is by default, would take an orderly close for the body's end.
@@ -41,5 +58,18 @@ export function sendError(response: ServerResponse, error: unknown, log: Logger)
     response,
     status,
     explained ? messageOf(error) : "The server failed. The cause is in the server's log.",
+    { requestId, type: error instanceof TilehouseError ? error.problemType : undefined },
   );
+}
+
+/** Gives the id by which the log knows the request. */
+function reportFailure(response: ServerResponse, error: unknown): string {
+  const exchange = exchangeOf(response);
+  const { log, tally, health } = exchange.operation;
+  log.error({ ...exchange.describe(), err: error }, 'request failed');
+  if (error instanceof StoreError && error.isDamage) {
+    tally.damagedReads++;
+    health.noteDamage();
+  }
+  return exchange.id;
 }

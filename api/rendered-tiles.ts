@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import { type DeepZoomTile, renderDeepZoomTile, storedDeepZoomTile } from '../src/slides/deep-zoom.js';
 import type { StoredSlide } from '../src/slides/stored-slide.js';
+import { sharedRendering } from './operation/turns.js';
 import { responseMemory } from './response-memory.js';
 
 const CACHE_BYTES = 128 * 2 ** 20;
@@ -17,8 +18,13 @@ const cache = new LRUCache<string, Buffer, () => Promise<Buffer>>({
 export const renderedOnce = (
   slide: StoredSlide,
   variant: string,
+  response: ServerResponse,
   render: () => Promise<Buffer>,
-): Promise<Buffer> => cache.forceFetch(slide.manifest.generation + variant, { context: render });
+  pixels?: number,
+): Promise<Buffer> =>
+  cache.forceFetch(slide.manifest.generation + variant, {
+    context: () => sharedRendering(response, render, pixels),
+  });
 
 export const deepZoomVariant = ({ level, column, row, icc, codec }: DeepZoomTile): string =>
   `-dz${level}-${column}-${row}${icc ? `-${icc}` : ''}.${codec}`;
@@ -31,6 +37,6 @@ export async function viewerTile(
 ): Promise<Buffer> {
   return (
     (await storedDeepZoomTile(slide, tile, responseMemory(response))) ??
-    renderedOnce(slide, deepZoomVariant(tile), () => renderDeepZoomTile(slide, tile))
+    renderedOnce(slide, deepZoomVariant(tile), response, () => renderDeepZoomTile(slide, tile))
   );
 }

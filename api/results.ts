@@ -1,13 +1,14 @@
+import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import accepts from 'accepts';
 import { OUTPUT_FORMATS, type OutputFormat, outputFormats } from '../src/query/output/index.js';
+import { formatCount, QueryLimitError } from '../storage/errors.js';
+import { exchangeOf } from './operation/exchange.js';
 import type { Contents } from './route.js';
 import { table } from './schemas/tables.js';
 import { varying } from './caching.js';
 
-/** A client that takes nothing for this long gives up its query, so that it can't hold a worker for ever. */
-const STALL_MS = 300_000;
 /** Results up to this size leave in one system call. */
 const MAX_UNSENT_BYTES = 512 * 1024;
 
@@ -25,16 +26,17 @@ export function acceptedFormat(request: IncomingMessage, fallback: OutputFormat)
 }
 
 /** A signal is dear to make and to collect, so a connection's requests share one. */
-const leaving = new WeakMap<Socket, AbortSignal>();
+const signals = new WeakMap<Socket, AbortSignal>();
 
 /** Aborts when the client's connection closes. */
 export function whenClientLeaves({ req: { socket } }: ServerResponse): AbortSignal {
-  let signal = leaving.get(socket);
+  let signal = signals.get(socket);
   if (!signal) {
     const controller = new AbortController();
+    setMaxListeners(0, controller.signal);
     if (socket.destroyed) controller.abort();
     else socket.once('close', () => controller.abort());
-    leaving.set(socket, (signal = controller.signal));
+    signals.set(socket, (signal = controller.signal));
   }
   return signal;
 }
@@ -58,8 +60,15 @@ export async function sendResult(
       Vary: varying(response, 'Accept'),
     });
   };
+  const { resultBytes } = exchangeOf(response).operation.limits;
+  let bytes = 0;
   for await (const part of parts) {
-    if (response.destroyed) return;
+    if (response.destroyed || response.req.socket.destroyed) return;
+    if ((bytes += part.length) > resultBytes) {
+      throw new QueryLimitError(
+        `The result is over ${formatCount(resultBytes)} bytes. Ask for it in parts, or raise --max-result.`,
+      );
+    }
     writeHead();
     if (response.req.method === 'HEAD') break;
     if (!response.write(part) && response.writableLength > MAX_UNSENT_BYTES) await drained(response);
@@ -69,13 +78,14 @@ export async function sendResult(
 }
 
 function drained(response: ServerResponse): Promise<void> {
+  const leaving = whenClientLeaves(response);
   return new Promise((resolve) => {
-    const stalled = setTimeout(() => response.destroy(), STALL_MS);
     const done = (): void => {
-      clearTimeout(stalled);
-      response.off('drain', done).off('close', done);
+      response.off('drain', done);
+      leaving.removeEventListener('abort', done);
       resolve();
     };
-    response.on('drain', done).on('close', done);
+    response.on('drain', done);
+    leaving.addEventListener('abort', done);
   });
 }

@@ -13,6 +13,7 @@ import { metadataRoutes } from './metadata.js';
 import { modalityRoutes } from './reconstructions/modalities.js';
 import { modelRoutes } from './models.js';
 import { describeRoutes } from './openapi.js';
+import { operationRoutes } from './operation/routes.js';
 import { jobRoutes } from './jobs.js';
 import { reconstructionRoutes } from './reconstructions/routes.js';
 import { json, route, type Route } from './route.js';
@@ -25,14 +26,7 @@ let document: object | undefined;
 /** Every route that the server has. */
 export const routes: Route[] = [
   webPageRoute,
-  route({
-    method: 'GET',
-    path: '/health',
-    name: 'checkHealth',
-    summary: 'Says that the server is up.',
-    responses: { 200: json(z.object({ status: z.literal('ok') })) },
-    answer: ({ response }) => sendJson(response, { status: 'ok' }),
-  }),
+  ...operationRoutes,
   route({
     method: 'GET',
     path: '/openapi.json',

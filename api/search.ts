@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { METRICS } from '../src/features/search/request.js';
 import { sendJson } from './bodies.js';
+import { inTurn } from './operation/turns.js';
 import { choice } from './parameters.js';
 import { whenClientLeaves } from './results.js';
 import { json, route } from './route.js';
@@ -41,6 +42,9 @@ export const searchRoute = route({
   responses: { 200: json(searchResult) },
   async answer({ store, response, params, body }) {
     const signal = whenClientLeaves(response);
-    sendJson(response, await store.features.search(params.set, { ...body, signal }));
+    sendJson(
+      response,
+      await inTurn(response, 'searches', () => store.features.search(params.set, { ...body, signal })),
+    );
   },
 });

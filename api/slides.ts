@@ -6,7 +6,7 @@ import { tileResult } from '../src/query/tile-result.js';
 import { readIccProfile } from '../src/slides/colour.js';
 import { ASSOCIATED_IMAGES, describeSlide } from '../src/slides/details.js';
 import { readAssociatedImage, readIdentifiers } from '../src/slides/identifiers.js';
-import { readRegion } from '../src/slides/region.js';
+import { checkRegionSize, readRegion } from '../src/slides/region.js';
 import { selectTiles } from '../src/slides/select-tiles.js';
 import { withCurrentSlide } from '../src/slides/stored-slide.js';
 import { primed } from '../src/query/result.js';
@@ -16,6 +16,8 @@ import { Visit } from './access/visit.js';
 import { sendJson } from './bodies.js';
 import { answeredFromCache, cacheHeaders, sendFromSlide, varying } from './caching.js';
 import { colourQuery, imageContent, imageFormat, PIXELS } from './images.js';
+import { exchangeOf } from './operation/exchange.js';
+import { holdTurn, rendering } from './operation/turns.js';
 import { choice, decimal, flag, integer, rectangle } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult } from './results.js';
 import { json, media, route } from './route.js';
@@ -102,6 +104,7 @@ export const slideRoutes = [
     responses: { 200: resultContents() },
     async answer({ store, request, response, params: { id, level }, query }) {
       const { format = acceptedFormat(request, 'arrow'), ...selection } = query;
+      await holdTurn(response, 'downloads');
       const { result, generation } = await withCurrentSlide(store.storage, id, async (slide) => ({
         result: tileResult(slide, await primed(selectTiles(slide, level, selection))),
         generation: slide.manifest.generation,
@@ -123,9 +126,12 @@ export const slideRoutes = [
     query: regionQuery,
     responses: { 200: PIXELS },
     answer: ({ store, request, response, params: { id }, query: { format, ...region } }) =>
-      sendFromSlide(store, { request, response, id }, async (slide) =>
-        imageContent(await readRegion(slide, region), format),
-      ),
+      sendFromSlide(store, { request, response, id }, (slide) => {
+        checkRegionSize(region, exchangeOf(response).operation.limits.regionPixels);
+        return rendering(response, region.width * region.height, async () =>
+          imageContent(await readRegion(slide, region), format),
+        );
+      }),
   }),
   route({
     method: 'GET',
@@ -137,7 +143,7 @@ export const slideRoutes = [
     answer({ store, request, response, params: { id }, query }) {
       const { format, icc, size, width = size, height = size } = query;
       return sendFromSlide(store, { request, response, id }, (slide) =>
-        thumbnailContent(slide, { width, height, icc }, format),
+        thumbnailContent(slide, { width, height, icc }, format, response),
       );
     },
   }),

@@ -4,6 +4,7 @@ import { OUTPUT_FORMATS } from '../src/query/output/index.js';
 import type { Query } from '../src/query/result.js';
 import { UsageError } from '../storage/errors.js';
 import { parseJson, readBody } from './bodies.js';
+import { holdTurn } from './operation/turns.js';
 import { choice, flag, parse } from './parameters.js';
 import { responseMemory } from './response-memory.js';
 import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
@@ -50,7 +51,11 @@ async function answerSql(call: Call<object, z.infer<typeof search>>): Promise<vo
   const form = isForm ? parse(search, Object.fromEntries(new URLSearchParams(body))) : {};
   const { q, params, download, format = acceptedFormat(request, 'json') } = { ...call.query, ...form };
   const query = queryOf(body && !isForm ? body : q?.trim(), params);
-  const parts = await store.queries.encode(query, format, signal, responseMemory(response));
+  const parts = await store.queries.encode(query, format, {
+    signal,
+    allocate: responseMemory(response),
+    admit: (engine) => holdTurn(response, engine === 'plain' ? 'downloads' : 'queries'),
+  });
   await sendResult(
     response,
     format,

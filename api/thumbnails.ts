@@ -1,8 +1,10 @@
+import type { ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
-import { readThumbnail, type ThumbnailBox } from '../src/slides/region.js';
+import { readThumbnail, type ThumbnailBox, thumbnailSize } from '../src/slides/region.js';
 import type { StoredSlide } from '../src/slides/stored-slide.js';
 import type { Content } from './caching.js';
 import { imageContent } from './images.js';
+import { rendering } from './operation/turns.js';
 
 const CACHE_BYTES = 32 * 2 ** 20;
 
@@ -17,9 +19,12 @@ export async function thumbnailContent(
   slide: StoredSlide,
   box: ThumbnailBox,
   format: Parameters<typeof imageContent>[1],
+  response: ServerResponse,
 ): Promise<Content> {
   const key = [slide.manifest.generation, box.width, box.height, box.icc, format, slide.manifest.id].join();
-  const content = cache.get(key) ?? (await imageContent(await readThumbnail(slide, box), format));
+  const { width, height } = thumbnailSize(slide, box);
+  const render = async (): Promise<Content> => imageContent(await readThumbnail(slide, box), format);
+  const content = cache.get(key) ?? (await rendering(response, width * height, render));
   cache.set(key, content);
   return content;
 }

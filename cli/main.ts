@@ -94,7 +94,8 @@ function fail(error: unknown): void {
   }
   if (process.env['TILEHOUSE_ERRORS'] === 'json') {
     const status = error instanceof TilehouseError ? error.status : process.exitCode === 2 ? 400 : 500;
-    process.stderr.write(`${JSON.stringify({ status, detail: message })}\n`);
+    const type = error instanceof TilehouseError ? error.problemType : undefined;
+    process.stderr.write(`${JSON.stringify({ status, detail: message, type })}\n`);
   }
   if (process.argv.includes('--json')) printJson({ error: message });
 }

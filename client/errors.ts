@@ -73,8 +73,13 @@ export async function errorOf(
   { isQuery = false, lacksToken = false },
 ): Promise<TilehouseError> {
   const { status } = response;
-  const problem = (await response.json().catch(() => null)) as { detail?: unknown } | null;
-  const ErrorClass = isQuery && status === 400 ? QueryError : (BY_STATUS[status] ?? ServerError);
+  const problem = (await response.json().catch(() => null)) as { detail?: unknown; type?: unknown } | null;
+  const ErrorClass =
+    problem?.type === 'urn:tilehouse:query-limit'
+      ? LimitError
+      : isQuery && status === 400
+        ? QueryError
+        : (BY_STATUS[status] ?? ServerError);
   const detail = typeof problem?.detail === 'string' ? problem.detail : undefined;
   const advice =
     status === 401 && lacksToken ? ' Pass `token` to connect, or in Node set TILEHOUSE_TOKEN.' : '';

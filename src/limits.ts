@@ -3,11 +3,20 @@ export const LIMITS = {
   regionPixels: 2 ** 28,
   /** JPEG itself stops at 65,500. */
   regionSide: 65_500,
+  /** Scanners stay under 500,000 a side. */
+  slideSide: 2 ** 24,
+  slidePixels: 2 ** 42,
   iiifPixels: 2 ** 25,
   /** WebP's own limit. */
   iiifSide: 16_383,
   thumbnailSide: 4096,
   sqlCharacters: 2 ** 20,
+  /** Of brackets in a query, and of lists in its parameters. */
+  sqlNesting: 200,
+  /** Of one result over HTTP, where it is streamed. */
+  resultBytes: 2 ** 40,
+  /** Of one result that the library holds whole. */
+  resultRows: 10_000_000,
   /** The query with its parameters. */
   sqlBodyBytes: 2 ** 24,
   /** A CSV or xlsx file, and each sheet when unpacked. */
@@ -20,5 +29,7 @@ export const LIMITS = {
   /** The messages of one push to a stream. */
   pushBytes: 2 ** 28,
   searchMatches: 100_000,
+  /** Queued, running and remembered. */
+  jobs: 10_000,
   uploadBytes: 2 ** 36,
 } as const;

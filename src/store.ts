@@ -23,6 +23,7 @@ import { QueryEngine } from './query/engine.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './query/output/index.js';
 import type { SqlParameters } from './query/result.js';
 import { type SqlRow, toRow } from './query/rows.js';
+import { checkHeldRows } from './query/size.js';
 import { Reconstructions } from './recon/reconstructions.js';
 import { describeSlide, type SlideInfo } from './slides/details.js';
 import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
@@ -39,6 +40,8 @@ export interface StoreOptions {
   sqlTimeoutMs?: number | undefined;
   /** The memory that one query may use. 2 GiB by default. */
   sqlMemoryBytes?: number | undefined;
+  /** How many queries DuckDB runs at once; others wait. One a core by default, but from 4 to 16. */
+  sqlConcurrency?: number | undefined;
   /** A Spark master, alone or with settings, to run tasks on instead of this machine's cores. */
   spark?: string | SparkOptions | undefined;
 }
@@ -110,12 +113,16 @@ export class Store {
   /** @internal */
   constructor(
     storage: Storage,
-    { scheme, format, sqlTimeoutMs = 60_000, sqlMemoryBytes = 2 ** 31 }: StoreOptions,
+    { scheme, format, sqlTimeoutMs = 60_000, sqlMemoryBytes = 2 ** 31, sqlConcurrency }: StoreOptions,
   ) {
-    checkWhole({ sqlTimeoutMs, sqlMemoryBytes }, 1);
+    checkWhole({ sqlTimeoutMs, sqlMemoryBytes, sqlConcurrency: sqlConcurrency ?? 1 }, 1);
     this.storage = storage;
     this.wishedLayout = { scheme, format };
-    this.queries = new QueryEngine(storage, { timeoutMs: sqlTimeoutMs, memoryBytes: sqlMemoryBytes });
+    this.queries = new QueryEngine(
+      storage,
+      { timeoutMs: sqlTimeoutMs, memoryBytes: sqlMemoryBytes },
+      sqlConcurrency,
+    );
   }
 
   get location(): string {
@@ -164,7 +171,10 @@ export class Store {
   async sql(sql: string, { params = [], signal }: SqlOptions = {}): Promise<SqlResult> {
     const { columns, batches } = await this.queries.run({ sql, params }, signal);
     const rows: SqlRow[] = [];
-    for await (const batch of batches) for (const values of batch) rows.push(toRow(columns, values));
+    for await (const batch of batches) {
+      checkHeldRows(rows.length + batch.length);
+      for (const values of batch) rows.push(toRow(columns, values));
+    }
     return { columns: columns.map(({ name, sqlType }) => ({ name, type: sqlType })), rows };
   }
 
@@ -181,7 +191,7 @@ export class Store {
     { params = [], signal }: SqlOptions = {},
   ): AsyncGenerator<Uint8Array> {
     checkChoice('format', format, OUTPUT_FORMATS);
-    yield* await this.queries.encode({ sql, params }, format, signal);
+    yield* await this.queries.encode({ sql, params }, format, { signal });
   }
 
   /** Reads every stored byte against its checksum. */

@@ -2,6 +2,8 @@
 export abstract class TilehouseError extends Error {
   abstract readonly status: number;
   readonly exitCode: number = 1;
+  /** @internal The `type` of its problem document, where the status alone would mislead a client. */
+  declare readonly problemType?: string;
 
   constructor(message: string, options?: ErrorOptions) {
     super(message, options);
@@ -36,12 +38,24 @@ export class ConflictError extends TilehouseError {
 
 /** The request needs more time, memory or space than is allowed. */
 export class LimitError extends TilehouseError {
-  readonly status = 413;
+  readonly status: number = 413;
+}
+
+/** A query ran out of its time or memory. The request was not too large, and sending it again won't help. */
+export class QueryLimitError extends LimitError {
+  override readonly status = 422;
+  /** @internal */
+  override readonly problemType = 'urn:tilehouse:query-limit';
 }
 
 /** The store is damaged, or can't be read or written. */
 export class StoreError extends TilehouseError {
   readonly status = 500;
+
+  /** @internal Whether stored data is at fault, and not the disk's room or rights. */
+  get isDamage(): boolean {
+    return this.message.includes('`tilehouse verify');
+  }
 }
 
 /** A cluster can't be reached, or can't run the work. */
@@ -77,6 +91,7 @@ const errorClasses = [
   NotFoundError,
   ConflictError,
   LimitError,
+  QueryLimitError,
   StoreError,
   MissingFileError,
   ClusterError,

@@ -6,9 +6,11 @@ import {
   type Instance,
   instanceOf,
   readFrame,
+  storedFrame,
 } from '../../src/slides/dicom/frames.js';
 import type { StoredSlide } from '../../src/slides/stored-slide.js';
 import { workAhead } from '../../src/jobs/work-ahead.js';
+import { sharedRendering } from '../operation/turns.js';
 import { type Call, media, route } from '../route.js';
 import { negotiate, OCTETS, type Offer, packagings } from './negotiation.js';
 import {
@@ -75,6 +77,11 @@ export const framesRoute = route({
         ...(syntax === UNCOMPRESSED_SYNTAX ? [] : [{ mediaType: OCTETS, syntax, onlyByName: true }]),
       ]);
       const offer = negotiate(call.request, call.query, packagings(forms, call.params.frames.length));
-      return sendFrames(call, instance.slide, offer, (frame) => readFrame(instance, frame, offer.syntax));
+      const { cellWidth, cellHeight } = instance.grid;
+      return sendFrames(call, instance.slide, offer, async (frame) => {
+        const stored = offer.syntax === JPEG_SYNTAX && (await storedFrame(instance, frame));
+        const render = (): Promise<Uint8Array> => readFrame(instance, frame, offer.syntax);
+        return stored || sharedRendering(call.response, render, cellWidth * cellHeight);
+      });
     }),
 });

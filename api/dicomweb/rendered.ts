@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { CODECS, imageTypes } from '../../src/imaging/image-types.js';
+import { LIMITS } from '../../src/limits.js';
 import { renderFrame, type Rendering, renderWhole } from '../../src/slides/dicom/rendered.js';
 import { colourQuery, IMAGES } from '../images.js';
+import { rendering as renderingInTurn, sharedRendering } from '../operation/turns.js';
 import { choice, integer } from '../parameters.js';
 import { media, route, type Route } from '../route.js';
 import { frameParams, type FramesCall, sendFrames, withFrames } from './frames.js';
@@ -36,7 +38,9 @@ function renderingFor({ request, query }: DicomCall<RenderQuery>, parts: number)
 const sendRenderedFrames = (call: FramesCall<RenderQuery>): Promise<void> =>
   withFrames(call, (instance) => {
     const rendering = renderingFor(call, call.params.frames.length);
-    return sendFrames(call, instance.slide, rendering, (frame) => renderFrame(instance, frame, rendering));
+    return sendFrames(call, instance.slide, rendering, (frame) =>
+      sharedRendering(call.response, () => renderFrame(instance, frame, rendering)),
+    );
   });
 
 /** Each with the side of the square that a whole slide fits in by default. */
@@ -67,7 +71,10 @@ export const renderedRoutes: Route[] = VIEWS.flatMap(({ view, name, side }) => [
       answer: (call) =>
         withLevels(call, (slide, [level]) => {
           const rendering = renderingFor(call, 1);
-          return sendPart(call, slide, rendering, () => renderWhole(slide, level!, side, rendering));
+          const { width = side, height = side } = rendering.viewport ?? {};
+          const pixels = Math.min(width * height, LIMITS.thumbnailSide ** 2);
+          const render = (): Promise<Buffer> => renderWhole(slide, level!, side, rendering);
+          return sendPart(call, slide, rendering, () => renderingInTurn(call.response, pixels, render));
         }),
     }),
   ),

@@ -7,6 +7,7 @@ import { type StoredSlide, withCurrentSlide } from '../../src/slides/stored-slid
 import { ConflictError } from '../../storage/errors.js';
 import { Visit } from '../access/visit.js';
 import { answeredFromCache, cacheHeaders, varying } from '../caching.js';
+import { holdTurn } from '../operation/turns.js';
 import { publicAddress } from '../public-address.js';
 import { sendResult } from '../results.js';
 import { type Call, type Contents, media } from '../route.js';
@@ -134,6 +135,7 @@ export async function sendParts(
 ): Promise<void> {
   const headers = headersUnlessCached(call, slide, offers);
   if (!headers) return;
+  await holdTurn(call.response, 'downloads');
   const whole = offers[0]!;
   async function* body(): AsyncGenerator<Uint8Array> {
     let first = true;

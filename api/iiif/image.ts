@@ -1,7 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { CODECS, imageTypes } from '../../src/imaging/image-types.js';
 import { pictureFormats, present, type Presentation } from '../../src/imaging/present.js';
-import { Slots } from '../../src/jobs/slots.js';
 import { type ColourOptions, hasIccProfile, inColours } from '../../src/slides/colour.js';
 import {
   deepZoomTileAt,
@@ -12,9 +11,9 @@ import {
 import type { StoredSlide } from '../../src/slides/stored-slide.js';
 import { sendFromSlide } from '../caching.js';
 import { colourQuery } from '../images.js';
+import { rendering } from '../operation/turns.js';
 import { renderedOnce, viewerTile } from '../rendered-tiles.js';
 import { responseMemory } from '../response-memory.js';
-import { whenClientLeaves } from '../results.js';
 import { media, route } from '../route.js';
 import { areaOf, canonicalGeometry, sizeOf } from './geometry.js';
 import { imageParams, type ImageParams } from './parameters.js';
@@ -22,9 +21,6 @@ import { baseUri, PREFIX, PROFILE_LINK } from './service.js';
 
 /** A larger image would push many tiles out of the cache. */
 const MAX_CACHED_PIXELS = 2 ** 20;
-
-/** Each holds up to a hundred megabytes of pixels. */
-const largeRenderings = new Slots(2);
 
 type Picture = ScaledArea & Presentation & ColourOptions;
 
@@ -61,9 +57,10 @@ async function bytesOf(
   }
   const render = async (): Promise<Buffer> =>
     present(await inColours(slide, await readScaledArea(slide, picture), picture), picture);
-  return size.width * size.height <= MAX_CACHED_PIXELS
-    ? renderedOnce(slide, path, render)
-    : largeRenderings.run(render, whenClientLeaves(response));
+  const pixels = size.width * size.height;
+  return pixels <= MAX_CACHED_PIXELS
+    ? renderedOnce(slide, path, response, render, pixels)
+    : rendering(response, pixels, render);
 }
 
 export const imageRoute = route({

@@ -6,6 +6,7 @@ import { select } from '../../src/recon/view/selection.js';
 import { openView } from '../../src/recon/view/view.js';
 import { UsageError } from '../../storage/errors.js';
 import { answeredFromCache, cacheHeaders } from '../caching.js';
+import { holdTurn } from '../operation/turns.js';
 import { sendResult } from '../results.js';
 import { type Call, media, route } from '../route.js';
 import { sliceParams, viewQuery } from './parameters.js';
@@ -44,6 +45,7 @@ async function sendView(
   usual: ViewFormatName,
 ): Promise<void> {
   const format = viewFormats[query.format ?? usual];
+  await holdTurn(response, 'downloads');
   // Until the first values are read, losing a file to a writer only means starting again.
   const answer = await withCurrentReconstruction(storage, params.id, async (manifest) => {
     const array = requireArray(manifest, query.array);

@@ -1,19 +1,22 @@
+import type { ServerResponse } from 'node:http';
 import { promisify } from 'node:util';
 import { constants, deflate, deflateSync } from 'node:zlib';
 import { NotFoundError } from '../../storage/errors.js';
 import type { Content } from '../caching.js';
+import { rendering } from '../operation/turns.js';
 import type { ZarrImage } from './image.js';
 import { membersOf, metadataOf } from './metadata.js';
 
 const CHUNK_KEY = /^\w+(\/(0|[1-9]\d*))+$/;
+const CHUNK_PIXELS = 2 ** 18;
 
 const SAMPLE_BYTES = 8192;
 /** Looking for runs alone is three times as fast as zlib's fastest level, and hardly larger. */
 const RUNS = { level: 1, strategy: constants.Z_RLE, memLevel: 9 };
 
 /** What a Zarr store of the image holds under `key`. The empty key gives a listing. */
-export async function readKey(image: ZarrImage, key: string): Promise<Content> {
-  if (CHUNK_KEY.test(key)) return readChunk(image, key);
+export async function readKey(image: ZarrImage, key: string, response: ServerResponse): Promise<Content> {
+  if (CHUNK_KEY.test(key)) return rendering(response, CHUNK_PIXELS, () => readChunk(image, key));
   const documents = metadataOf(image);
   if (key === '') return listing([...new Set([...documents.keys()].map((each) => each.split('/')[0]!))]);
   const document = documents.get(key) ?? documents.get(`${key}/.zarray`);

@@ -76,7 +76,7 @@ async function sendKey(
   const variant = `-zarr${crc32(Buffer.from(key))}${query.icc ? `-${query.icc}` : ''}`;
   try {
     await sendFromSlide(store, { request, response, id, variant }, (slide) =>
-      readKey(slideImage(slide, query), key),
+      readKey(slideImage(slide, query), key, response),
     );
   } catch (error) {
     // Slides are tried first, since their requests share one look-up.
@@ -85,7 +85,11 @@ async function sendKey(
     await withCurrentReconstruction(store.storage, id, async (manifest) => {
       const headers = cacheHeaders(request, manifest.generation, variant);
       if (answeredFromCache(request, response, headers)) return;
-      const { mediaType, bytes } = await readKey(reconstructionImage(store.storage.backend, manifest), key);
+      const { mediaType, bytes } = await readKey(
+        reconstructionImage(store.storage.backend, manifest),
+        key,
+        response,
+      );
       response
         .writeHead(200, { ...headers, 'Content-Type': mediaType, 'Content-Length': bytes.length })
         .end(bytes);

@@ -13,19 +13,22 @@ import {
 } from '../command.js';
 import { counted, print, printJson } from '../print.js';
 import { addAddressFlags, warnIfExposed } from './address-flags.js';
+import { addOperationFlags, limitsOf, type OperationFlags } from './operation-flags.js';
 
 export function serve(program: Command): void {
-  addSqlLimitFlags(
+  const serving = addSqlLimitFlags(
     addAddressFlags(program.command('serve').description('serve the store over HTTP'))
       .option('--import-dir <folder>', 'let jobs read the files in this folder, and no others')
       .option('--read-only', 'refuse every request that would change the store, and run no jobs')
       // For the Python package, whose server must end with it however it dies.
       .addOption(new Option('--until-input-ends').hideHelp())
       .option('--workers <count>', 'processes that answer requests (default: 1)', wholeNumber(1, 256)),
-  ).action((flags: ServeOptions & SqlLimitFlags & { workers?: number }, command: Command) =>
-    withStore(command, sqlLimits(flags), (store, globals) =>
-      serveUntilInterrupted(store, { ...flags, ...globals }),
-    ),
+  );
+  addOperationFlags(serving).action(
+    (flags: ServeOptions & SqlLimitFlags & OperationFlags & { workers?: number }, command: Command) =>
+      withStore(command, { ...sqlLimits(flags), sqlConcurrency: flags.sqlConcurrency }, (store, globals) =>
+        serveUntilInterrupted(store, { ...flags, ...globals, limits: limitsOf(flags) }),
+      ),
   );
 }
 
@@ -35,14 +38,16 @@ export async function serveUntilInterrupted(
 ): Promise<void> {
   const interrupted = once(whenInterrupted(), 'abort');
   if (flags.untilInputEnds) process.stdin.on('end', () => process.kill(process.pid, 'SIGTERM')).resume();
+  // Whoever collects the log may go away, and the server must not go with it.
+  process.stderr.on('error', () => undefined);
   const { serve } = await import('../../api/index.js');
   const { serveInWorkers } = await import('../cluster.js');
   const slides = (await store.listSlides()).length;
   const privateToken = flags.untilInputEnds ? process.env['TILEHOUSE_PRIVATE_TOKEN'] : undefined;
   const server = await serveInWorkers(
     flags.workers ?? 1,
-    () => serve(store, { ...flags, privateToken }),
-    interrupted,
+    (shared) => serve(store, { ...flags, privateToken, ...shared }),
+    { ...flags, interrupted },
   );
   if (!server) return;
   warnIfExposed(server.url, flags);

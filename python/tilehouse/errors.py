@@ -60,7 +60,10 @@ _BY_STATUS: dict[int, type[TilehouseError]] = {
 }
 
 
-def error_for(status: int, message: str) -> TilehouseError:
+def error_for(status: int, message: str, kind: str | None = None) -> TilehouseError:
+    """`kind` is the problem document's `type`."""
+    if kind == "urn:tilehouse:query-limit":
+        return LimitError(message)
     return _BY_STATUS.get(status, StoreError if status >= 500 else UsageError)(message)
 
 

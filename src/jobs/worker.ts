@@ -17,6 +17,11 @@ export interface CallOptions {
 /** A worker ended in the middle of a call. */
 export class WorkerCrash extends Error {}
 
+let crashes = 0;
+
+/** How many of this process's workers have ended without being told to. */
+export const workerCrashes = (): number => crashes;
+
 interface Channel {
   events: EventEmitter;
   send(message: ToWorker): void;
@@ -70,6 +75,8 @@ const channels: Record<Isolation, (script: string, background: boolean) => Chann
 export class Worker<M extends Methods> {
   readonly #channel: Channel;
   #crash: WorkerCrash | undefined;
+  #hasAnswered = false;
+  #diedAtStart = false;
   #pending: { resolve(output: unknown): void; reject(error: Error): void; options: CallOptions } | undefined;
 
   /** `script` is a path under `dist/`. A `background` process runs at a lower priority. */
@@ -91,6 +98,11 @@ export class Worker<M extends Methods> {
 
   get alive(): boolean {
     return !this.#crash;
+  }
+
+  /** Whether it ended by itself, before it had answered anything. */
+  get diedAtStart(): boolean {
+    return this.#diedAtStart;
   }
 
   /** On abort a process is killed. A thread is asked to stop, since ending one inside native code is unsafe. */
@@ -128,13 +140,18 @@ export class Worker<M extends Methods> {
   }
 
   #receive(message: FromWorker): void {
+    this.#hasAnswered = true;
     if (message.type === 'progress') this.#pending?.options.onProgress?.(message.share);
     else if (message.type === 'done') this.#pending?.resolve(message.output);
     else this.#pending?.reject(fromPlainError(message.error));
   }
 
   #end(cause: string): void {
-    this.#crash ??= new WorkerCrash(cause);
+    if (!this.#crash) {
+      crashes++;
+      this.#diedAtStart = !this.#hasAnswered;
+      this.#crash = new WorkerCrash(cause);
+    }
     this.#pending?.reject(this.#crash);
   }
 }

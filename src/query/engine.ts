@@ -1,19 +1,26 @@
 import { availableParallelism } from 'node:os';
 import type { Allocate } from '../../storage/backend.js';
-import { formatCount, LimitError, QueryError } from '../../storage/errors.js';
+import { QueryError, QueryLimitError } from '../../storage/errors.js';
 import type { Storage } from '../../storage/storage.js';
 import { Slots } from '../jobs/slots.js';
 import { WorkerCrash } from '../jobs/worker.js';
 import { WorkerPool } from '../jobs/worker-pool.js';
-import { LIMITS } from '../limits.js';
 import type { QueryLimits, QueryWorker } from './duckdb/worker.js';
 import { encodeResult, type OutputFormat } from './output/index.js';
 import { parsePlainQuery } from './plain/parse.js';
 import { runPlainQuery } from './plain/run.js';
 import { type Batch, primed, type Query, type QueryResult, type ResultColumn } from './result.js';
+import { checkQuerySize } from './size.js';
 
 /** Queries that DuckDB runs at once; more wait their turn. A slow download holds one, so there are some to spare. */
-const MAX_RUNNING = Math.max(4, Math.min(16, availableParallelism()));
+const DEFAULT_CONCURRENCY = Math.max(4, Math.min(16, availableParallelism()));
+
+export interface EncodeOptions {
+  signal?: AbortSignal | undefined;
+  allocate?: Allocate | undefined;
+  /** Awaited before any work on the query, so that a server can make it wait, or refuse it. */
+  admit?: (engine: 'plain' | 'duckdb') => Promise<void>;
+}
 
 /**
  * Answers plain tile queries here, and every other in a child process with a DuckDB of its own. A heavy query
@@ -21,21 +28,20 @@ const MAX_RUNNING = Math.max(4, Math.min(16, availableParallelism()));
  */
 export class QueryEngine {
   readonly #workerOptions = { background: false };
-  readonly #pool = new WorkerPool<QueryWorker>(
-    'src/query/duckdb/worker.js',
-    'process',
-    new Slots(MAX_RUNNING),
-    this.#workerOptions,
-  );
+  readonly #pool: WorkerPool<QueryWorker>;
 
   constructor(
     private readonly storage: Storage,
     private readonly limits: QueryLimits,
-  ) {}
+    readonly concurrency = DEFAULT_CONCURRENCY,
+  ) {
+    const script = 'src/query/duckdb/worker.js';
+    this.#pool = new WorkerPool(script, 'process', new Slots(concurrency), this.#workerOptions);
+  }
 
   /** The result as values. It must be read to its end, or its iterator closed. */
   async run(query: Query, signal?: AbortSignal): Promise<QueryResult> {
-    const plain = await this.#runPlain(query, signal);
+    const plain = await this.#runPlain(query, { signal });
     if (plain) return plain;
     const { columns, parts } = await this.#runInWorker<Batch>(query, undefined, signal);
     return { columns, batches: parts };
@@ -45,11 +51,12 @@ export class QueryEngine {
   async encode(
     query: Query,
     format: OutputFormat,
-    signal?: AbortSignal,
-    allocate?: Allocate,
+    options: EncodeOptions = {},
   ): Promise<AsyncIterable<Uint8Array>> {
-    const plain = await this.#runPlain(query, signal, allocate);
+    const { signal, allocate, admit } = options;
+    const plain = await this.#runPlain(query, options);
     if (plain) return primed(await encodeResult(plain, format, allocate));
+    await admit?.('duckdb');
     return (await this.#runInWorker<Uint8Array>(query, format, signal)).parts;
   }
 
@@ -64,16 +71,12 @@ export class QueryEngine {
 
   async #runPlain(
     query: Query,
-    signal: AbortSignal | undefined,
-    allocate?: Allocate,
+    { signal, allocate, admit }: EncodeOptions,
   ): Promise<QueryResult | undefined> {
     signal?.throwIfAborted();
-    if (query.sql.length > LIMITS.sqlCharacters) {
-      throw new LimitError(
-        `The query is over ${formatCount(LIMITS.sqlCharacters)} characters. Pass long lists as a parameter.`,
-      );
-    }
+    checkQuerySize(query);
     const plain = parsePlainQuery(query);
+    if (plain) await admit?.('plain');
     const result = plain && (await runPlainQuery(this.storage, plain, allocate));
     return result && signal ? { ...result, batches: untilAborted(result.batches, signal) } : result;
   }
@@ -97,7 +100,7 @@ export class QueryEngine {
       } catch (error) {
         reusable = error instanceof QueryError;
         if (!(error instanceof WorkerCrash)) throw error;
-        throw new LimitError(
+        throw new QueryLimitError(
           `The query's process ended (${error.message}), most likely for lack of memory. Ask for less at once.`,
         );
       } finally {

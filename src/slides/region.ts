@@ -19,17 +19,20 @@ export interface Region extends Rect, ColourOptions {
 /** A level is read as it is if scaling it would move no pixel of the output further than this. */
 const UNSEEN_DRIFT_PIXELS = 0.25;
 
+export function checkRegionSize({ width, height }: Size, maxPixels: number = LIMITS.regionPixels): void {
+  checkWhole({ width, height }, 1);
+  if (width * height <= maxPixels && Math.max(width, height) <= LIMITS.regionSide) return;
+  throw new LimitError(
+    `A region of ${width} × ${height} is over the limit of ${formatCount(maxPixels)} pixels and ` +
+      `${formatCount(LIMITS.regionSide)} a side. Ask for it in parts, or at a coarser level.`,
+  );
+}
+
 export async function readRegion(slide: StoredSlide, region: Region): Promise<Raster> {
-  const { level = 0, mpp, x, y, width, height } = region;
+  const { level = 0, mpp, x, y } = region;
   if (mpp !== undefined && region.level !== undefined) throw new UsageError('Give level or mpp, not both.');
   checkWhole({ level, x, y });
-  checkWhole({ width, height }, 1);
-  if (width * height > LIMITS.regionPixels || Math.max(width, height) > LIMITS.regionSide) {
-    throw new LimitError(
-      `A region of ${width} × ${height} is over the limit of ${formatCount(LIMITS.regionPixels)} pixels and ` +
-        `${formatCount(LIMITS.regionSide)} a side. Ask for it in parts, or at a coarser level.`,
-    );
-  }
+  checkRegionSize(region);
   const wanted = mpp === undefined ? undefined : downsampleFor(slide, mpp);
   const tiles = tiledLevel(slide, wanted ? levelFor(slide, { x: wanted, y: wanted }) : level);
   const downsample = wanted ?? tiles.geometry.downsample;
@@ -67,10 +70,7 @@ export function downsampleFor({ manifest }: StoredSlide, mpp: number): number {
 /** The box to fit in. With one side given, the other is free; with neither, both are 512. */
 export type ThumbnailBox = Partial<Size> & ColourOptions;
 
-export async function readThumbnail(
-  slide: StoredSlide,
-  { width, height, icc }: ThumbnailBox,
-): Promise<Raster> {
+export function thumbnailSize({ manifest }: StoredSlide, { width, height }: Partial<Size>): Size {
   const fallback = width === undefined && height === undefined ? 512 : LIMITS.thumbnailSide;
   const box = { width: width ?? fallback, height: height ?? fallback };
   checkWhole(box, 1);
@@ -79,8 +79,12 @@ export async function readThumbnail(
       `A thumbnail is at most ${LIMITS.thumbnailSide} pixels a side. Ask for a region instead.`,
     );
   }
+  return fitInside(manifest.details.levels[0]!, box);
+}
+
+export async function readThumbnail(slide: StoredSlide, { icc, ...box }: ThumbnailBox): Promise<Raster> {
   const { levels } = slide.manifest.details;
-  const size = fitInside(levels[0]!, box);
+  const size = thumbnailSize(slide, box);
   const downsample = Math.max(levels[0]!.width, levels[0]!.height) / Math.max(size.width, size.height);
   const tiles = tiledLevel(slide, bestLevelFor(levels, downsample));
   return inColours(slide, await readScaled(tiles, wholeOf(tiles.geometry), size), { icc });

@@ -64,7 +64,7 @@ def run_command(
 def failure(messages: str, code: int) -> TilehouseError:
     try:
         problem = json.loads(messages.rpartition("\n")[2])
-        return error_for(problem["status"], problem["detail"])
+        return error_for(problem["status"], problem["detail"], problem.get("type"))
     except (ValueError, KeyError, TypeError):
         return UnreachableError(
             f"The tilehouse command ended with code {code}. {messages}"

@@ -136,8 +136,10 @@ class Server:
                 connection.close()
 
     def _problem(self, response: HTTPResponse) -> TilehouseError:
+        kind = None
         try:
-            detail = json.loads(response.read())["detail"]
+            problem = json.loads(response.read())
+            detail, kind = problem["detail"], problem.get("type")
         except (ValueError, KeyError, TypeError):
             detail = (
                 f"{self.location} answered {response.status} {response.reason}. "
@@ -145,7 +147,7 @@ class Server:
             )
         if response.status == 401 and self._token.is_lacking:
             detail += " In Python, pass token= to connect, or set TILEHOUSE_TOKEN."
-        return error_for(response.status, detail)
+        return error_for(response.status, detail, kind)
 
     def json(self, method: str, path: str, body: object = None) -> Any:
         with self.request(

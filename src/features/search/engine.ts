@@ -3,7 +3,7 @@ import { ConflictError, messageOf } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
 import { checkChoice } from '../../arguments.js';
 import { Slots } from '../../jobs/slots.js';
-import { type CallOptions, Worker } from '../../jobs/worker.js';
+import { type CallOptions, Worker, WorkerCrash } from '../../jobs/worker.js';
 import { WorkerPool } from '../../jobs/worker-pool.js';
 import { withPaths } from '../../images/features/paths.js';
 import type { QueryEngine } from '../../query/engine.js';
@@ -47,7 +47,9 @@ export class SearchEngine {
         return await this.#search(set, options);
       } catch (error) {
         // A writer came between the condition and the search.
-        if (!(error instanceof ConflictError) || attempt === MAX_ATTEMPTS) throw error;
+        const wasOvertaken = error instanceof ConflictError && attempt < MAX_ATTEMPTS;
+        const lostWorker = error instanceof WorkerCrash && attempt === 1 && !this.#closed;
+        if (!wasOvertaken && !lostWorker) throw error;
       }
     }
   }

@@ -1,4 +1,5 @@
-import { NotFoundError, UsageError } from '../../../storage/errors.js';
+import { formatCount, LimitError, NotFoundError, UsageError } from '../../../storage/errors.js';
+import { LIMITS } from '../../limits.js';
 import type { Store } from '../../store.js';
 import { HEARTBEAT_MS, type QueueContext } from './attempt.js';
 import { ImportFolder } from './import-folder.js';
@@ -51,6 +52,11 @@ export class Jobs {
     if (!kind.takesUpload && upload)
       throw new UsageError(`A job of kind ${kindName} takes no file. Send it as JSON.`);
     await kind.check?.(store, params, { hasUpload: Boolean(upload), importFolder });
+    if ((await records.count()) >= LIMITS.jobs) {
+      throw new LimitError(
+        `The store has ${formatCount(LIMITS.jobs)} jobs already. Wait for some to end, or cancel them.`,
+      );
+    }
     const id = newJobId();
     const queue = async (key: string | null): Promise<JobRecord> => {
       const record = { ...newRecord(id, kindName, params, new Date().toISOString()), upload: key };

@@ -45,6 +45,10 @@ export class JobRecords {
     return records;
   }
 
+  async count(): Promise<number> {
+    return (await this.backend.list(FOLDER)).length;
+  }
+
   async read(id: string): Promise<JobRecord | undefined> {
     const bytes = ID.test(id) ? await this.backend.read(recordKey(id)) : undefined;
     if (!bytes) return undefined;

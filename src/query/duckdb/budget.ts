@@ -1,12 +1,12 @@
-import { LimitError } from '../../../storage/errors.js';
+import { QueryLimitError } from '../../../storage/errors.js';
 import type { QueryLimits } from './worker.js';
 
 const CHECK_MS = 50;
 /** What the process needs beside DuckDB's own count. */
 const BASE_MEMORY_BYTES = 512 * 2 ** 20;
 
-export function outOfMemory({ memoryBytes }: QueryLimits): LimitError {
-  return new LimitError(
+export function outOfMemory({ memoryBytes }: QueryLimits): QueryLimitError {
+  return new QueryLimitError(
     `The query needs more than its ${Math.round(memoryBytes / 2 ** 20)} MB of memory. Narrow it, compute on ` +
       'fewer tileBytes at once, or raise --sql-memory.',
   );
@@ -14,7 +14,7 @@ export function outOfMemory({ memoryBytes }: QueryLimits): LimitError {
 
 /**
  * One query's time and memory. DuckDB has no time-out, can't interrupt every function, and doesn't count all that
- * it allocates, so both are watched from outside. After a LimitError the process is killed.
+ * it allocates, so both are watched from outside. After a QueryLimitError the process is killed.
  */
 export class Budget {
   #spentMs = 0;
@@ -29,7 +29,7 @@ export class Budget {
       const check = (): void => {
         if (this.#spentMs + performance.now() - start > timeoutMs) {
           reject(
-            new LimitError(
+            new QueryLimitError(
               `The query ran for more than ${timeoutMs / 1000} s and was stopped. Narrow it, or raise --sql-timeout.`,
             ),
           );

@@ -1,5 +1,5 @@
 import { coarserLevels, type LevelGeometry, splitCells } from '../../../indexer/pyramid.js';
-import { LimitError } from '../../../storage/errors.js';
+import { formatCount, LimitError } from '../../../storage/errors.js';
 import type { TileCoding } from '../../imaging/encode-tile.js';
 import { LIMITS } from '../../limits.js';
 import type { IngestSettings, StoredLevel } from '../details.js';
@@ -49,6 +49,7 @@ export function planLevels(
   { levels }: SourceDescription,
   settings: IngestSettings,
 ): PlannedLevel[] {
+  for (const level of levels) checkSlideFits(name, level);
   const { tiling = 'grid', tileSize, codec } = settings;
   const size = tileSize ?? DEFAULT_TILE_SIZES[tiling];
   const maxSpan = tiling === 'adaptive' ? 2 ** Math.max(1, Math.floor(Math.log2(ADAPTIVE_SIDE / size))) : 1;
@@ -79,6 +80,14 @@ export function planLevels(
     if (level.origin !== 'copied') checkTileFits(name, level);
   }
   return planned;
+}
+
+function checkSlideFits(name: string, { width, height }: SourceLevel): void {
+  if (Math.max(width, height) <= LIMITS.slideSide && width * height <= LIMITS.slidePixels) return;
+  throw new LimitError(
+    `${name} claims to have ${formatCount(width)} × ${formatCount(height)} pixels, over the limit of ` +
+      `${formatCount(LIMITS.slideSide)} a side and ${formatCount(LIMITS.slidePixels)} in all. Its header may be damaged.`,
+  );
 }
 
 function checkTileFits(name: string, level: PlannedLevel): void {

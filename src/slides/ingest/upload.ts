@@ -39,17 +39,20 @@ export async function checkUpload(storage: Storage, upload: Upload): Promise<voi
   );
 }
 
-export async function* limited(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+export async function* limited(
+  chunks: AsyncIterable<Uint8Array>,
+  maxBytes?: number,
+): AsyncGenerator<Uint8Array> {
   let total = 0;
   for await (const chunk of chunks) {
-    checkLength((total += chunk.length));
+    checkLength((total += chunk.length), maxBytes);
     yield chunk;
   }
 }
 
-export function checkLength(bytes: number): void {
-  if (bytes <= LIMITS.uploadBytes) return;
+export function checkLength(bytes: number, maxBytes: number = LIMITS.uploadBytes): void {
+  if (bytes <= maxBytes) return;
   throw new LimitError(
-    `An upload is at most ${formatCount(LIMITS.uploadBytes)} bytes. Use \`tilehouse ingest\` on the server.`,
+    `An upload is at most ${formatCount(maxBytes)} bytes. Use \`tilehouse ingest\` on the server.`,
   );
 }
