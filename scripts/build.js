@@ -1,44 +1,16 @@
-// Compiles the server and its kernels into dist/, and bundles the web app into dist/web/.
-import { spawnSync } from 'node:child_process';
-import { chmodSync, readdirSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
+// Builds whatever in dist/ is out of date. It checks no types: `npm run lint` does.
 import { fileURLToPath } from 'node:url';
-import { build } from 'vite';
+import { kernelSteps } from './build/kernels.js';
+import { serverStep } from './build/server.js';
+import { isCurrent, run } from './build/steps.js';
+import { installTools } from './build/tools.js';
+import { typesStep } from './build/types.js';
+import { webStep } from './build/web.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-if (spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status !== 0) process.exit(1);
-chmodSync('dist/cli/main.js', 0o755);
 
-const modifiedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-for (const name of readdirSync('src/kernels/assembly').filter((each) => each.endsWith('.ts'))) {
-  const source = `src/kernels/assembly/${name}`;
-  const target = `dist/src/kernels/${name.replace(/ts$/, 'wasm')}`;
-  // A kernel's parts lie in a folder of its name.
-  const folder = source.replace(/\.ts$/, '');
-  const parts = modifiedMs(folder) ? readdirSync(folder).map((part) => `${folder}/${part}`) : [];
-  if ([source, ...parts].every((path) => modifiedMs(target) > modifiedMs(path))) continue;
-  const { default: asc } = await import('assemblyscript/asc');
-  // Warning 112 is about vectors that cross to JavaScript, and these only cross between a kernel's parts.
-  const flags = [
-    '--disableWarning',
-    '112',
-    '-O3',
-    '--enable',
-    'simd',
-    '--runtime',
-    'stub',
-    '--use',
-    'abort=',
-  ];
-  if ((await asc.main([source, '--outFile', target, ...flags], { stderr: process.stderr })).error)
-    process.exit(1);
+const steps = [serverStep, typesStep, ...kernelSteps(), webStep];
+if (!steps.every(isCurrent)) {
+  installTools();
+  for (const step of steps) if (!isCurrent(step)) await run(step);
 }
-
-await build({
-  root: 'web',
-  base: './',
-  logLevel: 'warn',
-  // three.js is just over the usual limit, and loads only when a volume is drawn.
-  build: { outDir: '../dist/web', emptyOutDir: true, chunkSizeWarningLimit: 600 },
-});

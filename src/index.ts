@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export { cellOf, tileIndexOf } from '../indexer/z-order.js';
 export { rangesCovering } from '../indexer/ranges.js';
 export {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Database } from 'better-sqlite3';
 import { codeOf, StoreError } from './errors.js';
 import { decodeManifest, encodeManifest, type Manifest } from './manifest.js';
+import { loadSqlite } from './native-modules.js';
 
 export interface CatalogEntry {
   version: string;
@@ -64,7 +65,7 @@ export class CatalogDatabase {
   }
 
   async #attempt<T>(create: boolean, use: (database: Database) => T): Promise<T | undefined> {
-    const { default: Sqlite } = await import('better-sqlite3');
+    const Sqlite = loadSqlite();
     try {
       if (!this.#database) {
         if (create) mkdirSync(this.folder, { recursive: true });

@@ -71,6 +71,11 @@ export class UnreachableError extends TilehouseError {
   readonly status = 503;
 }
 
+/** A part of Tilehouse itself is missing. That says nothing about the store. */
+export class InstallationError extends TilehouseError {
+  readonly status = 500;
+}
+
 export const RESTORE_ADVICE = 'Run `tilehouse verify`, then restore a backup or ingest again with --replace.';
 
 export const missingFile = (key: string): MissingFileError =>
@@ -96,6 +101,7 @@ const errorClasses = [
   MissingFileError,
   ClusterError,
   UnreachableError,
+  InstallationError,
 ];
 
 /** An error as it travels between threads and processes. */

@@ -1,4 +1,5 @@
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, Self
@@ -45,7 +46,8 @@ def connect(
     if location is None:
         location = os.environ.get("TILEHOUSE_STORE") or "tilehouse-data"
     text = os.fspath(location)
-    if "://" not in text:
+    # One letter is a drive, not a scheme.
+    if not re.match(r"[a-zA-Z][a-zA-Z0-9+.-]+://", text):
         return Connection(Folder(text))
     if text.lower().startswith(("http://", "https://")):
         return Connection(Server(text, timeout, token, ca_file))

@@ -48,4 +48,4 @@ export function start({ port: preferred, settings = {} } = {}) {
   });
 }
 
-export const advice = ({ url }) => [`HDFS is at ${url}`, `npx tilehouse demo --serve --store ${url}/demo`];
+export const advice = ({ url }) => [`HDFS is at ${url}`, `tilehouse demo --serve --store ${url}/demo`];

@@ -48,6 +48,6 @@ export function start({ port: preferred, settings = {} } = {}) {
 
 export const advice = ({ broker }) => [
   `Kafka is at ${broker}`,
-  `npx tilehouse stream tomo --id grain --kafka ${broker} --topic projections --port 8080`,
-  `npx tilehouse stream replay tomo SCAN.h5 --kafka ${broker} --topic projections --rate 20`,
+  `tilehouse stream tomo --id grain --kafka ${broker} --topic projections --port 8080`,
+  `tilehouse stream replay tomo SCAN.h5 --kafka ${broker} --topic projections --rate 20`,
 ];

@@ -48,7 +48,10 @@ async function main() {
     chosen.map(async (service, index) => {
       const started = await starting[index];
       const [where, ...commands] = service.advice(started);
-      if (!stopping) console.log([`\n${where} (logs in ${started.folder}). Try:`, ...commands].join('\n  '));
+      if (!stopping)
+        console.log(
+          [`\n${where} (logs in ${started.folder}). After \`npm link\`, try:`, ...commands].join('\n  '),
+        );
     }),
   );
   if (!stopping) console.log('\nReady. Ctrl-C stops the services and deletes what they hold.');

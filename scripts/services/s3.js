@@ -66,5 +66,5 @@ export const advice = ({ endpoint, url, env }) => [
   `export ${Object.entries(env)
     .map(([name, value]) => `${name}=${value}`)
     .join(' ')}`,
-  `npx tilehouse demo --serve --store ${url}/demo`,
+  `tilehouse demo --serve --store ${url}/demo`,
 ];

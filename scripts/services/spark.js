@@ -56,5 +56,5 @@ export function start({ port: preferred, workers: count = 2 } = {}) {
 export const advice = ({ master, workers, env }) => [
   `Spark is at ${master}, with ${workers.length} workers`,
   `export SPARK_LOCAL_IP=${env.SPARK_LOCAL_IP} PYSPARK_PYTHON=${JSON.stringify(env.PYSPARK_PYTHON)}`,
-  `npx tilehouse ingest SLIDE... --spark ${master}`,
+  `tilehouse ingest SLIDE... --spark ${master}`,
 ];

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { open, realpath, rm, stat } from 'node:fs/promises';
 import { codeOf, InputError, messageOf } from '../../storage/errors.js';
+import { replaceFile } from '../../storage/replace-file.js';
 
 export interface OutputFile {
   /** Writes at `position`, or else after the last bytes that were written without one. */
@@ -39,7 +40,7 @@ export async function withOutputFile<T>(path: string, fill: (file: OutputFile) =
     });
     if (partial !== path) await file.sync().catch(refuse);
     await file.close();
-    if (partial !== path) await rename(partial, target).catch(refuse);
+    if (partial !== path) await replaceFile(partial, target).catch(refuse);
     return result;
   } finally {
     await file.close();

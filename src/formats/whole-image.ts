@@ -8,6 +8,7 @@ import { crop, type Raster } from '../imaging/raster.js';
 import { withSharp } from '../imaging/sharp.js';
 import { InputFile } from './input-file.js';
 import { overWhite } from './samples.js';
+import { TEMPORARY_FOLDER_VARIABLE } from './temporary-folder.js';
 
 /** A larger image is decoded into a temporary file, since sharp hands over its output only whole. */
 export const MAX_HELD_PIXELS = 2 ** 24;
@@ -56,7 +57,7 @@ export async function withImage<T>({ path, name }: InputFile, use: (image: Sharp
     const cause = messageOf(error).split('\n')[0]!;
     if (/space left|quota|write (error|failed)/i.test(messageOf(error)))
       throw new InputError(
-        `${name} can't be unpacked in ${tmpdir()}: ${cause}. Set TMPDIR to a disk with more room.`,
+        `${name} can't be unpacked in ${tmpdir()}: ${cause}. Set ${TEMPORARY_FOLDER_VARIABLE} to a disk with more room.`,
       );
     throw new InputError(`${name} is damaged: its decoder says "${cause}". Copy it again.`);
   }
@@ -69,16 +70,18 @@ async function decodeToMemory(file: InputFile): Promise<Rows> {
 
 async function decodeToDisk(file: InputFile): Promise<Rows> {
   const folder = await mkdtemp(join(tmpdir(), 'tilehouse-'));
+  const remove = (): Promise<void> => rm(folder, { recursive: true, force: true }).catch(() => undefined);
   try {
     const path = join(folder, 'rows.v');
     await withImage(file, (image) => image.toColourspace('srgb').toFile(path));
     const rows = await InputFile.open(path, `The unpacked copy of ${file.name}`);
     return {
       read: (offset, length) => rows.read(VIPS_HEADER_BYTES + offset, length, 'its pixels'),
-      close: () => rows.close(),
+      // Windows may keep a folder until its files are closed.
+      close: () => rows.close().then(remove),
     };
   } finally {
     // The open file outlives its name, so that nothing stays behind if the process is killed from here on.
-    await rm(folder, { recursive: true, force: true });
+    await remove();
   }
 }

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import type Sharp from 'sharp';
+import { requireNative } from '../../storage/native-modules.js';
 import { Slots } from '../jobs/slots.js';
 
 /** sharp works on the four threads that also read files, so one is always left free for tiles. */
@@ -10,7 +10,7 @@ let loaded: typeof Sharp | undefined;
 
 function loadSharp(): typeof Sharp {
   // Importing it would make Node scan its CommonJS dependencies for exports, which is slow.
-  const sharp = createRequire(import.meta.url)('sharp') as typeof Sharp;
+  const sharp = requireNative('sharp') as typeof Sharp;
   // No input is ever seen twice.
   sharp.cache(false);
   return sharp;

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import type { Lock } from '../backend.js';
 import { codeOf } from '../errors.js';
+import { loadSqlite } from '../native-modules.js';
 import { makeFolder, storeError } from './durable.js';
 
 /**
@@ -9,7 +10,7 @@ import { makeFolder, storeError } from './durable.js';
  * could otherwise lock the old file while a third locks a new one.
  */
 export async function tryLockFile(path: string): Promise<Lock | undefined> {
-  const { default: Database } = await import('better-sqlite3');
+  const Database = loadSqlite();
   let database: InstanceType<typeof Database> | undefined;
   try {
     await makeFolder(dirname(path));

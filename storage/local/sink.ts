@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { type FileHandle, link, open, rename, rm } from 'node:fs/promises';
+import { type FileHandle, link, open, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { FileSink } from '../backend.js';
 import { codeOf } from '../errors.js';
+import { replaceFile } from '../replace-file.js';
 import { makeFolder, storeError, syncFolder } from './durable.js';
 
 /** The disk is told to start writing this often, so that the final sync has little left to wait for. */
@@ -56,7 +57,7 @@ export class LocalSink implements FileSink {
   }
 
   async close(): Promise<void> {
-    await this.#publish(() => rename(this.temporaryPath, this.path));
+    await this.#publish(() => replaceFile(this.temporaryPath, this.path));
   }
 
   /** Like `close`, but answers false and leaves the file alone if one of that name exists. */
@@ -68,7 +69,7 @@ export class LocalSink implements FileSink {
       } catch (error) {
         if (codeOf(error) === 'EEXIST') created = false;
         // exFAT and some network shares have no hard links.
-        else await rename(this.temporaryPath, this.path);
+        else await replaceFile(this.temporaryPath, this.path);
       }
       await rm(this.temporaryPath, { force: true });
     });

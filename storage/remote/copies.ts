@@ -1,12 +1,13 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { createReadStream, rmSync, statSync, utimesSync } from 'node:fs';
-import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Backend, FileCopies } from '../backend.js';
 import { crc32 } from '../checksum.js';
 import { damagedFile } from '../errors.js';
 import { storeError } from '../local/durable.js';
 import type { StoredFile } from '../manifest.js';
+import { replaceFile } from '../replace-file.js';
 
 const PIECE_BYTES = 8 * 2 ** 20;
 /** How long a held copy outlasts a holder that never lets go. */
@@ -109,7 +110,7 @@ export class Copies implements FileCopies {
         await handle.close();
       }
       if (checksum !== file.checksum) throw damagedFile(file.key);
-      await rename(temporary, path);
+      await replaceFile(temporary, path);
       this.#touch(path);
     } catch (error) {
       await rm(temporary, { force: true }).catch(() => undefined);

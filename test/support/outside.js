@@ -59,6 +59,9 @@ const needs = {
     !existsSync(join(optionalModules, 'onnxruntime-node')) &&
     '`npm run test:all` has not installed onnxruntime-node',
   chromium: () => !chromiumPath && 'Chromium is not on PATH or in TILEHOUSE_TEST_CHROMIUM',
+  registries: () =>
+    !process.env.TILEHOUSE_TEST_ALL &&
+    "it installs from npm's and pip's registries; `npm run test:all` runs it",
   vips: () => !onPath('vips') && 'the vips command, which brings the system OpenSlide, is not on PATH',
 };
 

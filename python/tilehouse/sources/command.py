@@ -13,18 +13,37 @@ from ..errors import TilehouseError, UnreachableError, error_for
 
 def program() -> list[str]:
     given = os.environ.get("TILEHOUSE_COMMAND") or "tilehouse"
-    words = (
-        [given] if os.path.isfile(given) else shlex.split(given, posix=os.name != "nt")
-    )
-    if words and words[0].endswith(".js"):
-        words.insert(0, "node")
-    found = shutil.which(words[0]) if words else None
-    if not found:
+    words = [given] if os.path.isfile(given) else split(given, os.name == "nt")
+    if words and not words[0].endswith(".js"):
+        found = shutil.which(words[0])
+        words[0] = script_behind(found) if found else ""
+    if not words or not os.path.isfile(words[0]):
         raise UnreachableError(
-            f"This needs the command `{given}`, which wasn't found. Put `tilehouse` on PATH, "
-            "name it in TILEHOUSE_COMMAND, or connect to a server's URL."
+            f"This needs the command `{given}`, which wasn't found. It comes with the npm package. Put `tilehouse` "
+            "on PATH, name it in TILEHOUSE_COMMAND, or connect to a server's URL."
         )
-    return [found, *words[1:]]
+    if not words[0].endswith(".js"):
+        return words
+    if node := shutil.which("node"):
+        return [node, *words]
+    raise UnreachableError(f"{words[0]} needs Node.js, and `node` isn't on PATH.")
+
+
+def split(line: str, windows: bool) -> list[str]:
+    """On Windows a backslash escapes nothing."""
+    return shlex.split(line.replace("\\", "\\\\") if windows else line)
+
+
+def script_behind(found: str) -> str:
+    """npm's command on Windows is a batch file, whose shell would act on a path's & and %, and hide Node from a kill."""
+    if found.lower().endswith(".cmd"):
+        folder = os.path.dirname(found)
+        # A global installation, then a project's node_modules/.bin.
+        for packages in ("node_modules", os.pardir):
+            script = os.path.join(folder, packages, "tilehouse", "bin", "tilehouse.js")
+            if os.path.isfile(script):
+                return os.path.normpath(script)
+    return found
 
 
 @contextmanager

@@ -61,6 +61,7 @@ def _start(store: str) -> _Started:
             },
             # Ctrl-C in a notebook or a prompt is not meant for the server.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         assert child.stdout
         text = ""

@@ -68,7 +68,7 @@ class Worker:
                 raise AttemptError(cause)
             return {}
         code = process.wait()
-        if code == -signal.SIGKILL:
+        if code < 0 and code == -signal.SIGKILL:  # Windows has neither.
             raise AttemptError(
                 f"the worker on {host} was killed, perhaps for want of memory."
             )

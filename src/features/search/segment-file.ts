@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readdirSync, readSync, rmSync } from 'node:fs';
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Backend } from '../../../storage/backend.js';
 import { crc32 } from '../../../storage/checksum.js';
 import { storeError } from '../../../storage/local/durable.js';
 import { fileNameOf } from '../../../storage/names.js';
+import { replaceFile } from '../../../storage/replace-file.js';
 import type { Metric } from './request.js';
 
 const VERSION = 1;
@@ -61,7 +62,7 @@ export async function writeSegment(
   try {
     await mkdir(folder, { recursive: true });
     await writeFile(`${path}.part`, [prefix, json, ...blocks]);
-    await rename(`${path}.part`, `${path}.segment`);
+    await replaceFile(`${path}.part`, `${path}.segment`);
   } catch (error) {
     await rm(`${path}.part`, { force: true }).catch(() => undefined);
     throw storeError('write', path, error);

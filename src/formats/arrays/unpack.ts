@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { codeOf, InputError, LimitError } from '../../../storage/errors.js';
 import type { InputFile } from '../input-file.js';
+import { TEMPORARY_FOLDER_VARIABLE } from '../temporary-folder.js';
 import type { Scratch } from './scratch.js';
 
 const BLOCK_BYTES = 2 ** 20;
@@ -52,7 +53,9 @@ const gunzip = ({ path }: InputFile, to: string): Promise<void> =>
 
 export const unpackingError = (name: string, cause: unknown): Error =>
   codeOf(cause) === 'ENOSPC'
-    ? new LimitError(`There is no room to unpack ${name}. Set TMPDIR to a folder with more.`)
+    ? new LimitError(
+        `There is no room to unpack ${name}. Set ${TEMPORARY_FOLDER_VARIABLE} to a folder with more.`,
+      )
     : new InputError(`${name} is damaged or cut short, and can't be unpacked. Copy it again.`, { cause });
 
 function unpackerOf(bytes: Buffer): typeof gunzip | undefined {
