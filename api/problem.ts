@@ -1,7 +1,7 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { TLSSocket } from 'node:tls';
 import { z } from 'zod';
-import { messageOf, StoreError, TilehouseError } from '../storage/errors.js';
+import { asDiskFull, messageOf, StoreError, TilehouseError } from '../storage/errors.js';
 import { exchangeOf } from './operation/exchange.js';
 import { BusyError } from './operation/limits.js';
 
@@ -38,7 +38,8 @@ export function sendProblem(
     .end(body);
 }
 
-export function sendError(response: ServerResponse, error: unknown): void {
+export function sendError(response: ServerResponse, thrown: unknown): void {
+  const error = asDiskFull(thrown) ?? thrown;
   // The client has left, and that is what stopped the work.
   if (response.destroyed || response.req.socket.destroyed) return;
   // Express marks what it refuses, such as a broken %-escape, with a status.

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { codeOf, TilehouseError } from '../storage/errors.js';
+import { asDiskFull, codeOf, TilehouseError } from '../storage/errors.js';
 import { wholeNumber } from './command.js';
 import { annotations } from './commands/annotations.js';
 import { convert } from './commands/convert.js';
@@ -78,7 +78,8 @@ for (const addTo of commands) addTo(program);
 // `tilehouse sql … | head` is no failure.
 process.stdout.on('error', (error) => (codeOf(error) === 'EPIPE' ? process.exit() : fail(error)));
 
-function fail(error: unknown): void {
+function fail(thrown: unknown): void {
+  const error = asDiskFull(thrown) ?? thrown;
   if (error instanceof CommanderError && error.exitCode === 0) return;
   const interrupted = (error as Error).name === 'AbortError';
   const message = interrupted

@@ -4,6 +4,7 @@ export { rangesCovering } from '../indexer/ranges.js';
 export {
   ClusterError,
   ConflictError,
+  DiskFullError,
   InputError,
   LimitError,
   NotFoundError,

@@ -1,4 +1,3 @@
-import { recover } from '../storage/commit.js';
 import { NotFoundError } from '../storage/errors.js';
 import { checkLayout, type Layout, readLayout } from '../storage/layout.js';
 import { storeLocation } from '../storage/location.js';
@@ -199,7 +198,7 @@ export class Store {
     if (!(await this.layout()))
       throw new NotFoundError(`There is no store at ${this.location}. Name one with --store.`);
     if (repair) {
-      await recover(this.storage.backend);
+      await (await import('./items/leftovers.js')).clearLeftovers(this.storage.backend);
       await listSlides(this.storage);
       await this.storage.catalog.saveSnapshot();
     }

@@ -30,6 +30,10 @@ export interface Backend {
   create(key: string, options?: { scratch?: boolean; tag?: string }): Promise<FileSink>;
   /** Puts a small file in place atomically and durably. With `ifAbsent`, answers false if one is there. */
   put(key: string, bytes: Uint8Array, options?: { ifAbsent?: boolean }): Promise<boolean>;
+  /** Where a killed `put` can leave a file beside its key, removes those. One that is under way starts again. */
+  removeUnfinished?(key: string): Promise<void>;
+  /** Where a killed `put` or `remove` can show before it is durable, makes it so. */
+  sync?(key: string): Promise<void>;
   /** Removes files durably. Missing ones are ignored. */
   remove(keys: readonly string[]): Promise<void>;
   /** Removes a folder and its subfolders as far as they are empty, and the unfinished uploads of a generation. */

@@ -1,25 +1,28 @@
-import { createHash, randomBytes } from 'node:crypto';
-import { posix } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { randomBytes } from 'node:crypto';
 import type { Backend, Lock } from './backend.js';
-import { ConflictError, StoreError } from './errors.js';
+import { ConflictError, DiskFullError, StoreError } from './errors.js';
+import {
+  commit,
+  type Intent,
+  INTENTS_FOLDER,
+  listIntents,
+  LOCK_WAIT_MS,
+  lockNameOf,
+  pauseForLock,
+  recordIntent,
+  scratchFolder,
+  settle,
+  settleRecorded,
+} from './intents.js';
+import { readLayout } from './layout.js';
+import { sweepFolders, workFolder } from './local/lent-folder.js';
 import { encodeManifest, isManifestKey, type Manifest, readManifest } from './manifest.js';
 
-const INTENTS_FOLDER = 'intents';
-const LOCK_WAIT_MS = 60_000;
+export { scratchFolder };
 
-/** What a writer is about to do. If it dies, this names everything that may be removed after it. */
-interface Intent {
-  manifestKey: string;
-  /** The generation being written, or null if the item is being removed. */
-  generation: string | null;
-  previousGeneration: string | null;
-  /** Whether the manifest was already damaged when the writer began. */
-  replacesDamage: boolean;
-  /** The item's own folders. New files lie in these, with the generation in their names. */
-  folders: string[];
-  previousKeys: string[];
-}
+/** Looking for dead writers costs a remote store several requests, so a handle does it only this often. */
+const REMOTE_RECOVERY_MS = 60_000;
+const recoveredAtMs = new WeakMap<Backend, number>();
 
 interface Item {
   manifestKey: string;
@@ -27,6 +30,17 @@ interface Item {
   signal?: AbortSignal;
   /** How long to wait for another writer; a minute by default. */
   waitMs?: number;
+}
+
+/** Writes the files of a generation, and gives what its manifest is to hold. */
+type Produce<Details = unknown> = (
+  generation: string,
+) => Promise<Omit<Manifest<Details>, 'generation' | 'committedAt'>>;
+
+/** An item that goes when another is removed, or that `produce` then writes anew. */
+export interface Follower extends Item {
+  folders: string[];
+  produce?: Produce;
 }
 
 /** The sole right to change one item. */
@@ -41,111 +55,197 @@ export interface ItemWriter {
    */
   write<Details>(
     folders: string[],
-    produce: (generation: string) => Promise<Omit<Manifest<Details>, 'generation' | 'committedAt'>>,
+    produce: Produce<Details>,
     options?: { replace?: boolean },
   ): Promise<Manifest<Details>>;
-  /** Removes the item and its files, and those of `folders` that end up empty. */
-  remove(folders: string[]): Promise<void>;
+  /** Removes the item and its files, and those of `folders` that end up empty. The same commit decides for `followers`. */
+  remove(folders: string[], followers?: readonly Follower[]): Promise<void>;
 }
 
-/** A folder for files that a generation needs only until its commit. */
-export const scratchFolder = (generation: string): string => `scratch/${generation}`;
-
-const lockNameOf = (manifestKey: string): string =>
-  createHash('sha256').update(manifestKey).digest('hex').slice(0, 32);
-
-const intentKeyOf = (lockName: string): string => `${INTENTS_FOLDER}/${lockName}.json`;
-
-/** Runs `change` as the only writer of an item, after waiting for any other and clearing up after a dead one. */
+/** Runs `change` as the only writer of an item, after waiting for any other and clearing up after dead ones. */
 export async function withItem<T>(
   backend: Backend,
   item: Item,
   change: (writer: ItemWriter) => Promise<T>,
 ): Promise<T> {
-  const { manifestKey } = item;
-  const lockName = lockNameOf(manifestKey);
-  const lock = await waitForLock(backend, lockName, item);
+  await prepareToWrite(backend);
+  return withLock(backend, item, change);
+}
+
+/** Lends a folder in the store, which is cleared as a dead writer's files are. */
+export async function withScratch<T>(backend: Backend, use: (folder: string) => Promise<T>): Promise<T> {
+  await prepareToWrite(backend);
+  // Lock files stay for ever, so their names are used again.
+  for (let number = 0; ; number++) {
+    const manifestKey = `loans/${number}`;
+    const lock = await backend.tryLock(lockNameOf(manifestKey));
+    if (!lock) continue;
+    return asWriter(backend, { manifestKey, id: manifestKey }, lock, (writer) => writer.lend(use));
+  }
+}
+
+async function prepareToWrite(backend: Backend): Promise<void> {
+  // A newer Tilehouse may have upgraded the store since it was opened.
+  await readLayout(backend);
+  if (backend.remote && Date.now() - (recoveredAtMs.get(backend) ?? 0) < REMOTE_RECOVERY_MS) return;
+  // What can't be cleared holds up only the writers of its own item.
+  await clearUp(backend).catch(() => undefined);
+}
+
+async function withLock<T>(backend: Backend, item: Item, use: (writer: Writer) => Promise<T>): Promise<T> {
+  const { id, signal, waitMs = LOCK_WAIT_MS } = item;
+  for (const deadline = Date.now() + waitMs; ; await pauseForLock(backend, signal)) {
+    const lock = await backend.tryLock(lockNameOf(item.manifestKey));
+    if (lock) return asWriter(backend, item, lock, use);
+    if (Date.now() > deadline)
+      throw new ConflictError(`Another process is writing "${id}". Try again when it has finished.`);
+  }
+}
+
+async function asWriter<T>(
+  backend: Backend,
+  item: Item,
+  lock: Lock,
+  use: (writer: Writer) => Promise<T>,
+): Promise<T> {
   try {
-    await settle(backend, lockName, lock);
-    const { manifest: previous, damage } = await inspectManifest(backend, manifestKey);
-
-    const withIntent = async <R>(
-      generation: string | null,
-      folders: string[],
-      act: () => Promise<R>,
-      previousKeys = previous?.files.map((file) => file.key) ?? [],
-    ): Promise<R> => {
-      const intent: Intent = {
-        manifestKey,
-        generation,
-        previousGeneration: previous?.generation ?? null,
-        replacesDamage: Boolean(damage),
-        folders,
-        previousKeys,
-      };
-      await lock.confirm?.();
-      await backend.put(intentKeyOf(lockName), Buffer.from(JSON.stringify(intent)));
-      try {
-        return await act();
-      } finally {
-        // Success and failure end as a crash does. If clearing up fails, the intent stays for the next writer.
-        await settle(backend, lockName, lock).catch(() => undefined);
-      }
-    };
-
-    const commit = async (bytes?: Buffer): Promise<void> => {
-      if (lock.commit) await lock.commit(manifestKey, bytes);
-      else await (bytes ? backend.put(manifestKey, bytes) : backend.remove([manifestKey]));
-    };
-
-    return await change({
-      previous,
-      damage,
-      write: async (folders, produce, { replace = false } = {}) => {
-        const unnamedKeys =
-          replace && !previous
-            ? (await Promise.all(folders.map((folder) => backend.list(folder)))).flat()
-            : undefined;
-        const generation = randomBytes(8).toString('hex');
-        return withIntent(
-          generation,
-          folders,
-          async () => {
-            const { kind, id, files, details } = await produce(generation);
-            item.signal?.throwIfAborted();
-            const manifest = { kind, id, generation, committedAt: new Date().toISOString(), files, details };
-            await commit(encodeManifest(manifest));
-            return manifest;
-          },
-          unnamedKeys,
-        );
-      },
-      remove: (folders) => withIntent(null, folders, commit),
+    await settleRecorded(backend, lockNameOf(item.manifestKey), lock);
+    const found = await readManifest(backend, item.manifestKey).catch((error: unknown) => {
+      if (error instanceof StoreError) return error;
+      throw error;
     });
+    const [previous, damage] = found instanceof StoreError ? [undefined, found] : [found, undefined];
+    return await use(new Writer(backend, item, lock, previous, damage));
   } finally {
     await lock.release();
   }
 }
 
+const newGeneration = (): string => randomBytes(8).toString('hex');
+
+class Writer implements ItemWriter {
+  constructor(
+    private readonly backend: Backend,
+    private readonly item: Item,
+    private readonly lock: Lock,
+    readonly previous: Manifest | undefined,
+    readonly damage: StoreError | undefined,
+  ) {}
+
+  async write<Details>(
+    folders: string[],
+    produce: Produce<Details>,
+    { replace = false } = {},
+  ): Promise<Manifest<Details>> {
+    const { backend, lock, item } = this;
+    const generation = newGeneration();
+    const intent = this.#intent(generation, folders);
+    if (replace && !this.previous)
+      intent.previousKeys = (await Promise.all(folders.map((folder) => backend.list(folder)))).flat();
+    return this.#carryOut(intent, async () => {
+      const manifest = await this.#produce(generation, produce);
+      await commit(backend, lock, item.manifestKey, encodeManifest(manifest));
+      return manifest;
+    });
+  }
+
+  remove(folders: string[], followers: readonly Follower[] = []): Promise<void> {
+    const { backend, lock, item } = this;
+    const intent = this.#intent(null, folders);
+    if (followers.length > 0) intent.followerKeys = followers.map(({ manifestKey }) => manifestKey);
+    const prepareFrom = (at: number): Promise<void> => {
+      const follower = followers[at];
+      if (!follower) return commit(backend, lock, item.manifestKey);
+      return withLock(backend, follower, (writer) =>
+        writer.#follow(item.manifestKey, follower, () => prepareFrom(at + 1)),
+      );
+    };
+    return this.#carryOut(intent, () => prepareFrom(0));
+  }
+
+  lend<T>(use: (folder: string) => Promise<T>): Promise<T> {
+    const generation = newGeneration();
+    return this.#carryOut(this.#intent(generation, []), () => use(scratchFolder(generation)));
+  }
+
+  /** Gets the change ready, and lets `decide` remove the leader. Settling the intent then makes the change. */
+  #follow(leaderKey: string, { folders, produce }: Follower, decide: () => Promise<void>): Promise<void> {
+    const intent: Intent = { ...this.#intent(produce ? newGeneration() : null, folders), leaderKey };
+    return this.#carryOut(intent, async () => {
+      if (produce) {
+        intent.nextManifest = encodeManifest(await this.#produce(intent.generation!, produce)).toString();
+        await recordIntent(this.backend, this.lock, intent);
+      }
+      await decide();
+    });
+  }
+
+  #intent(generation: string | null, folders: string[]): Intent {
+    return {
+      manifestKey: this.item.manifestKey,
+      generation,
+      previousGeneration: this.previous?.generation ?? null,
+      replacesDamage: Boolean(this.damage),
+      folders,
+      previousKeys: this.previous?.files.map((file) => file.key) ?? [],
+    };
+  }
+
+  async #produce<Details>(generation: string, produce: Produce<Details>): Promise<Manifest<Details>> {
+    const { kind, id, files, details } = await produce(generation);
+    this.item.signal?.throwIfAborted();
+    return { kind, id, generation, committedAt: new Date().toISOString(), files, details };
+  }
+
+  /** Success and failure end as a crash does. If clearing up fails, the intent stays for the next writer. */
+  async #carryOut<T>(intent: Intent, act: () => Promise<T>): Promise<T> {
+    const { backend, lock } = this;
+    await recordIntent(backend, lock, intent).catch((error: unknown) => {
+      // Removing an item is the way out of a full disk, so it goes ahead with no record.
+      const isLoneRemoval = !intent.generation && !intent.followerKeys && !intent.leaderKey;
+      if (!(error instanceof DiskFullError && isLoneRemoval)) throw error;
+    });
+    const result = await act().catch(async (error: unknown) => {
+      await settle(backend, lock, intent).catch(() => undefined);
+      throw error;
+    });
+    await settle(backend, lock, intent, true).catch((error: unknown) => {
+      // Only then does the failure leave something that a reader can see.
+      if (intent.followerKeys) throw error;
+    });
+    return result;
+  }
+}
+
 /** Clears up after every dead writer. Live ones hold their locks and are left alone. */
 export async function recover(backend: Backend): Promise<void> {
+  await readLayout(backend);
+  await clearUp(backend);
+}
+
+async function clearUp(backend: Backend): Promise<void> {
+  recoveredAtMs.set(backend, Date.now());
+  const failures: unknown[] = [];
   for (const key of await backend.list(INTENTS_FOLDER)) {
     const lockName = /[0-9a-f]{32}(?=\.json)/.exec(key)?.[0];
     const lock = lockName && (await backend.tryLock(lockName));
     if (!lock) continue;
-    try {
-      await (isManifestKey(key) ? settle(backend, lockName, lock) : backend.remove([key]));
-    } finally {
-      await lock.release();
-    }
+    await (isManifestKey(key) ? settleRecorded(backend, lockName, lock) : backend.remove([key]))
+      .catch((error: unknown) => failures.push(error))
+      .finally(() => lock.release());
   }
+  await backend.removeUnfinished?.('store.json');
+  await sweepFolders(workFolder(backend));
+  if (failures.length > 0) throw failures[0];
 }
 
 /** The generations that writers have begun and not yet settled. */
 export async function pendingGenerations(backend: Backend): Promise<string[]> {
-  const keys = (await backend.list(INTENTS_FOLDER)).filter(isManifestKey);
-  const intents = await Promise.all(keys.map((key) => readIntent(backend, key)));
-  return intents.flatMap((intent) => [intent?.generation ?? [], intent?.previousGeneration ?? []].flat());
+  return (await listIntents(backend)).flatMap(({ generation, previousGeneration, previousKeys }) => [
+    ...[generation ?? [], previousGeneration ?? []].flat(),
+    // A manifest may name files of generations before its own.
+    ...new Set(previousKeys.flatMap((key) => /[0-9a-f]{16}(?=[^/]*$)/.exec(key)?.[0] ?? [])),
+  ]);
 }
 
 /** Waits until each writer that is now at work in one of the chosen folders has finished, or has been cleared up after. */
@@ -154,84 +254,9 @@ export async function awaitWriters(
   isChosen: (folder: string) => boolean,
   signal?: AbortSignal,
 ): Promise<void> {
-  for (const key of (await backend.list(INTENTS_FOLDER)).filter(isManifestKey)) {
-    const intent = await readIntent(backend, key);
-    if (!intent?.folders.some(isChosen)) continue;
-    const { manifestKey } = intent;
-    await withItem(
-      backend,
-      { manifestKey, id: manifestKey, signal, waitMs: Infinity },
-      async () => undefined,
-    );
+  for (const { manifestKey, folders } of await listIntents(backend)) {
+    if (!folders.some(isChosen)) continue;
+    const item = { manifestKey, id: manifestKey, signal, waitMs: Infinity };
+    await withLock(backend, item, async () => undefined);
   }
-}
-
-async function waitForLock(
-  backend: Backend,
-  name: string,
-  { id, signal, waitMs = LOCK_WAIT_MS }: Item,
-): Promise<Lock> {
-  const deadline = Date.now() + waitMs;
-  for (;;) {
-    const lock = await backend.tryLock(name);
-    if (lock) return lock;
-    if (Date.now() > deadline) {
-      throw new ConflictError(`Another process is writing "${id}". Try again when it has finished.`);
-    }
-    await sleep((backend.remote ? 5 : 1) * (20 + Math.random() * 60), undefined, { signal });
-  }
-}
-
-async function inspectManifest(
-  backend: Backend,
-  key: string,
-): Promise<{ manifest?: Manifest; damage?: StoreError }> {
-  try {
-    return { manifest: await readManifest(backend, key) };
-  } catch (error) {
-    if (error instanceof StoreError) return { damage: error };
-    throw error;
-  }
-}
-
-async function readIntent(backend: Backend, key: string): Promise<Intent | undefined> {
-  const bytes = await backend.read(key);
-  try {
-    return bytes && (JSON.parse(bytes.toString()) as Intent);
-  } catch {
-    return undefined;
-  }
-}
-
-/** Finishes or undoes the recorded intent, if there is one. The caller holds the lock. */
-async function settle(backend: Backend, lockName: string, lock: Lock): Promise<void> {
-  const intentKey = intentKeyOf(lockName);
-  const intent = await readIntent(backend, intentKey);
-  if (!intent) return;
-  const { manifestKey, generation, folders } = intent;
-  const { manifest, damage } = await inspectManifest(backend, manifestKey);
-  const current = manifest?.generation ?? null;
-  // Had the lock passed on, the intent just read could be that of a writer who is still at work.
-  await lock.confirm?.();
-
-  // A writer that set out to replace a damaged manifest, and finds it so still, has committed nothing.
-  const uncommitted = damage ? intent.replacesDamage : current === intent.previousGeneration;
-
-  // If the manifest is neither the old one nor the new, nobody knows which files matter: all stay.
-  if (!damage && current === generation) {
-    const kept = new Set(manifest?.files.map((file) => file.key));
-    await backend.remove(intent.previousKeys.filter((key) => !kept.has(key)));
-  } else if (uncommitted && generation) {
-    for (const folder of folders) {
-      await backend.remove(
-        (await backend.list(folder)).filter((key) => posix.basename(key).includes(generation)),
-      );
-    }
-  }
-  if (generation) {
-    await backend.remove(await backend.list(scratchFolder(generation)));
-    await backend.prune(scratchFolder(generation), generation);
-  }
-  for (const folder of folders) await backend.prune(folder, generation ?? undefined);
-  await backend.remove([intentKey]);
 }

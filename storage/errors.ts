@@ -50,12 +50,17 @@ export class QueryLimitError extends LimitError {
 
 /** The store is damaged, or can't be read or written. */
 export class StoreError extends TilehouseError {
-  readonly status = 500;
+  readonly status: number = 500;
 
   /** @internal Whether stored data is at fault, and not the disk's room or rights. */
   get isDamage(): boolean {
     return this.message.includes('`tilehouse verify');
   }
+}
+
+/** There is no room for a write. What was stored is unharmed. */
+export class DiskFullError extends StoreError {
+  override readonly status = 507;
 }
 
 /** A cluster can't be reached, or can't run the work. */
@@ -89,6 +94,21 @@ export const cutShort = (key: string, neededBytes: number): StoreError =>
     `${key} is cut short: it should have at least ${formatCount(neededBytes)} bytes. ${RESTORE_ADVICE}`,
   );
 
+const lacksOfRoom: Record<string, string> = {
+  ENOSPC: 'the disk is full. Free some space',
+  SQLITE_FULL: 'the disk is full. Free some space',
+  EDQUOT: 'the disk quota is used up. Free some space',
+  EFBIG: 'the file is larger than the disk or `ulimit -f` allows. Raise that limit, or use another disk,',
+};
+
+/** Undefined unless `error` is the system's way of saying that there is no room. */
+export function asDiskFull(error: unknown, path?: string): DiskFullError | undefined {
+  const lack = lacksOfRoom[codeOf(error) ?? ''];
+  if (!lack) return undefined;
+  const file = path ?? (error as { path?: string }).path ?? 'a working file';
+  return new DiskFullError(`Can't write ${file}: ${lack} and run the command again.`, { cause: error });
+}
+
 const errorClasses = [
   UsageError,
   InputError,
@@ -98,6 +118,7 @@ const errorClasses = [
   LimitError,
   QueryLimitError,
   StoreError,
+  DiskFullError,
   MissingFileError,
   ClusterError,
   UnreachableError,
@@ -111,7 +132,9 @@ export interface PlainError {
   stack?: string;
 }
 
-export function toPlainError(error: unknown): PlainError {
+export function toPlainError(thrown: unknown): PlainError {
+  // Its code doesn't travel.
+  const error = asDiskFull(thrown) ?? thrown;
   if (!(error instanceof Error)) return { name: 'Error', message: String(error) };
   return { name: error.name, message: error.message, stack: error.stack };
 }
@@ -121,7 +144,7 @@ export function fromPlainError({ name, message, stack }: PlainError): Error {
   return Object.assign(new ErrorClass(message), { name, stack });
 }
 
-export const messageOf = (error: unknown): string => toPlainError(error).message;
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** The `code` of a system error, such as ENOENT. */
 export const codeOf = (error: unknown): string | undefined => (error as { code?: string } | null)?.code;

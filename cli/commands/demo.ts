@@ -1,4 +1,3 @@
-import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -7,6 +6,7 @@ import type { ServeOptions } from '../../api/index.js';
 import { sampleRuns } from '../../datasets/reconstructions.js';
 import type { SlideInfo, Store } from '../../src/index.js';
 import { ConflictError, UsageError } from '../../storage/errors.js';
+import { withFolder } from '../../storage/local/lent-folder.js';
 import { itemManifestKey } from '../../storage/manifest.js';
 import { whenInterrupted, withStore } from '../command.js';
 import { alignColumns, counted, formatBytes, note, print, printJson } from '../print.js';
@@ -106,12 +106,7 @@ function ignoreConflict(error: unknown): void {
 
 async function withScratchFolder<T>(work: (folder: string, signal: AbortSignal) => Promise<T>): Promise<T> {
   const signal = whenInterrupted();
-  const folder = await mkdtemp(join(tmpdir(), 'tilehouse-demo-'));
-  try {
-    return await work(folder, signal);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  return withFolder(tmpdir(), (folder) => work(folder, signal));
 }
 
 function nextSteps(fileID: string, storeIsNamed: boolean): string {

@@ -1,10 +1,10 @@
 import { createWriteStream } from 'node:fs';
-import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { withItem } from '../../storage/commit.js';
 import { ConflictError, UsageError } from '../../storage/errors.js';
 import { readLayout } from '../../storage/layout.js';
+import { withFolder, workFolder } from '../../storage/local/lent-folder.js';
 import { problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
 import { checkChoice } from '../arguments.js';
@@ -65,18 +65,14 @@ export async function importAnnotations(
   // A newer Tilehouse may have upgraded the store since it was opened.
   await readLayout(backend);
   await requireSlide(context.storage, fileID);
-  await mkdir(backend.cacheFolder, { recursive: true });
-  const scratchFolder = await mkdtemp(join(backend.cacheFolder, 'upload-'));
-  try {
+  return withFolder(workFolder(backend), async (scratchFolder) => {
     const file =
       typeof source === 'string'
         ? { path: resolve(source), name: source }
         : { path: join(scratchFolder, 'file'), name: `The file for "${layer}"` };
     if (typeof source !== 'string') await pipeline(limited(source), createWriteStream(file.path));
-    return await commitLayer(context, fileID, { ...file, scratchFolder }, { ...options, layer });
-  } finally {
-    await rm(scratchFolder, { recursive: true, force: true });
-  }
+    return commitLayer(context, fileID, { ...file, scratchFolder }, { ...options, layer });
+  });
 }
 
 async function commitLayer(

@@ -1,9 +1,9 @@
-import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Sharp } from 'sharp';
 import type { Rect, Size } from '../../indexer/pyramid.js';
 import { InputError, messageOf } from '../../storage/errors.js';
+import { borrowFolder } from '../../storage/local/lent-folder.js';
 import { crop, type Raster } from '../imaging/raster.js';
 import { withSharp } from '../imaging/sharp.js';
 import { InputFile } from './input-file.js';
@@ -69,19 +69,18 @@ async function decodeToMemory(file: InputFile): Promise<Rows> {
 }
 
 async function decodeToDisk(file: InputFile): Promise<Rows> {
-  const folder = await mkdtemp(join(tmpdir(), 'tilehouse-'));
-  const remove = (): Promise<void> => rm(folder, { recursive: true, force: true }).catch(() => undefined);
+  const folder = await borrowFolder();
   try {
-    const path = join(folder, 'rows.v');
+    const path = join(folder.path, 'rows.v');
     await withImage(file, (image) => image.toColourspace('srgb').toFile(path));
     const rows = await InputFile.open(path, `The unpacked copy of ${file.name}`);
     return {
       read: (offset, length) => rows.read(VIPS_HEADER_BYTES + offset, length, 'its pixels'),
       // Windows may keep a folder until its files are closed.
-      close: () => rows.close().then(remove),
+      close: () => rows.close().then(() => folder.giveBack()),
     };
   } finally {
     // The open file outlives its name, so that nothing stays behind if the process is killed from here on.
-    await remove();
+    await folder.giveBack();
   }
 }

@@ -1,10 +1,10 @@
-import { withItem } from '../../storage/commit.js';
-import { ConflictError, StoreError } from '../../storage/errors.js';
-import { readLayout } from '../../storage/layout.js';
+import type { Backend } from '../../storage/backend.js';
+import { type Follower, recover, withItem } from '../../storage/commit.js';
+import { ConflictError, DiskFullError, StoreError } from '../../storage/errors.js';
 import { itemManifestKey, ITEMS_FOLDER } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
-import { removeLabels } from '../metadata/stored.js';
-import { attachmentsOf, removeAttachment } from '../slides/attachments.js';
+import { labelRemoval } from '../metadata/stored.js';
+import { type Attachment, attachmentRemoval, attachmentsOf, unindex } from '../slides/attachments.js';
 import { type ItemKindName, kindOf } from './kinds.js';
 import { findItemIgnoringCase, requireItem } from './lookup.js';
 
@@ -15,51 +15,75 @@ export interface RemoveOptions {
   onWarning?: ((message: string) => void) | undefined;
 }
 
-/** With a `kind`, an item of another is not found. */
+/** One commit removes an item, its attachments and its labels. With a `kind`, an item of another is not found. */
 export async function removeItem(
   storage: Storage,
   id: string,
   options: RemoveOptions,
   kind?: ItemKindName,
 ): Promise<void> {
-  // A newer Tilehouse may have upgraded the store since it was opened.
-  await readLayout(storage.backend);
+  const { backend } = storage;
+  // Finishes an interrupted removal, whether or not this one finds anything left to do.
+  await recover(backend);
   const isStored = (await findItemIgnoringCase(storage, id))?.id === id;
   if (isStored) await requireItem(storage, id, kind);
   // A slide may have labels and attachments without being stored.
-  const hadMore = (isStored || !kind || kind === 'slide') && (await removeBelongings(storage, id, options));
-  if (hadMore && !isStored) return;
+  const mayHaveMore = isStored || !kind || kind === 'slide';
+  const attachments = mayHaveMore ? await attachmentsOf(storage, id) : [];
+  await checkConsent(id, attachments, options);
+  // Every removal takes its locks in this order, and the labels' last.
+  const followers = attachments.map(attachmentRemoval).sort((a, b) => (a.manifestKey < b.manifestKey ? -1 : 1));
+  if (mayHaveMore) followers.push(...(await labelsOrWarning(storage, id, options)));
+  // Asked before the lock, so that a wrong id writes nothing, not even a lock file.
+  if (followers.length === 0) await requireItem(storage, id, kind);
 
-  // Asked first as well, so that a wrong id writes nothing, not even a lock file.
-  await requireItem(storage, id, kind);
-  await withItem(storage.backend, { manifestKey: itemManifestKey(id), id }, async (writer) => {
-    await writer.remove(kindOf(await requireItem(storage, id, kind))!.folders(id));
-  });
+  const removeWith = (chosen: Follower[]): Promise<void> =>
+    withItem(backend, { manifestKey: itemManifestKey(id), id }, async (writer) =>
+      writer.remove(kindOf(await requireItem(storage, id, kind))!.folders(id), chosen),
+    );
+  // Before the commit in case of a crash, and after it in case of a build meanwhile.
+  unindex(backend, attachments);
+  if (!isStored) await applyEach(backend, followers);
+  else {
+    await removeWith(followers).catch(async (error: unknown) => {
+      if (!(error instanceof DiskFullError && (await findItemIgnoringCase(storage, id)))) throw error;
+      // With no room to prepare one commit, the item goes first and makes room.
+      await removeWith([]);
+      await applyEach(backend, followers);
+    });
+  }
+  unindex(backend, attachments);
   // Takes the id out of the catalog too.
   await storage.catalog.list(ITEMS_FOLDER);
 }
 
-/** These go first, so that an interrupted removal leaves none that a later item of this id would inherit. */
-async function removeBelongings(
-  storage: Storage,
+async function checkConsent(
   id: string,
-  { withAttachments, onWarning }: RemoveOptions,
-): Promise<boolean> {
-  const attachments = await attachmentsOf(storage, id);
-  if (attachments.length > 0) {
-    const named = attachments.map(({ kind, details }) => `${kind} in "${details.collection}"`);
-    const description = `"${id}" has ${named.join(', ')}.`;
-    if (!(typeof withAttachments === 'function' ? await withAttachments(description) : withAttachments)) {
-      throw new ConflictError(
-        `${description} To remove those too, give --yes, or over HTTP and in the library withAttachments.`,
-      );
-    }
-  }
-  const hadLabels = await removeLabels(storage, id).catch((error: unknown) => {
+  attachments: Attachment[],
+  { withAttachments }: RemoveOptions,
+): Promise<void> {
+  if (attachments.length === 0) return;
+  const named = attachments.map(({ kind, details }) => `${kind} in "${details.collection}"`);
+  const description = `"${id}" has ${named.join(', ')}.`;
+  if (typeof withAttachments === 'function' ? await withAttachments(description) : withAttachments) return;
+  throw new ConflictError(
+    `${description} To remove those too, give --yes, or over HTTP and in the library withAttachments.`,
+  );
+}
+
+function labelsOrWarning(storage: Storage, id: string, { onWarning }: RemoveOptions): Promise<Follower[]> {
+  return labelRemoval(storage, id).catch((error: unknown) => {
     if (!(error instanceof StoreError && onWarning)) throw error;
     onWarning(`Any labels of "${id}" stay on the disk. ${error.message}`);
-    return false;
+    return [];
   });
-  for (const attachment of attachments) await removeAttachment(storage, attachment);
-  return hadLabels || attachments.length > 0;
+}
+
+/** Gives each a commit of its own. */
+async function applyEach(backend: Backend, followers: Follower[]): Promise<void> {
+  for (const { folders, produce, ...item } of followers) {
+    await withItem<unknown>(backend, item, (writer) =>
+      produce ? writer.write(folders, produce) : writer.remove(folders),
+    );
+  }
 }

@@ -1,4 +1,4 @@
-import { withItem } from '../../storage/commit.js';
+import { type Follower, withItem } from '../../storage/commit.js';
 import { MissingFileError, StoreError } from '../../storage/errors.js';
 import { type Manifest, MANIFESTS_FOLDER, readStoredFile } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
@@ -10,6 +10,7 @@ const FOLDER = 'metadata';
 const MANIFEST_KEY = `${MANIFESTS_FOLDER}/metadata/labels.json`;
 
 type LabelsManifest = Manifest<{ columns: LabelColumn[]; rowCount: number }>;
+type NewLabels = Omit<LabelsManifest, 'generation' | 'committedAt'>;
 
 const loaded = new WeakMap<Manifest, LabelTable>();
 
@@ -44,6 +45,16 @@ export async function storedLabels(storage: Storage): Promise<LabelTable> {
 export const slideIDsOf = async (storage: Storage): Promise<string[]> =>
   (await listSlides(storage)).map(({ id }) => id);
 
+async function writeGeneration({ backend }: Storage, generation: string, table: LabelTable): Promise<NewLabels> {
+  const { writeLabels } = await import('./parquet.js');
+  return {
+    kind: 'metadata',
+    id: 'metadata',
+    files: [await writeLabels(backend, `${FOLDER}/labels-${generation}.parquet`, table)],
+    details: { columns: table.columns, rowCount: table.rows.length },
+  };
+}
+
 /** Commits what `change` makes of the table, as its only writer. With `replace`, the old one isn't even read. */
 export function changeLabels<Changed extends LabelTable>(
   storage: Storage,
@@ -53,17 +64,7 @@ export function changeLabels<Changed extends LabelTable>(
   return withItem(storage.backend, { manifestKey: MANIFEST_KEY, id: 'metadata', signal }, async (writer) => {
     const match = idMatcher(await slideIDsOf(storage));
     const table = change(resolveIds(replace ? NO_LABELS : await storedLabels(storage), match), match);
-    const { writeLabels } = await import('./parquet.js');
-    await writer.write(
-      [FOLDER],
-      async (generation) => ({
-        kind: 'metadata',
-        id: 'metadata',
-        files: [await writeLabels(storage.backend, `${FOLDER}/labels-${generation}.parquet`, table)],
-        details: { columns: table.columns, rowCount: table.rows.length },
-      }),
-      { replace },
-    );
+    await writer.write([FOLDER], (generation) => writeGeneration(storage, generation, table), { replace });
     return table;
   });
 }
@@ -100,16 +101,17 @@ export async function describeLabels(
   }
 }
 
-/** Removes a slide's row, and any that may be its or another's, which would else pass to the other. Says whether there was one. */
-export async function removeLabels(storage: Storage, fileID: string): Promise<boolean> {
+/** What removes a slide's row, if it has one, and any that may be its or another's, which would else pass to the other. */
+export async function labelRemoval(storage: Storage, fileID: string): Promise<Follower[]> {
   const near = await rowsNear(storage, fileID);
-  if (near.rows.length === 0) return false;
-  const isIts = (id: string, match: IdMatcher): boolean => id === fileID || match(id).includes(fileID);
+  if (near.rows.length === 0) return [];
+  // Made while the slide is still among them.
   const match = idMatcher(await slideIDsOf(storage));
-  if (!resolveIds(near, match).rows.some((row) => isIts(row.fileID, match))) return false;
-  await changeLabels(storage, {}, ({ columns, rows }, current) => ({
-    columns,
-    rows: rows.filter((row) => !isIts(row.fileID, current)),
-  }));
-  return true;
+  const isIts = (row: { fileID: string }): boolean => row.fileID === fileID || match(row.fileID).includes(fileID);
+  if (!resolveIds(near, match).rows.some(isIts)) return [];
+  const produce = async (generation: string): Promise<NewLabels> => {
+    const { columns, rows } = resolveIds(await storedLabels(storage), match);
+    return writeGeneration(storage, generation, { columns, rows: rows.filter((row) => !isIts(row)) });
+  };
+  return [{ manifestKey: MANIFEST_KEY, id: 'metadata', folders: [FOLDER], produce }];
 }

@@ -1,4 +1,5 @@
-import { withItem } from '../../storage/commit.js';
+import type { Backend } from '../../storage/backend.js';
+import { type Follower, withItem } from '../../storage/commit.js';
 import { type Manifest, MANIFESTS_FOLDER } from '../../storage/manifest.js';
 import { fileNameOf, partitionFolder, problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
@@ -92,11 +93,22 @@ export async function isStale(storage: Storage, { id, details }: Attachment): Pr
   return slide !== undefined && slide.revision !== (details.slideRevision ?? slide.firstRevision);
 }
 
-export async function removeAttachment(storage: Storage, attachment: Attachment): Promise<void> {
+export function attachmentRemoval(attachment: Attachment): Follower {
   const { id } = attachment;
   const collection = collectionOf(attachment);
-  await withItem(storage.backend, { manifestKey: attachmentKey(collection, id), id }, (writer) =>
-    writer.remove(attachmentFolders(collection, id)),
-  );
-  if (collection.kind === 'features') discardSegmentsOf(storage.backend, collection.name, id);
+  return { manifestKey: attachmentKey(collection, id), id, folders: attachmentFolders(collection, id) };
+}
+
+/** Removes what the search indexes hold of them. */
+export function unindex(backend: Backend, attachments: readonly Attachment[]): void {
+  for (const { kind, id, details } of attachments)
+    if (kind === 'features') discardSegmentsOf(backend, details.collection, id);
+}
+
+export async function removeAttachment({ backend }: Storage, attachment: Attachment): Promise<void> {
+  const { folders, ...item } = attachmentRemoval(attachment);
+  // Before the commit in case of a crash, and after it in case of a build meanwhile.
+  unindex(backend, [attachment]);
+  await withItem(backend, item, (writer) => writer.remove(folders));
+  unindex(backend, [attachment]);
 }

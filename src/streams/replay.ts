@@ -1,9 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { StoredArray } from '../../storage/arrays/stored-array.js';
+import { borrowFolder } from '../../storage/local/lent-folder.js';
 import { byteLengthOf } from '../formats/arrays/slab-array.js';
 import { requireModality } from '../recon/modalities.js';
 import type { Measurements } from '../recon/modality.js';
@@ -44,7 +42,8 @@ export async function replay(settings: ReplaySettings): Promise<Replayed> {
   const definition = requireModality(modality);
   const options = checkOptions(definition.options, settings.options);
   const { solver } = await definition.load();
-  const location = await mkdtemp(join(tmpdir(), 'tilehouse-replay-'));
+  const folder = await borrowFolder();
+  const location = folder.path;
   const generation = randomBytes(8).toString('hex');
   try {
     return await withWorkspace({ location, id: 'scan', generation, format: 'parquet' }, async (workspace) => {
@@ -59,7 +58,7 @@ export async function replay(settings: ReplaySettings): Promise<Replayed> {
       return sendScan(measured, workspace, sink, settings).finally(() => sink.close());
     });
   } finally {
-    await rm(location, { recursive: true, force: true });
+    await folder.giveBack();
   }
 }
 

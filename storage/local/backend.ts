@@ -1,13 +1,20 @@
 import { statSync } from 'node:fs';
 import { readdir, readFile, rm, rmdir } from 'node:fs/promises';
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, posix, resolve, sep } from 'node:path';
 import { allocateFresh, type Backend, type FileSink, type Lock } from '../backend.js';
 import { codeOf } from '../errors.js';
 import { checkKey } from '../names.js';
 import { storeError, syncFolder } from './durable.js';
 import { tryLockFile } from './lock.js';
 import { OpenFiles } from './open-files.js';
-import { LocalSink } from './sink.js';
+import { isUnfinishedPut, LocalSink } from './sink.js';
+
+const PUT_ATTEMPTS = 20;
+
+const syncIfThere = (folder: string): Promise<void> =>
+  syncFolder(folder).catch((error: unknown) => {
+    if (codeOf(error) !== 'ENOENT') throw storeError('write', folder, error);
+  });
 
 /** A store in a folder. */
 export class LocalBackend implements Backend {
@@ -66,16 +73,24 @@ export class LocalBackend implements Backend {
   }
 
   async put(key: string, bytes: Uint8Array, { ifAbsent = false } = {}): Promise<boolean> {
-    const sink = await LocalSink.create(this.#pathOf(key), true);
-    try {
-      await sink.write([bytes]);
-    } catch (error) {
-      await sink.discard();
-      throw error;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await LocalSink.put(this.#pathOf(key), bytes, ifAbsent);
+      } catch (error) {
+        // Another process took the unfinished file for a dead writer's.
+        if (codeOf((error as Error).cause) !== 'ENOENT' || attempt === PUT_ATTEMPTS) throw error;
+      }
     }
-    if (ifAbsent) return sink.closeIfAbsent();
-    await sink.close();
-    return true;
+  }
+
+  async removeUnfinished(key: string): Promise<void> {
+    const names = await readdir(dirname(this.#pathOf(key))).catch(() => []);
+    const own = names.filter((name) => isUnfinishedPut(name) && name.startsWith(`.${posix.basename(key)}.`));
+    await this.remove(own.map((name) => posix.join(posix.dirname(key), name)));
+  }
+
+  async sync(key: string): Promise<void> {
+    await syncIfThere(dirname(this.#pathOf(key)));
   }
 
   async remove(keys: readonly string[]): Promise<void> {
@@ -88,11 +103,7 @@ export class LocalBackend implements Backend {
       });
       folders.add(dirname(path));
     }
-    for (const folder of folders) {
-      await syncFolder(folder).catch((error: unknown) => {
-        if (codeOf(error) !== 'ENOENT') throw storeError('write', folder, error);
-      });
-    }
+    for (const folder of folders) await syncIfThere(folder);
   }
 
   async prune(folder: string): Promise<void> {

@@ -1,6 +1,6 @@
 import { mkdir, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { codeOf, messageOf, StoreError, TilehouseError } from '../errors.js';
+import { asDiskFull, codeOf, messageOf, StoreError, TilehouseError } from '../errors.js';
 
 /** Makes the creation, renaming or removal of a folder's entries survive a power cut. */
 export async function syncFolder(path: string): Promise<void> {
@@ -25,8 +25,6 @@ export async function makeFolder(path: string): Promise<void> {
 }
 
 const advice: Record<string, string> = {
-  ENOSPC: 'the disk is full. Free some space and run the command again.',
-  EDQUOT: 'the disk quota is used up. Free some space and run the command again.',
   EACCES: 'permission is denied. Check who owns the store, or choose another with --store.',
   EPERM: 'permission is denied. Check who owns the store, or choose another with --store.',
   SQLITE_CANTOPEN: 'the store is read-only, or belongs to someone else. Choose another with --store.',
@@ -37,6 +35,8 @@ const advice: Record<string, string> = {
 /** A system error as the user should read it. */
 export function storeError(action: 'read' | 'write', path: string, error: unknown): Error {
   if (error instanceof TilehouseError) return error;
+  const full = asDiskFull(error, path);
+  if (full) return full;
   const cause = advice[codeOf(error) ?? ''] ?? messageOf(error);
   return new StoreError(`Can't ${action} ${path}: ${cause}`, { cause: error });
 }

@@ -9,6 +9,9 @@ import { makeFolder, storeError, syncFolder } from './durable.js';
 /** The disk is told to start writing this often, so that the final sync has little left to wait for. */
 const WRITE_BACK_BYTES = 64 * 2 ** 20;
 
+/** Whether a file is what `put` writes before it renames. Removing one is safe at any time. */
+export const isUnfinishedPut = (key: string): boolean => /(^|\/)\.[^/]+\.put[0-9a-f]{8}\.tmp$/.test(key);
+
 /** Writes under a name that starts with a dot, which Spark and pyarrow pass over, and renames at the end. */
 export class LocalSink implements FileSink {
   #unsyncedBytes = 0;
@@ -36,6 +39,18 @@ export class LocalSink implements FileSink {
     }
   }
 
+  /** With `ifAbsent`, answers false and leaves the file alone if one of that name exists. */
+  static async put(path: string, bytes: Uint8Array, ifAbsent: boolean): Promise<boolean> {
+    const sink = await LocalSink.create(path, true, `put${randomBytes(4).toString('hex')}`);
+    await sink.write([bytes]).catch(async (error: unknown) => {
+      await sink.discard();
+      throw error;
+    });
+    if (ifAbsent) return sink.#closeIfAbsent();
+    await sink.close();
+    return true;
+  }
+
   async write(pieces: readonly Uint8Array[]): Promise<void> {
     const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
     try {
@@ -60,8 +75,7 @@ export class LocalSink implements FileSink {
     await this.#publish(() => replaceFile(this.temporaryPath, this.path));
   }
 
-  /** Like `close`, but answers false and leaves the file alone if one of that name exists. */
-  async closeIfAbsent(): Promise<boolean> {
+  async #closeIfAbsent(): Promise<boolean> {
     let created = true;
     await this.#publish(async () => {
       try {
@@ -78,7 +92,8 @@ export class LocalSink implements FileSink {
 
   async discard(): Promise<void> {
     await this.file.close().catch(() => undefined);
-    await rm(this.temporaryPath, { force: true });
+    // A failure here would hide the one that led to it.
+    await rm(this.temporaryPath, { force: true }).catch(() => undefined);
   }
 
   async #publish(giveName: () => Promise<void>): Promise<void> {

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { withItem } from '../../storage/commit.js';
 import { FileWriter } from '../../storage/file-writer.js';
+import { ensureLayout } from '../../storage/layout.js';
 import { noisePixels } from '../src/formats/make-tiff.js';
 import { makeSlide } from '../support/make-slide.js';
 import { runCommand, startCommand, temporaryStore } from '../support/workspace.js';
@@ -74,6 +75,7 @@ test('a failed write over a damaged manifest takes away its own files and no oth
   const store = await temporaryStore();
   const { backend } = store.storage;
   const manifestKey = 'manifests/items/id=s.json';
+  await ensureLayout(backend, {});
   await backend.put(manifestKey, Buffer.from('junk'));
   await backend.put('index/s/old', Buffer.from('data'));
   const files = dataFiles(store);

@@ -1,4 +1,5 @@
 import type { Rect } from '../../../indexer/pyramid.js';
+import { withScratch } from '../../../storage/commit.js';
 import { NotFoundError, TilehouseError } from '../../../storage/errors.js';
 import { chosenImageSets, extractImageSets } from '../../images/features/extract.js';
 import { runAll } from '../../jobs/slots.js';
@@ -9,7 +10,7 @@ import { findShare } from '../sets.js';
 import { extractSlide } from './extract-slide.js';
 import { prepareModel } from './prepare-model.js';
 import { type ExtractOptions, type ExtractReport, type ExtractResult, reportOf } from './report.js';
-import { takeVectors, withScratch } from './scratch.js';
+import { takeVectors } from './scratch.js';
 import { selectByQuery, selectGrid, type SlideSelection } from './selection.js';
 import { checkOptions, claimSet } from './settings.js';
 

@@ -1,9 +1,8 @@
 import { createReadStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Dataset, File } from 'h5wasm/node';
 import { UsageError } from '../../../storage/errors.js';
+import { borrowFolder } from '../../../storage/local/lent-folder.js';
 import { loadHdf5 } from '../../formats/hdf5.js';
 import { writeOutFile } from '../../formats/output-file.js';
 import type { FeatureSetDetails } from '../details.js';
@@ -25,13 +24,13 @@ const CHUNK_VALUES = 2 ** 16;
 export async function writeHdf5(path: string, content: Content): Promise<void> {
   const { library } = await loadHdf5();
   // The library needs a file of its own to seek in.
-  const folder = await mkdtemp(join(tmpdir(), 'tilehouse-'));
+  const folder = await borrowFolder();
   try {
-    const file = new library.File(join(folder, 'features.h5'), 'w');
+    const file = new library.File(join(folder.path, 'features.h5'), 'w');
     await fill(file, content).finally(() => file.close());
     await writeOutFile(path, createReadStream(file.filename, { highWaterMark: 2 ** 22 }));
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    await folder.giveBack();
   }
 }
 

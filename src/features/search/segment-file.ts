@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readdirSync, readSync, rmSync } from 'node:fs';
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Backend } from '../../../storage/backend.js';
 import { crc32 } from '../../../storage/checksum.js';
 import { storeError } from '../../../storage/local/durable.js';
+import { withFolder, workFolder } from '../../../storage/local/lent-folder.js';
 import { fileNameOf } from '../../../storage/names.js';
 import { replaceFile } from '../../../storage/replace-file.js';
 import type { Metric } from './request.js';
@@ -35,7 +36,7 @@ export class DamagedSegment extends Error {
 export const indexFolder = ({ cacheFolder }: Backend, set: string): string =>
   join(cacheFolder, 'search', fileNameOf(set));
 
-export function namesIn(folder: string): string[] {
+function namesIn(folder: string): string[] {
   try {
     return readdirSync(folder).sort();
   } catch {
@@ -50,6 +51,7 @@ export const segmentPaths = (folder: string): string[] =>
     .map((name) => join(folder, name));
 
 export async function writeSegment(
+  backend: Backend,
   folder: string,
   header: SegmentHeader,
   blocks: Uint8Array[],
@@ -58,15 +60,14 @@ export async function writeSegment(
   const prefix = Buffer.alloc(PREFIX_BYTES);
   prefix.writeUInt32LE(json.length, 0);
   prefix.writeUInt32LE(crc32(json, VERSION), 4);
-  const path = join(folder, `${header.metric}-${randomUUID()}`);
-  try {
+  const path = join(folder, `${header.metric}-${randomUUID()}.segment`);
+  await withFolder(workFolder(backend), async (work) => {
     await mkdir(folder, { recursive: true });
-    await writeFile(`${path}.part`, [prefix, json, ...blocks]);
-    await replaceFile(`${path}.part`, `${path}.segment`);
-  } catch (error) {
-    await rm(`${path}.part`, { force: true }).catch(() => undefined);
+    await writeFile(join(work, 'segment'), [prefix, json, ...blocks]);
+    await replaceFile(join(work, 'segment'), path);
+  }).catch((error: unknown) => {
     throw storeError('write', path, error);
-  }
+  });
 }
 
 /** An index of some rows of a set, open for reading. Every part is checked as it is read. */

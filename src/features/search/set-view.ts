@@ -42,7 +42,7 @@ export class SetView {
   #listing = { version: '', seenMs: 0, listedMs: -Infinity };
 
   constructor(
-    private readonly storage: Storage,
+    readonly storage: Storage,
     private readonly set: string,
   ) {
     this.folder = indexFolder(storage.backend, set);

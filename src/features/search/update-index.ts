@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileNameOf } from '../../../storage/names.js';
 import type { Storage } from '../../../storage/storage.js';
@@ -6,7 +5,7 @@ import { buildSegment } from './build-segment.js';
 import { type Metric, METRICS } from './request.js';
 import { rowsIn, type Run } from './runs.js';
 import type { Segment } from './segment.js';
-import { discardSegment, namesIn, writeSegment } from './segment-file.js';
+import { discardSegment, writeSegment } from './segment-file.js';
 import { SetView } from './set-view.js';
 import { blockShape, MAX_COUNT } from './vector-space.js';
 
@@ -48,9 +47,6 @@ export async function updateIndex(
     return view.withCurrent(use);
   };
   try {
-    // With the lock held, these are a dead builder's.
-    for (const name of namesIn(view.folder))
-      if (name.endsWith('.part')) discardSegment(join(view.folder, name));
     if (thorough) {
       await step(async () => {
         for (const { file } of view.coverage(metric).segments) if (!file.isSound()) discardSegment(file.path);
@@ -109,7 +105,7 @@ async function rebuild(view: SetView, metric: Metric, onProgress: (share: number
       const { header, blocks } = await buildSegment(group, metric, dimension, (share) =>
         onProgress((builtRows + share * rows) / rowsIn(runs)),
       );
-      await writeSegment(view.folder, header, blocks);
+      await writeSegment(view.storage.backend, view.folder, header, blocks);
       builtRows += rows;
     }
   }

@@ -1,17 +1,16 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { borrowFolder, type LentFolder } from '../../../storage/local/lent-folder.js';
 import { InputFile } from '../input-file.js';
 
 /** The files that reading one input opens or unpacks, all of which go together. */
 export class Scratch {
-  #folder: Promise<string> | undefined;
+  #folder: Promise<LentFolder> | undefined;
   #count = 0;
   readonly #files: InputFile[] = [];
 
   async newPath(): Promise<string> {
     const name = String(this.#count++);
-    return join(await (this.#folder ??= mkdtemp(join(tmpdir(), 'tilehouse-arrays-'))), name);
+    return join((await (this.#folder ??= borrowFolder())).path, name);
   }
 
   async open(path: string, name: string): Promise<InputFile> {
@@ -22,6 +21,6 @@ export class Scratch {
 
   async close(): Promise<void> {
     await Promise.all(this.#files.map((file) => file.close()));
-    if (this.#folder) await rm(await this.#folder, { recursive: true, force: true });
+    await (await this.#folder?.catch(() => undefined))?.giveBack();
   }
 }

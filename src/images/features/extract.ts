@@ -1,3 +1,4 @@
+import { withScratch } from '../../../storage/commit.js';
 import { TilehouseError, UsageError } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
 import { batchesByBytes } from '../../../storage/tiles/read-tiles.js';
@@ -9,7 +10,7 @@ import {
   type ExtractResult,
   reportOf,
 } from '../../features/extract/report.js';
-import { takeVectors, withScratch } from '../../features/extract/scratch.js';
+import { takeVectors } from '../../features/extract/scratch.js';
 import { claimSet } from '../../features/extract/settings.js';
 import type { FeatureBatch } from '../../features/read.js';
 import { findSet, findShare } from '../../features/sets.js';

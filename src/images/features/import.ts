@@ -1,5 +1,5 @@
+import { withScratch } from '../../../storage/commit.js';
 import type { Locator } from '../../../storage/tiles/read-tiles.js';
-import { withScratch } from '../../features/extract/scratch.js';
 import { checkClaim, claimSet } from '../../features/extract/settings.js';
 import type { Store } from '../../store.js';
 import type { ImportPlan } from '../import/run-plan.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { TilehouseError } from '../../../storage/errors.js';
+import { asDiskFull, TilehouseError } from '../../../storage/errors.js';
 import type { Store } from '../../store.js';
 import type { ImportFolder } from './import-folder.js';
 import { finished, isFinished, type JobRecord, requeued, toJobError } from './job.js';
@@ -64,7 +64,7 @@ export async function attempt(
       last = (await records.isAskedToCancel(record.id)) ? finished(record, 'cancelled') : requeued(record);
     } else {
       if (!(error instanceof TilehouseError) || error.status >= 500) onError(error);
-      const { name, message } = toJobError(error);
+      const { name, message } = toJobError(asDiskFull(error) ?? error);
       last = finished(record, 'failed', { error: { name, message: importFolder.hide(message) } });
     }
   } finally {

@@ -42,6 +42,8 @@ export class Scheduler {
 
   start(): Promise<void> {
     this.#timer = setInterval(() => void this.look(), LOOK_MS).unref();
+    // A store that is read-only is still served.
+    this.#looking = recover(this.context.store.storage.backend).catch(() => undefined);
     return this.look();
   }
 

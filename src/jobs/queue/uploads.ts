@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import type { Backend } from '../../../storage/backend.js';
 import { isFinished, type JobRecord } from './job.js';
 import type { JobRecords } from './records.js';
@@ -52,8 +51,10 @@ async function save(backend: Backend, key: string, bytes: AsyncIterable<Uint8Arr
 
 export async function removeUpload(backend: Backend, key: string | null): Promise<void> {
   if (!key?.startsWith(`${FOLDER}/`)) return;
-  await backend.remove([key]);
-  await backend.prune(posix.dirname(key));
+  // With it go the files that were unpacked beside it.
+  const folder = key.split('/', FOLDER.split('/').length + 1).join('/');
+  await backend.remove(await backend.list(folder));
+  await backend.prune(folder);
 }
 
 /** Removes what a dead server was receiving, or had finished with. */

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
 import { recover } from '../../../storage/commit.js';
-import { InputError, messageOf, TilehouseError, UsageError } from '../../../storage/errors.js';
+import { asDiskFull, InputError, messageOf, TilehouseError, UsageError } from '../../../storage/errors.js';
 import { ensureLayout, type Layout } from '../../../storage/layout.js';
 import { checkId, fileNameOf } from '../../../storage/names.js';
 import type { Storage } from '../../../storage/storage.js';
@@ -152,6 +152,8 @@ export async function ingest(
 /** What a decoder says of a file it can't read doesn't name the file. */
 function asTilehouseError(error: unknown, name: string): TilehouseError {
   if (error instanceof TilehouseError) return error;
+  const full = asDiskFull(error);
+  if (full) return full;
   if (error instanceof WorkerCrash) {
     return new InputError(
       `${name} can't be read: its decoder crashed (${error.message}). The file may be damaged, or memory may have ` +

@@ -27,7 +27,7 @@ test('a layer takes the same file again, another only with replace, and survives
     warnings: [expect.stringContaining('outside the slide')],
   });
   expect(await areas(store)).toEqual([360_000]);
-  expect(filesOf(store, /annotations.*\.(parquet|polygons)$|upload-/)).toHaveLength(2);
+  expect(filesOf(store, /annotations.*\.(parquet|polygons)$|tilehouse-work-/)).toHaveLength(2);
 });
 
 test('layers turn stale when their slide is replaced, and go when it is removed', async () => {
