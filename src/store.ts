@@ -1,11 +1,10 @@
-import { NotFoundError } from '../storage/errors.js';
 import { checkLayout, type Layout, readLayout } from '../storage/layout.js';
 import { storeLocation } from '../storage/location.js';
 import { openBackend } from '../storage/open-backend.js';
 import { Storage } from '../storage/storage.js';
 import { type Format, FORMATS } from '../storage/table-formats.js';
 import { type Scheme, SCHEMES } from '../storage/tiles/schemes.js';
-import { type VerifyReport, verifyStorage } from '../storage/verify.js';
+import type { VerifyReport } from '../storage/verify.js';
 import { Tokens } from './access/tokens.js';
 import { Annotations } from './annotations/annotations.js';
 import { checkChoice, checkWhole } from './arguments.js';
@@ -57,7 +56,7 @@ export interface SqlResult {
 }
 
 export interface VerifyOptions {
-  /** First clear away what interrupted writers left, and bring the catalog up to date. */
+  /** Also clear away what interrupted writers left, and rebuild the catalog and damaged or lost indexes. */
   repair?: boolean | undefined;
   signal?: AbortSignal | undefined;
   onProgress?: ((doneBytes: number, totalBytes: number) => void) | undefined;
@@ -193,19 +192,9 @@ export class Store {
     yield* await this.queries.encode({ sql, params }, format, { signal });
   }
 
-  /** Reads every stored byte against its checksum. */
-  async verify({ repair, signal, onProgress }: VerifyOptions = {}): Promise<VerifyReport> {
-    if (!(await this.layout()))
-      throw new NotFoundError(`There is no store at ${this.location}. Name one with --store.`);
-    if (repair) {
-      await (await import('./items/leftovers.js')).clearLeftovers(this.storage.backend);
-      await listSlides(this.storage);
-      await this.storage.catalog.saveSnapshot();
-    }
-    return verifyStorage(this.storage.backend, (doneBytes, totalBytes) => {
-      signal?.throwIfAborted();
-      onProgress?.(doneBytes, totalBytes);
-    });
+  /** Reads every stored byte against its checksum, and with `repair` rebuilds what follows from other files. */
+  async verify(options: VerifyOptions = {}): Promise<VerifyReport> {
+    return (await import('./repair/verify-store.js')).verifyStore(this, options);
   }
 
   /** Stops the store's workers and closes its files. A program that forgets to still exits. */

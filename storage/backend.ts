@@ -19,6 +19,8 @@ export interface Backend {
   readRange(key: string, offset: number, length: number, allocate?: Allocate): Promise<Buffer>;
   /** The same, for callbacks from DuckDB, which can't wait for a promise. */
   readRangeSync(key: string, offset: number, length: number): Buffer;
+  /** Makes the next read find a file that has been put in this one's place, as a repair or a restore does. */
+  reopen?(key: string): void;
   /** For libraries that open files themselves. Of a remote store, only `state/` has paths; see `remote.copies`. */
   localPath(key: string): Promise<string>;
   /** Changes whenever the file does. Undefined if there is no such file. For a remote manifest, up to 2 s old. */

@@ -79,12 +79,14 @@ export class CatalogDatabase {
     } catch (error) {
       this.close();
       if (error instanceof StoreError || /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error) ?? ''))
-        this.#discard();
+        this.discard();
       return undefined;
     }
   }
 
-  #discard(): void {
+  /** Removes the file. */
+  discard(): void {
+    this.close();
     try {
       rmSync(this.#path, { force: true });
     } catch {

@@ -61,6 +61,14 @@ export class Catalog {
     return manifests.sort((a, b) => (a.id < b.id ? -1 : 1));
   }
 
+  /** Forgets everything, and reads every manifest again. */
+  async rebuild(): Promise<void> {
+    this.#entries.clear();
+    this.#database.discard();
+    await this.list(MANIFESTS_FOLDER);
+    await this.saveSnapshot();
+  }
+
   /** Writes a remote store's snapshot anew. */
   async saveSnapshot(): Promise<void> {
     const { remote } = this.backend;

@@ -81,7 +81,8 @@ export class InstallationError extends TilehouseError {
   readonly status = 500;
 }
 
-export const RESTORE_ADVICE = 'Run `tilehouse verify`, then restore a backup or ingest again with --replace.';
+export const RESTORE_ADVICE = 
+  'Run `tilehouse verify --repair`, then restore from a backup what it still names, or store that again with --replace.';
 
 export const missingFile = (key: string): MissingFileError =>
   new MissingFileError(`${key} is missing from the store. ${RESTORE_ADVICE}`);

@@ -19,7 +19,7 @@ export class FileWriter {
 
   /** Runs `fill`, and leaves either the whole file or none. */
   static async write(
-    backend: Backend,
+    backend: Pick<Backend, 'create'>,
     { key, role, scratch }: { key: string; role: string; scratch?: boolean },
     fill: (file: FileWriter) => Promise<void> | void,
   ): Promise<StoredFile> {

@@ -1,9 +1,9 @@
 import type { Backend } from './backend.js';
 import { ConflictError, StoreError } from './errors.js';
 import { filesWithRole, type Manifest, MANIFESTS_FOLDER } from './manifest.js';
-import type { Format } from './table-formats.js';
+import { type Format, FORMATS } from './table-formats.js';
 import { TILES_ROLE } from './tiles/columns.js';
-import { type Scheme, schemes } from './tiles/schemes.js';
+import { type Scheme, SCHEMES, schemes } from './tiles/schemes.js';
 
 /** How a store arranges its tiles. Set when the store is made, and changed only by `convert`. */
 export interface Layout {
@@ -18,7 +18,10 @@ const STORE_KEY = 'store.json';
 export async function readLayout(backend: Backend): Promise<Layout | undefined> {
   const bytes = await backend.read(STORE_KEY);
   const unusable = (cause: string): StoreError =>
-    new StoreError(`${STORE_KEY} in ${backend.location} is ${cause}. Restore it from a backup.`);
+    new StoreError(
+      `${STORE_KEY} in ${backend.location} is ${cause}. Restore it from a backup, or write it anew: for a store ` +
+        `with the default settings it is {"formatVersion": ${FORMAT_VERSION}, "scheme": "single", "format": "parquet"}.`,
+    );
   if (!bytes) {
     if ((await backend.list(MANIFESTS_FOLDER)).length === 0) return undefined;
     // Another process may have made the store since the first look.
@@ -37,8 +40,10 @@ export async function readLayout(backend: Backend): Promise<Layout | undefined> 
         `${FORMAT_VERSION}. Upgrade Tilehouse; the store is untouched.`,
     );
   }
-  if (stored?.formatVersion !== FORMAT_VERSION || !stored.scheme || !stored.format) throw unusable('damaged');
-  return { scheme: stored.scheme, format: stored.format };
+  const scheme = SCHEMES.find((name) => name === stored?.scheme);
+  const format = FORMATS.find((name) => name === stored?.format);
+  if (stored?.formatVersion !== FORMAT_VERSION || !scheme || !format) throw unusable('damaged');
+  return { scheme, format };
 }
 
 /** The store's layout, after making the store if there is none. A wish that disagrees with it is refused. */

@@ -68,6 +68,7 @@ export async function readStoredFile(backend: Backend, file: StoredFile): Promis
 
 /** The same, for callbacks from DuckDB. */
 export function readStoredFileSync(backend: Backend, file: StoredFile): Buffer {
+  backend.reopen?.(file.key);
   return checked(file, backend.readRangeSync(file.key, 0, file.bytes));
 }
 

@@ -1,4 +1,6 @@
+import type { Backend } from './backend.js';
 import type { FileWriter } from './file-writer.js';
+import type { StoredFile } from './manifest.js';
 
 /** The values of one column in one row group. No stored column has nulls. */
 export interface ColumnValues {
@@ -42,5 +44,18 @@ export interface TableWriter<Values = ColumnValues[keyof ColumnValues]> {
   finish(): void;
 }
 
-/** What a columnar file format provides. Reading needs nothing from it: the index has every offset. */
+/** A row group as it is read back. */
+export interface StoredGroup {
+  rows: number;
+  numbers: Record<string, number[]>;
+  texts: Record<string, string[]>;
+  /** Each row's blob or vector, and its offset in the file. */
+  blobs: Buffer[];
+  offsets: number[];
+}
+
+/** Reads a table that we wrote, and that has passed its checksum. Only a repair does: an index has every offset. */
+export type ReadTable = (backend: Backend, file: StoredFile) => AsyncGenerator<StoredGroup>;
+
+/** What a columnar file format provides for writing. */
 export type CreateTableWriter = (file: FileWriter, columns: readonly TableColumn[]) => TableWriter;

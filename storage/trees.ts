@@ -10,6 +10,7 @@ export const QUERIED_TREES = ['index', 'metadata', 'models', 'predictions', ...O
 export const DATA_TREES = [
   ...Object.values(schemes).map((scheme) => scheme.tree),
   'images',
+  'extras',
   'reconstructions',
   'matrices',
   ...QUERIED_TREES,

@@ -1,20 +1,10 @@
 import { posix } from 'node:path';
 import type { Backend } from './backend.js';
-import { crc32 } from './checksum.js';
+import { FAILS_CHECKSUM, faultOf } from './check-file.js';
 import { pendingGenerations } from './commit.js';
-import { formatCount, missingFile, MissingFileError, RESTORE_ADVICE, StoreError } from './errors.js';
+import { StoreError } from './errors.js';
 import { hasLayout, readLayout } from './layout.js';
-import {
-  filesWithRole,
-  isManifestKey,
-  type Manifest,
-  MANIFESTS_FOLDER,
-  readManifest,
-  type StoredFile,
-} from './manifest.js';
-import { INDEX_ROLE } from './tiles/columns.js';
-import { BATCH_BYTES, readTile } from './tiles/read-tiles.js';
-import { TileIndex } from './tiles/tile-index.js';
+import { isManifestKey, type Manifest, MANIFESTS_FOLDER, readManifest, type StoredFile } from './manifest.js';
 import { DATA_TREES } from './trees.js';
 
 export interface Problem {
@@ -33,17 +23,22 @@ export interface VerifyReport {
   /** Slides that `convert` has yet to bring into the store's scheme and format. They are sound. */
   unconverted: number;
   problems: Problem[];
+  /** The problems that `repair` has mended. */
+  repaired: Problem[];
 }
 
-const MAX_TILES_NAMED = 20;
-const MISSING = 'The file is missing.';
-const FAILS_CHECKSUM = 'The file fails its checksum.';
+/** What those who know the kinds of item add to a verification. */
+export interface Examiner {
+  onProgress(doneBytes: number, totalBytes: number): void;
+  /** Rebuilds what it can of an item's faulty files, and gives those that are now sound. */
+  mend?(manifestKey: string, manifest: Manifest, faulty: StoredFile[]): Promise<StoredFile[]>;
+  /** What more can be said of a file that stays faulty. */
+  explain(manifest: Manifest, file: StoredFile, isChanged: boolean): Promise<string>;
+}
 
 /** Reads every file that a manifest names against its checksum, and looks for files that none names. */
-export async function verifyStorage(
-  backend: Backend,
-  onProgress?: (doneBytes: number, totalBytes: number) => void,
-): Promise<VerifyReport> {
+export async function verifyStorage(backend: Backend, examiner: Examiner): Promise<VerifyReport> {
+  const repaired: Problem[] = [];
   const problems: Problem[] = [];
   // In this order, a file of a write that is under way is named by an intent or a manifest, or is gone.
   const dataKeys = (await Promise.all(DATA_TREES.map((tree) => backend.list(tree)))).flat();
@@ -63,16 +58,21 @@ export async function verifyStorage(
   const bytes = files.reduce((sum, file) => sum + file.bytes, 0);
   let doneBytes = 0;
   for (const [key, manifest] of manifests) {
-    const found: Problem[] = [];
+    const faults = new Map<StoredFile, string>();
     for (const file of manifest.files) {
-      const fault = await faultOf(backend, file, (read) => onProgress?.((doneBytes += read), bytes));
-      if (!fault) continue;
-      const tiles = fault === FAILS_CHECKSUM ? await damagedTiles(backend, manifest, file) : '';
-      found.push({ id: manifest.id, file: file.key, message: fault + tiles });
+      const fault = await faultOf(backend, file, (read) => examiner.onProgress((doneBytes += read), bytes));
+      if (fault) faults.set(file, fault);
     }
     // Files vanish with good reason when their item is replaced or removed meanwhile.
-    if (found.length > 0 && (await readManifest(backend, key))?.generation === manifest.generation) {
-      problems.push(...found);
+    if (faults.size === 0 || (await readManifest(backend, key))?.generation !== manifest.generation) continue;
+    const mended = (await examiner.mend?.(key, manifest, [...faults.keys()])) ?? [];
+    for (const [file, fault] of faults) {
+      const problem = { id: manifest.id, file: file.key, message: fault };
+      if (mended.includes(file)) repaired.push(problem);
+      else {
+        const more = await examiner.explain(manifest, file, fault === FAILS_CHECKSUM);
+        problems.push({ ...problem, message: `${fault} ${more}`.trim() });
+      }
     }
   }
 
@@ -98,52 +98,6 @@ export async function verifyStorage(
     bytes,
     unconverted,
     problems,
+    repaired,
   };
-}
-
-/** Reads a file of any size, and throws StoreError unless it is as its manifest says. */
-export async function checkStoredFile(backend: Backend, file: StoredFile): Promise<void> {
-  const fault = await faultOf(backend, file);
-  if (fault === MISSING) throw missingFile(file.key);
-  if (fault) throw new StoreError(`${file.key} is damaged. ${fault} ${RESTORE_ADVICE}`);
-}
-
-/** What is wrong with the file, if anything. */
-async function faultOf(
-  backend: Backend,
-  file: StoredFile,
-  onRead?: (bytes: number) => void,
-): Promise<string | undefined> {
-  if (!(await backend.version(file.key))) return MISSING;
-  let checksum = 0;
-  try {
-    for (let offset = 0; offset < file.bytes; offset += BATCH_BYTES) {
-      const bytes = await backend.readRange(file.key, offset, Math.min(BATCH_BYTES, file.bytes - offset));
-      checksum = crc32(bytes, checksum);
-      onRead?.(bytes.length);
-    }
-  } catch (error) {
-    if (error instanceof MissingFileError) return MISSING;
-    if (!(error instanceof StoreError)) throw error;
-    return error.cause
-      ? error.message
-      : `The file is cut short: it should have ${formatCount(file.bytes)} bytes.`;
-  }
-  if (checksum !== file.checksum) return FAILS_CHECKSUM;
-  const hasMore = await backend.readRange(file.key, file.bytes, 1).then(Boolean, () => false);
-  return hasMore ? `The file has grown: it should have ${formatCount(file.bytes)} bytes.` : undefined;
-}
-
-async function damagedTiles(backend: Backend, manifest: Manifest, file: StoredFile): Promise<string> {
-  if (filesWithRole(manifest, INDEX_ROLE).length === 0) return '';
-  const index = await TileIndex.load(backend, manifest).catch(() => undefined);
-  const damaged: string[] = [];
-  for (let row = 0; index && row < index.rows; row++) {
-    const locator = index.locator(row);
-    if (locator.key !== file.key || (await readTile(backend, locator).catch(() => undefined))) continue;
-    damaged.push(`level ${index.columns.imageLevel[row]} tile ${index.columns.tileIndex[row]}`);
-  }
-  if (damaged.length === 0) return '';
-  const more = damaged.length - MAX_TILES_NAMED;
-  return ` Damaged: ${damaged.slice(0, MAX_TILES_NAMED).join(', ')}${more > 0 ? ` and ${formatCount(more)} more` : ''}.`;
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { VerifyReport } from '../../src/index.js';
+import type { Problem, VerifyReport } from '../../src/index.js';
 import { withStore } from '../command.js';
 import { counted, formatBytes, note, print, printJson } from '../print.js';
 import { ProgressBar } from '../progress.js';
@@ -8,7 +8,7 @@ export function verify(program: Command): void {
   program
     .command('verify')
     .description('read every stored byte against its checksum')
-    .option('--repair', 'first clear away what interrupted writers left, and refresh the catalog')
+    .option('--repair', 'also rebuild the catalog and indexes, and clear away what interrupted writers left')
     .action(({ repair }: { repair?: boolean }, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
         const bar = new ProgressBar();
@@ -30,11 +30,16 @@ export function verify(program: Command): void {
     );
 }
 
-function summary({ ok, items, files, bytes, problems }: VerifyReport): string {
+const describe = ({ id, file, message }: Problem): string =>
+  `${id === null ? '' : `${id}: `}${file}\n  ${message}`;
+
+function summary({ ok, items, files, bytes, problems, repaired }: VerifyReport): string {
   const checked = `${counted(items, 'item')}, ${counted(files, 'file')}, ${formatBytes(bytes)}`;
-  if (ok) return `All is sound: ${checked}.`;
   return [
-    ...problems.map(({ id, file, message }) => `${id === null ? '' : `${id}: `}${file}\n  ${message}`),
-    `${counted(problems.length, 'problem')} in ${checked}. Restore the files from a backup, or ingest again with --replace.`,
+    ...repaired.map((problem) => `${describe(problem)} It has been rebuilt.`),
+    ...problems.map(describe),
+    ok
+      ? `All is sound: ${checked}.`
+      : `${counted(problems.length, 'problem')} in ${checked}. What can't be rebuilt must be restored from a backup, or stored again with --replace.`,
   ].join('\n');
 }

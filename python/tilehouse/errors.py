@@ -76,6 +76,6 @@ def slide_replaced(file_id: str) -> SlideReplacedError:
 
 def damaged(what: str, cause: str = "it fails its checksum") -> StoreError:
     return StoreError(
-        f"{what} is damaged: {cause}. Run `tilehouse verify`, "
+        f"{what} is damaged: {cause}. Run `tilehouse verify --repair`, "
         "then restore a backup or ingest again with --replace."
     )

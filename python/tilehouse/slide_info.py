@@ -57,7 +57,8 @@ def parse_info(file_id: str, details: Mapping[str, Any], extras: set[str]) -> Sl
         background=tuple(
             bytes.fromhex(colour[1:]) if isinstance(colour, str) else colour
         ),
-        adaptive=details["tiling"] == "adaptive",
+        # A manifest has this among its settings, unless it is "grid".
+        adaptive=details.get("settings", details).get("tiling") == "adaptive",
         levels=tuple(
             Level(
                 width=level["width"],

@@ -32,7 +32,7 @@ export interface LayerTask {
 
 export interface WrittenLayer {
   files: StoredFile[];
-  details: Omit<LayerDetails, 'digest'>;
+  details: Omit<LayerDetails, 'source'>;
   warnings: string[];
 }
 

@@ -1,6 +1,7 @@
 import { createWriteStream } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { withItem } from '../../storage/commit.js';
 import { ConflictError, UsageError } from '../../storage/errors.js';
 import { readLayout } from '../../storage/layout.js';
@@ -83,7 +84,7 @@ async function commitLayer(
 ): Promise<ImportAnnotationsResult> {
   const { layer: name, replace, frame, encoding, signal = new AbortController().signal } = options;
   const collection = { kind: 'annotations', name } as const;
-  const digest = [await digestFile(file, signal), frame, encoding].join();
+  const source = { digest: await digestFile(file, signal), frame: frame ?? null, encoding: encoding ?? null };
   return withItem(
     storage.backend,
     { manifestKey: attachmentKey(collection, id), id, signal },
@@ -91,7 +92,7 @@ async function commitLayer(
       const previous = writer.previous as Layer | undefined;
       if (writer.damage && !replace) throw writer.damage;
       if (previous && !replace) {
-        if (previous.details.digest !== digest || previous.details.collection !== name) {
+        if (!isDeepStrictEqual(previous.details.source, source) || previous.details.collection !== name) {
           throw new ConflictError(
             `Slide "${id}" already has a different layer "${previous.details.collection}". ` +
               'Give --replace, or another name with --layer.',
@@ -123,7 +124,7 @@ async function commitLayer(
           collection: name,
           slideRevision: slide.details.revision,
           ...written.details,
-          digest,
+          source,
         };
         return { kind: 'annotations', id, files: written.files, details };
       };

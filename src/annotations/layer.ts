@@ -35,14 +35,14 @@ export interface LayerDetails {
   extent: Rect | null;
   /** What was added to the file's positions. */
   offset: Offset;
-  /** Equal for the same file read with the same options. */
-  digest: string;
+  /** The file's SHA-256 and the options that it was read with, by which an import knows a repeat. */
+  source: { digest: string; frame: AnnotationFrame | null; encoding: string | null };
 }
 
 /** One slide's annotations from one file. */
 export type Layer = Attachment<LayerDetails>;
 
-export interface LayerInfo extends Omit<LayerDetails, 'digest'> {
+export interface LayerInfo extends Omit<LayerDetails, 'source'> {
   fileID: string;
   layer: string;
   /** Whether the slide has been replaced since the import. */

@@ -1,10 +1,8 @@
 // A layer's polygons, apart from its table, for `coverage`: DuckDB's callbacks can't wait for a Parquet reader.
 import type { Polygon } from '../../indexer/coverage/outline.js';
 import type { Backend } from '../../storage/backend.js';
-import { crc32 } from '../../storage/checksum.js';
-import { StoreError } from '../../storage/errors.js';
 import type { FileWriter } from '../../storage/file-writer.js';
-import { filesWithRole } from '../../storage/manifest.js';
+import { filesWithRole, readStoredFileSync } from '../../storage/manifest.js';
 import { type Layer, POLYGONS_ROLE } from './layer.js';
 import { readWkb, ringPool } from './wkb.js';
 
@@ -33,12 +31,7 @@ export function readPolygonsSync(
   const wanted = layer.details.classes.map(({ name }) => isWanted(name));
   const file = filesWithRole(layer, POLYGONS_ROLE)[0]!;
   if (!wanted.includes(true) || file.bytes === 0) return [];
-  const bytes = backend.readRangeSync(file.key, 0, file.bytes);
-  if (crc32(bytes) !== file.checksum) {
-    throw new StoreError(
-      `${file.key} is damaged: it fails its checksum. Import the layer again with --replace.`,
-    );
-  }
+  const bytes = readStoredFileSync(backend, file);
   const allocate = ringPool();
   const polygons: Polygon[] = [];
   for (let at = 0, end; at < bytes.length; at = end) {

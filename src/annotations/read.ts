@@ -1,11 +1,10 @@
 import { parquetMetadataAsync, parquetReadObjects, type RowGroup } from 'hyparquet';
-import { LRUCache } from 'lru-cache';
 import type { Rect } from '../../indexer/pyramid.js';
 import type { Backend } from '../../storage/backend.js';
+import { checkStoredFile } from '../../storage/check-file.js';
 import { ConflictError, MissingFileError, UsageError } from '../../storage/errors.js';
 import { filesWithRole } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
-import { checkStoredFile } from '../../storage/verify.js';
 import { collectionOf, findAttachment } from '../slides/attachments.js';
 import { type Layer, type LayerDetails, TABLE_ROLE } from './layer.js';
 import type { AnnotationRow } from './table.js';
@@ -20,8 +19,6 @@ export interface AnnotationSelection {
 }
 
 const FILTER_COLUMNS = ['class', 'x', 'y', 'width', 'height'] as const;
-
-const checkedKeys = new LRUCache<string, true>({ max: 10_000 });
 
 const meets = (a: Rect, b: Rect): boolean =>
   a.x < b.x + b.width && a.x + a.width >= b.x && a.y < b.y + b.height && a.y + a.height >= b.y;
@@ -63,7 +60,7 @@ export async function* readLayers<Column extends keyof AnnotationRow>(
   }
 }
 
-async function* readRows<Column extends keyof AnnotationRow>(
+export async function* readRows<Column extends keyof AnnotationRow>(
   backend: Backend,
   layer: Layer,
   wanted: readonly Column[],
@@ -74,8 +71,7 @@ async function* readRows<Column extends keyof AnnotationRow>(
   const isClass = (name: string | null): boolean => classes?.includes(name) ?? true;
   if (!layer.details.classes.some(({ name }) => isClass(name))) return;
   const stored = filesWithRole(layer, TABLE_ROLE)[0]!;
-  if (!checkedKeys.has(stored.key)) await checkStoredFile(backend, stored);
-  checkedKeys.set(stored.key, true);
+  await checkStoredFile(backend, stored);
   const file = {
     byteLength: stored.bytes,
     slice: async (start: number, end = stored.bytes): Promise<ArrayBuffer> => {

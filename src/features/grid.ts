@@ -17,7 +17,7 @@ export async function patchGrid(storage: Storage, slide: SlideManifest | undefin
   const level = slide.details.levels[0]!;
   const { cellWidth, cellHeight } = level;
   const { columns, rows } = gridOf(level);
-  const index = slide.details.tiling === 'adaptive' ? await storage.tileIndex(slide) : undefined;
+  const index = slide.details.settings.tiling === 'adaptive' ? await storage.tileIndex(slide) : undefined;
   return {
     cell: { cellWidth, cellHeight },
     tileIndexOf(patch) {

@@ -18,7 +18,7 @@ import {
   type ShareManifest,
 } from './details.js';
 
-const SETS_FOLDER = `${MANIFESTS_FOLDER}/feature-sets`;
+export const SETS_FOLDER = `${MANIFESTS_FOLDER}/feature-sets`;
 const MAX_DIMENSION = 2 ** 20;
 
 const setKey = (name: string): string => `${SETS_FOLDER}/${fileNameOf(name)}.json`;

@@ -4,6 +4,7 @@ import { partitionFolder } from '../../storage/names.js';
 export const IMAGE_SET_KIND = 'imageSet';
 export const IMAGES_ROLE = 'images';
 export const ROWS_ROLE = 'imageIndex';
+export const LABELS_ROLE = 'imageLabels';
 export const HISTOGRAMS_ROLE = 'histograms';
 
 export const SPLITS = ['train', 'validation', 'test'] as const;
@@ -87,10 +88,10 @@ export interface ImageSetInfo extends Omit<ImageSetDetails, 'source' | 'firstRev
 export const isImageSet = (manifest: Manifest | undefined): manifest is ImageSetManifest =>
   manifest?.kind === IMAGE_SET_KIND;
 
-/** Where the images lie, and where the narrow files do. */
-export function imageSetFolders(id: string): [images: string, index: string] {
+/** Where the images lie, the narrow files that can be rebuilt, and the labels. */
+export function imageSetFolders(id: string): [images: string, index: string, extras: string] {
   const folder = `images/${partitionFolder('imageSet', id)}`;
-  return [folder, `index/${folder}`];
+  return [folder, `index/${folder}`, `extras/${partitionFolder('imageSet', id)}`];
 }
 
 export function describeImageSet({ id, generation, files, details }: ImageSetManifest): ImageSetInfo {

@@ -6,12 +6,21 @@ import {
   type ImageSetDetails,
   imageSetFolders,
   type ImageSetManifest,
+  LABELS_ROLE,
   ROWS_ROLE,
   type StoredImage,
 } from './details.js';
 
 /** Of equal width, from black to the white of the image's bits. */
 export const STORED_BINS = 64;
+
+/** The share of an image's pixels in each stored bin, from their counts by grey level. */
+export function binShares(counts: ArrayLike<number>, pixels: number): number[] {
+  const shares = new Array<number>(STORED_BINS).fill(0);
+  for (let at = 0; at < counts.length; at++)
+    shares[Math.floor((at * STORED_BINS) / counts.length)]! += counts[at]! / pixels;
+  return shares;
+}
 
 export const INDEX_COLUMNS = {
   imageIndex: 'INT32',
@@ -42,20 +51,34 @@ export interface Generation {
   generation: string;
 }
 
-export async function writeIndex(
-  backend: Backend,
-  { id, generation }: Generation,
-  rows: readonly StoredImage[],
-): Promise<StoredFile> {
+export async function encodeIndex(rows: readonly StoredImage[]): Promise<Uint8Array> {
   const { parquetWriteBuffer } = await import('hyparquet-writer');
   const columnData = NAMES.map((name) => {
     const type = INDEX_COLUMNS[name];
     return { name, type, data: rows.map((row) => (type === 'INT64' ? BigInt(row[name]!) : row[name])) };
   });
-  const key = `${imageSetFolders(id)[1]}/${generation}.parquet`;
-  return FileWriter.write(backend, { key, role: ROWS_ROLE }, (file) =>
-    file.append(new Uint8Array(parquetWriteBuffer({ columnData }))),
+  return new Uint8Array(parquetWriteBuffer({ columnData }));
+}
+
+/** All that the index says and the images' own files don't. */
+export const encodeLabels = (rows: readonly StoredImage[]): Uint8Array =>
+  Buffer.from(
+    JSON.stringify(rows.map(({ path, label, split, patient }) => ({ path, label, split, patient }))),
   );
+
+/** Writes the index, and the labels apart from it, so that either can be rebuilt from the other. */
+export async function writeRows(
+  backend: Backend,
+  { id, generation }: Generation,
+  rows: readonly StoredImage[],
+): Promise<StoredFile[]> {
+  const [, indexFolder, extrasFolder] = imageSetFolders(id);
+  const write = (key: string, role: string, bytes: Uint8Array): Promise<StoredFile> =>
+    FileWriter.write(backend, { key, role }, (file) => file.append(bytes));
+  return [
+    await write(`${indexFolder}/${generation}.parquet`, ROWS_ROLE, await encodeIndex(rows)),
+    await write(`${extrasFolder}/${generation}.labels.json`, LABELS_ROLE, encodeLabels(rows)),
+  ];
 }
 
 export async function readIndex(backend: Backend, manifest: ImageSetManifest): Promise<StoredImage[]> {

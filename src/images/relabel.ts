@@ -5,10 +5,11 @@ import {
   type ImageSetDetails,
   imageSetFolders,
   type ImageSetManifest,
+  LABELS_ROLE,
   ROWS_ROLE,
   type StoredImage,
 } from './details.js';
-import { countLabels, writeIndex } from './index-file.js';
+import { countLabels, writeRows } from './index-file.js';
 
 /**
  * Commits other labels, sides or patients for the same images, which keep their files and their revision. If nothing
@@ -25,7 +26,7 @@ export async function relabel(
   const details = { ...previous.details, ...countLabels(after), ...changes };
   if (isDeepStrictEqual([before, previous.details], [after, details])) return previous;
   return writer.write(imageSetFolders(id), async (generation) => {
-    const index = await writeIndex(backend, { id, generation }, after);
-    return { kind, id, details, files: [...previous.files.filter(({ role }) => role !== ROWS_ROLE), index] };
+    const kept = previous.files.filter(({ role }) => role !== ROWS_ROLE && role !== LABELS_ROLE);
+    return { kind, id, details, files: [...kept, ...(await writeRows(backend, { id, generation }, after))] };
   });
 }

@@ -63,7 +63,7 @@ export async function generateMatrices(
       const produce: Parameters<typeof writer.write<MatrixSetDetails>>[1] = async (generation) => {
         const startMs = performance.now();
         const { keys, ...found } = await evaluate(runner, plan, { ...options, workers });
-        const seeds = await writeSeeds(backend, `${folders[0]}/seeds-${generation}.parquet`, keys);
+        const seeds = await writeSeeds(backend, `${folders[0]}/${generation}.parquet`, keys);
         const seconds = Math.round(performance.now() - startMs) / 1000;
         return { kind: 'matrixSet', id, files: [seeds], details: { ...found, seconds } };
       };

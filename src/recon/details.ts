@@ -75,7 +75,7 @@ export interface ReconstructionInfo extends ArrayInfo, Description {
 
 export const MEASUREMENTS_PREFIX = 'measurements/';
 
-function recordsOf({ arrays, measurements }: ReconstructionDetails): Record<string, ArrayRecord> {
+export function recordsOf({ arrays, measurements }: ReconstructionDetails): Record<string, ArrayRecord> {
   const measured = Object.entries(measurements && 'arrays' in measurements ? measurements.arrays : {});
   return {
     ...arrays,

@@ -84,7 +84,7 @@ function storedTwin(manifest: SlideManifest, zoom: LevelGeometry, codec: Codec):
 export function levelsToFill(manifest: SlideManifest): FilledLevel[] {
   const layout = deepZoomLayout(manifest);
   const { codec } = layout;
-  const isAdaptive = manifest.details.tiling === 'adaptive';
+  const isAdaptive = manifest.details.settings.tiling === 'adaptive';
   return zoomLevels(layout)
     .slice(1)
     .filter((zoom) => isAdaptive || storedTwin(manifest, zoom, codec) === undefined)

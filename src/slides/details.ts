@@ -59,11 +59,8 @@ export interface SlideDetails {
   /** The scanned part of the canvas, in level-0 pixels, where the source marks one. */
   bounds: Rect | null;
   background: Rgb;
-  tiling: Tiling;
-  /** Whether the source's identifying fields and its label and macro images were kept. */
-  identifiers: boolean;
-  /** The options that it was ingested with. */
-  settings?: IngestSettings;
+  /** The options that it was ingested with, but for those that were off or at their default. */
+  settings: IngestSettings;
   levels: StoredLevel[];
   /** Finest first. Missing unless they were asked for. */
   filledLevels?: FilledLevel[];
@@ -126,7 +123,7 @@ export interface SlideInfo {
 
 export function describeSlide(manifest: SlideManifest): SlideInfo {
   const { micronsPerPixel, magnification, vendor, background, source } = manifest.details;
-  const { bounds, tiling, identifiers, levels } = manifest.details;
+  const { bounds, settings, levels } = manifest.details;
   return {
     fileID: manifest.id,
     width: levels[0]!.width,
@@ -135,10 +132,10 @@ export function describeSlide(manifest: SlideManifest): SlideInfo {
     magnification,
     vendor,
     bounds,
-    tiling,
+    tiling: settings.tiling ?? 'grid',
     exact: levels[0]!.origin === 'copied' || levels[0]!.lossless,
     iccProfileBytes: filesWithRole(manifest, ICC_ROLE)[0]?.bytes ?? null,
-    hasIdentifiers: identifiers,
+    hasIdentifiers: settings.keepIdentifiers ?? false,
     associatedImages: ASSOCIATED_IMAGES.filter((name) => filesWithRole(manifest, name).length > 0),
     background: `#${Buffer.from(background).toString('hex')}`,
     levelCount: levels.length,

@@ -2,15 +2,15 @@ import { LRUCache } from 'lru-cache';
 import { gridOf, type LevelGeometry } from '../../indexer/pyramid.js';
 import type { TileRect } from '../../indexer/ranges.js';
 import type { Cell } from '../../indexer/z-order.js';
-import type { Allocate, Backend } from '../../storage/backend.js';
+import type { Allocate } from '../../storage/backend.js';
 import { crc32 } from '../../storage/checksum.js';
 import { RESTORE_ADVICE, StoreError } from '../../storage/errors.js';
-import { FileWriter } from '../../storage/file-writer.js';
-import { filesWithRole, type StoredFile } from '../../storage/manifest.js';
+import type { FileWriter } from '../../storage/file-writer.js';
+import { filesWithRole } from '../../storage/manifest.js';
 import { readTile } from '../../storage/tiles/read-tiles.js';
 import type { StoredSlide } from './stored-slide.js';
 
-const FILLED_ROLE = 'filled';
+export const FILLED_ROLE = 'filled';
 
 /** Cells a side that one file holds. */
 const PART_SIDE = 32;
@@ -50,13 +50,11 @@ const entryOf = (cells: TileRect, { column, row }: Cell): number =>
   ((row - cells.row) * cells.columns + column - cells.column) * ENTRY_BYTES;
 
 /** Writes the tiles of `cells`, which may come in any order, then a table of them and its checksum. */
-export function writeFilledPart(
-  backend: Backend,
-  key: string,
+export async function fillPart(
+  file: FileWriter,
   cells: TileRect,
   batches: AsyncIterable<(Cell & { bytes: Uint8Array })[]>,
-): Promise<StoredFile> {
-  return FileWriter.write(backend, { key, role: FILLED_ROLE }, async (file) => {
+): Promise<void> {
     const table = Buffer.alloc(cells.columns * cells.rows * ENTRY_BYTES + 4);
     for await (const tiles of batches) {
       for (const tile of tiles) {
@@ -70,7 +68,6 @@ export function writeFilledPart(
     }
     table.writeUInt32LE(crc32(table.subarray(0, -4)), table.length - 4);
     file.append(table);
-  });
 }
 
 /** A tile of the slide's filled level of that number. The cell must lie on its grid. */
@@ -103,5 +100,6 @@ async function loadPart({ storage, manifest }: StoredSlide, number: number, firs
   const length = cells.columns * cells.rows * ENTRY_BYTES + 4;
   const table = await storage.backend.readRange(key, bytes - length, length);
   if (crc32(table.subarray(0, -4)) === table.readUInt32LE(length - 4)) return { key, cells, table };
+  storage.backend.reopen?.(key);
   throw new StoreError(`The table of ${key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`);
 }

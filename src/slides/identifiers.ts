@@ -19,7 +19,7 @@ export function readAssociatedImage(slide: StoredSlide, name: AssociatedImage): 
 function readKeptFile({ storage, manifest }: StoredSlide, role: string, noun: string): Promise<Buffer> {
   const [file] = filesWithRole(manifest, role);
   if (file) return readStoredFile(storage.backend, file);
-  const cause = manifest.details.identifiers
+  const cause = manifest.details.settings.keepIdentifiers
     ? 'Its source has none.'
     : 'To keep identifiers, ingest it again with --replace --keep-identifiers.';
   throw new NotFoundError(`Slide "${manifest.id}" has no ${noun}. ${cause}`);

@@ -86,13 +86,18 @@ export async function writeArrayPart(
   const indexFile = await FileWriter.write(
     backend,
     { key: `index/${name}.parquet`, role: CHUNK_INDEX_ROLE },
-    async (file) => {
-      const table = (await tableFormats.parquet())(file, INDEX_COLUMNS);
-      table.append({ rows: index.offset.length, values: index });
-      table.finish();
-    },
+    (file) => fillChunkIndex(file, index),
   );
   return { start, end, ...joinRanges(ranges), chunks: chunksFile, index: indexFile };
+}
+
+export async function fillChunkIndex(
+  file: FileWriter,
+  index: Record<'chunkIndex' | 'offset' | 'checksum', number[]>,
+): Promise<void> {
+  const table = (await tableFormats.parquet())(file, INDEX_COLUMNS);
+  table.append({ rows: index.offset.length, values: index });
+  table.finish();
 }
 
 const placesOf = (chunks: readonly Chunk[]): Record<string, number[]> => ({

@@ -43,6 +43,10 @@ export class LocalBackend implements Backend {
     return this.#openFiles.readSync(key, offset, Buffer.allocUnsafe(length));
   }
 
+  reopen(key: string): void {
+    this.#openFiles.forget(key);
+  }
+
   async localPath(key: string): Promise<string> {
     return this.#pathOf(key);
   }

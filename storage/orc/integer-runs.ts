@@ -1,4 +1,4 @@
-import type { PbfWriter } from 'pbf';
+import { PbfReader, type PbfWriter } from 'pbf';
 
 const MIN_RUN = 3;
 const MAX_RUN = 127 + MIN_RUN;
@@ -26,6 +26,22 @@ export function appendIntegerRuns(out: PbfWriter, values: readonly number[], sig
     appendByte(start - end);
     while (start < end) appendValue(values[start++]!);
   }
+}
+
+export function readIntegerRuns(bytes: Buffer, signed: boolean): number[] {
+  const input = new PbfReader(bytes);
+  const readValue = (): number => (signed ? input.readSVarint() : input.readVarint());
+  const values: number[] = [];
+  while (input.pos < bytes.length) {
+    const header = bytes.readInt8(input.pos++);
+    if (header < 0) for (let left = -header; left > 0; left--) values.push(readValue());
+    else {
+      const step = bytes.readInt8(input.pos++);
+      const first = readValue();
+      for (let at = 0; at < header + MIN_RUN; at++) values.push(first + at * step);
+    }
+  }
+  return values;
 }
 
 /** How many values from `start` on differ by one step that fits a signed byte. */

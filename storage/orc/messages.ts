@@ -7,7 +7,7 @@ import { type Statistics, writeStatistics } from './statistics.js';
 export const MAGIC = 'ORC';
 
 const STRUCT = 12;
-const TYPE_KINDS: Record<TableColumn['type'], number> = {
+export const TYPE_KINDS: Record<TableColumn['type'], number> = {
   int32: 3,
   int64: 4,
   float64: 6,

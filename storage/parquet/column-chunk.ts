@@ -1,6 +1,7 @@
 import type { ColumnMetaData, PageHeader } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
+import { crc32 } from '../checksum.js';
 import type { FileWriter } from '../file-writer.js';
 import type { ColumnValues, TableColumn, TextColumn, VectorColumn } from '../table.js';
 
@@ -52,8 +53,7 @@ function appendNumbers(
       page.setInt32(row * 8 + 4, Math.floor(value / 2 ** 32), true);
     }
   }
-  const start = appendDataPageHeader(file, 'PLAIN', rows, page.byteLength);
-  file.append(new Uint8Array(page.buffer));
+  const start = appendDataPage(file, 'PLAIN', rows, [new Uint8Array(page.buffer)]);
   // The specification wants a floating-point minimum of zero written as -0.
   const [min_value, max_value] = type === 'int64' ? [BigInt(min), BigInt(max)] : [min === 0 ? -0 : min, max];
   return {
@@ -64,15 +64,17 @@ function appendNumbers(
 }
 
 function appendBlobs(file: FileWriter, blobs: ColumnValues['blob'], offsets: number[]): Pages {
-  const size = blobs.reduce((sum, blob) => sum + 4 + blob.length, 0);
-  const start = appendDataPageHeader(file, 'PLAIN', blobs.length, size);
   const lengths = Buffer.allocUnsafe(4 * blobs.length);
-  blobs.forEach((blob, row) => {
+  const body = blobs.flatMap((blob, row) => {
     lengths.writeUInt32LE(blob.length, 4 * row);
-    file.append(lengths.subarray(4 * row, 4 * row + 4));
-    offsets.push(file.offset);
-    file.append(blob);
+    return [lengths.subarray(4 * row, 4 * row + 4), blob];
   });
+  const start = appendDataPage(file, 'PLAIN', blobs.length, body);
+  let offset = file.offset - sizeOf(body);
+  for (const blob of blobs) {
+    offsets.push(offset + 4);
+    offset += 4 + blob.length;
+  }
   return { encodings: ['PLAIN'], data_page_offset: start };
 }
 
@@ -85,16 +87,12 @@ function appendVectors(file: FileWriter, vectors: ColumnValues['blob'], offsets:
   const repetitions =
     dimension > 1 ? Buffer.alloc(eachRow.length * vectors.length, eachRow) : levelRuns([0, count]);
   const definitions = levelRuns([Math.min(1, dimension), count]);
-  const size = 8 + repetitions.length + definitions.length + 4 * dimension * vectors.length;
-  const start = appendDataPageHeader(file, 'PLAIN', count, size);
-  for (const levels of [repetitions, definitions]) {
-    file.append(new Uint8Array(Uint32Array.of(levels.length).buffer));
-    file.append(levels);
-  }
-  for (const vector of vectors) {
-    offsets.push(file.offset);
-    if (dimension > 0) file.append(vector);
-  }
+  const levels = [repetitions, definitions].flatMap((runs) => [
+    new Uint8Array(Uint32Array.of(runs.length).buffer),
+    runs,
+  ]);
+  const start = appendDataPage(file, 'PLAIN', count, dimension > 0 ? [...levels, ...vectors] : levels);
+  for (let left = vectors.length; left > 0; left--) offsets.push(file.offset - 4 * dimension * left);
   return { encodings: ['PLAIN', 'RLE'], data_page_offset: start, num_values: BigInt(count) };
 }
 
@@ -112,18 +110,16 @@ function appendConstantText(file: FileWriter, text: string, rows: number): Pages
   const dictionary = new ByteWriter();
   dictionary.appendUint32(Buffer.byteLength(text));
   dictionary.appendBytes(Buffer.from(text));
-  const dictionaryStart = appendPageHeader(file, dictionary.offset, {
+  const dictionaryStart = appendPage(file, [dictionary.getBytes()], {
     type: 'DICTIONARY_PAGE',
     dictionary_page_header: { num_values: 1, encoding: 'PLAIN_DICTIONARY' },
   });
-  file.append(dictionary.getBytes());
 
   const run = new ByteWriter();
   run.appendUint8(1); // bit width
   run.appendVarInt(rows << 1);
   run.appendUint8(0);
-  const start = appendDataPageHeader(file, 'PLAIN_DICTIONARY', rows, run.offset);
-  file.append(run.getBytes());
+  const start = appendDataPage(file, 'PLAIN_DICTIONARY', rows, [run.getBytes()]);
   return {
     encodings: ['PLAIN_DICTIONARY'],
     dictionary_page_offset: dictionaryStart,
@@ -132,13 +128,13 @@ function appendConstantText(file: FileWriter, text: string, rows: number): Pages
   };
 }
 
-function appendDataPageHeader(
+function appendDataPage(
   file: FileWriter,
   encoding: 'PLAIN' | 'PLAIN_DICTIONARY',
   rows: number,
-  size: number,
+  body: readonly Uint8Array[],
 ): bigint {
-  return appendPageHeader(file, size, {
+  return appendPage(file, body, {
     type: 'DATA_PAGE',
     data_page_header: {
       num_values: rows,
@@ -149,15 +145,21 @@ function appendDataPageHeader(
   });
 }
 
-/** Returns where the header starts. */
-function appendPageHeader(
+const sizeOf = (pieces: readonly Uint8Array[]): number => pieces.reduce((sum, piece) => sum + piece.length, 0);
+
+/** Returns where the header starts. Its checksum is for outside readers, which know nothing of our indexes. */
+function appendPage(
   file: FileWriter,
-  size: number,
+  body: readonly Uint8Array[],
   header: Omit<PageHeader, 'uncompressed_page_size' | 'compressed_page_size'>,
 ): bigint {
   const start = BigInt(file.offset);
   const bytes = new ByteWriter(64);
-  writePageHeader(bytes, { ...header, uncompressed_page_size: size, compressed_page_size: size });
+  const size = sizeOf(body);
+  // Thrift's integers are signed.
+  const crc = body.reduce((checksum, piece) => crc32(piece, checksum), 0) | 0;
+  writePageHeader(bytes, { ...header, uncompressed_page_size: size, compressed_page_size: size, crc });
   file.append(bytes.getBytes());
+  for (const piece of body) file.append(piece);
   return start;
 }

@@ -2,7 +2,9 @@ import { createHash, randomBytes } from 'node:crypto';
 import { createReadStream, rmSync, statSync, utimesSync } from 'node:fs';
 import { mkdir, open, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { LRUCache } from 'lru-cache';
 import type { Backend, FileCopies } from '../backend.js';
+import { TRUST_MS } from '../check-file.js';
 import { crc32 } from '../checksum.js';
 import { damagedFile } from '../errors.js';
 import { storeError } from '../local/durable.js';
@@ -21,7 +23,7 @@ const SLACK = 0.1;
  */
 export class Copies implements FileCopies {
   readonly #fetching = new Map<string, Promise<void>>();
-  readonly #checked = new Set<string>();
+  readonly #checked = new LRUCache<string, true>({ max: 100_000, ttl: TRUST_MS });
   readonly #held = new Set<string>();
   #addedBytes = Infinity;
   /** Whether held copies stood in the way of the last trim. */
@@ -50,7 +52,8 @@ export class Copies implements FileCopies {
   async hold(file: StoredFile): Promise<string> {
     const path = this.#pathOf(file.key);
     this.#held.add(path);
-    if (!this.#touch(path) || !(this.#checked.has(path) || (await isSound(path, file)))) {
+    const isTrusted = this.#checked.has(path);
+    if (!this.#touch(path) || !(isTrusted || (await isSound(path, file)))) {
       if (!this.#fetching.has(path))
         this.#fetching.set(
           path,
@@ -58,7 +61,7 @@ export class Copies implements FileCopies {
         );
       await this.#fetching.get(path);
     }
-    this.#checked.add(path);
+    if (!isTrusted) this.#checked.set(path, true);
     return path;
   }
 

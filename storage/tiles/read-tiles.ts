@@ -18,19 +18,21 @@ const MAX_GAP_BYTES = 8;
 /** Tiles are read and sent in batches of about this size. */
 export const BATCH_BYTES = 4 * 2 ** 20;
 
-function checked(bytes: Buffer, { key, offset, checksum, noun = 'tile' }: Locator): Buffer {
+function checked(backend: Backend, bytes: Buffer, { key, offset, checksum, noun = 'tile' }: Locator): Buffer {
   if (crc32(bytes) === checksum) return bytes;
+  backend.reopen?.(key);
   throw new StoreError(
     `The ${noun} at byte ${formatCount(offset)} of ${key} is damaged: it fails its checksum. ${RESTORE_ADVICE}`,
   );
 }
 
 export async function readTile(backend: Backend, locator: Locator, allocate?: Allocate): Promise<Buffer> {
-  return checked(await backend.readRange(locator.key, locator.offset, locator.length, allocate), locator);
+  const bytes = await backend.readRange(locator.key, locator.offset, locator.length, allocate);
+  return checked(backend, bytes, locator);
 }
 
 export function readTileSync(backend: Backend, locator: Locator): Buffer {
-  return checked(backend.readRangeSync(locator.key, locator.offset, locator.length), locator);
+  return checked(backend, backend.readRangeSync(locator.key, locator.offset, locator.length), locator);
 }
 
 /** The tiles' bytes, in the order asked for, with one read for each run of neighbours. */
@@ -54,7 +56,7 @@ export async function readTiles(
       const last = run.at(-1)!;
       const bytes = await backend.readRange(key, start, last.offset + last.length - start, allocate);
       return run.map((tile) =>
-        checked(bytes.subarray(tile.offset - start, tile.offset - start + tile.length), tile),
+        checked(backend, bytes.subarray(tile.offset - start, tile.offset - start + tile.length), tile),
       );
     }),
   );

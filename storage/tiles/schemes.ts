@@ -23,11 +23,15 @@ export const tileFolder = (scheme: Scheme, fileID: string): string =>
 export const isTileKey = (key: string): boolean =>
   SCHEMES.some((scheme) => key.startsWith(`${schemes[scheme].tree}/`));
 
-/** Holds a slide's index, and the other small files that go with it. */
+/** Holds a slide's index, and the other files that can be rebuilt from its tiles. */
 export const indexFolder = (fileID: string): string => `index/${partitionFolder('fileID', fileID)}`;
+
+/** Holds what a slide's source has beside its tiles. */
+export const extrasFolder = (fileID: string): string => `extras/${partitionFolder('fileID', fileID)}`;
 
 /** Every folder in which a slide can have files. */
 export const slideFolders = (fileID: string): string[] => [
   ...SCHEMES.map((scheme) => tileFolder(scheme, fileID)),
   indexFolder(fileID),
+  extrasFolder(fileID),
 ];

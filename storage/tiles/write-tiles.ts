@@ -118,7 +118,7 @@ function toRowGroup(tiles: NewTile[], part: number, file: FileWriter): RowGroup 
 }
 
 /** Gathers the small row groups of tile files into the large ones that suit narrow columns. */
-async function createIndexWriter(
+export async function createIndexWriter(
   file: FileWriter,
   fileID: string,
 ): Promise<{ append(group: RowGroup): Promise<void>; finish(): void }> {

@@ -82,20 +82,22 @@ export async function writePart(backend: Backend, part: NewPart): Promise<Part> 
   const positions = await FileWriter.write(
     backend,
     { key: positionsKey, role: POSITIONS_ROLE, scratch },
-    async (file) => {
-      const table = createParquetWriter(file, POSITION_COLUMNS);
-      for (let start = 0; start < written.length; start += GROUP_ROWS) {
-        const group = written.slice(start, start + GROUP_ROWS);
-        table.append({
-          rows: group.length,
-          values: columnsOf(group, [...RECT_COLUMNS, 'offset', 'checksum']),
-        });
-        await file.flush();
-      }
-      table.finish();
-    },
+    (file) => fillPositions(file, written),
   );
   return new Part({ vectors, positions }, written);
+}
+
+export async function fillPositions(
+  file: FileWriter,
+  rows: readonly Omit<VectorRow, 'key' | 'length'>[],
+): Promise<void> {
+  const table = createParquetWriter(file, POSITION_COLUMNS);
+  for (let start = 0; start < rows.length; start += GROUP_ROWS) {
+    const group = rows.slice(start, start + GROUP_ROWS);
+    table.append({ rows: group.length, values: columnsOf(group, [...RECT_COLUMNS, 'offset', 'checksum']) });
+    await file.flush();
+  }
+  table.finish();
 }
 
 async function vectorsOf(

@@ -1,6 +1,6 @@
 // A store as it lies on disk.
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 
 /** The paths of all files under some of a store's folders. */
 export function filesIn({ location }, ...folders) {
@@ -12,7 +12,7 @@ export function filesIn({ location }, ...folders) {
     .sort();
 }
 
-export const dataFiles = (store) => filesIn(store, 'tiles', 'tables', 'index', 'scratch', 'intents');
+export const dataFiles = (store) => filesIn(store, 'tiles', 'tables', 'index', 'extras', 'scratch', 'intents');
 
 /** Flips one bit in the middle of where `part` lies in the file. */
 export function flipBit(path, part) {
@@ -27,3 +27,24 @@ export const LAYOUTS = ['parquet', 'orc'].flatMap((format) => [
   { scheme: 'single', format, tree: 'tiles' },
   { scheme: 'multi', format, tree: 'tables' },
 ]);
+
+/** Every file that a manifest names, with its `path` on disk and its item's `id`. */
+export const storedFiles = (store) =>
+  filesIn(store, 'manifests').flatMap((path) => {
+    const { id, files } = JSON.parse(readFileSync(path, 'utf8'));
+    return files.map((file) => ({ ...file, id, path: join(store.location, file.key) }));
+  });
+
+/** Flips the bit that lies at this share of the way through the file. */
+export function flipBitAt(path, share) {
+  const bytes = readFileSync(path);
+  const bit = Math.floor(share * 8 * bytes.length);
+  bytes[bit >> 3] ^= 1 << (bit & 7);
+  writeFileSync(path, bytes);
+}
+
+/** The bytes of all files under some of a store's folders, by their paths in it. */
+export const contentsOf = (store, ...folders) =>
+  Object.fromEntries(
+    filesIn(store, ...folders).map((path) => [relative(store.location, path), readFileSync(path, 'base64')]),
+  );

@@ -44,11 +44,15 @@ class TileFiles:
         self._columns: list[dict[str, int]] = []
         try:
             with open(self._index, "rb") as file:
-                footer = pq.read_metadata(file)
+                self._locate_columns(pq.read_metadata(file))
         except (FileNotFoundError, PermissionError):
             raise
-        except (pa.ArrowException, OSError) as error:
+        except (pa.ArrowException, OSError, ValueError, IndexError) as error:
             raise damaged(self._index, "its footer is unreadable") from error
+        if self._group_starts[-1] != self._level_starts[-1]:
+            raise damaged(self._index, "its footer miscounts the tiles")
+
+    def _locate_columns(self, footer: pq.FileMetaData) -> None:
         names = footer.schema.names
         for group in map(footer.row_group, range(footer.num_row_groups)):
             starts = {}
@@ -56,6 +60,8 @@ class TileFiles:
                 chunk = group.column(names.index(name))
                 end = chunk.data_page_offset + chunk.total_compressed_size
                 starts[name] = end - width * group.num_rows
+                if starts[name] < 0:
+                    raise ValueError(f"{name} starts before the file does")
             self._columns.append(starts)
             self._group_starts.append(self._group_starts[-1] + group.num_rows)
 
@@ -81,7 +87,7 @@ class TileFiles:
                 key=lambda row: self._value(index, "tileIndex", row),
             )
             row = max(first, after - 1)
-            cells = self._value(index, "tileSpan", row) ** 2
+            cells = self._checked_cells(index, row, range(first, end))
         else:
             geometry = self._slide.levels[level]
             columns = -(-geometry.width // geometry.cell_width)
@@ -92,6 +98,25 @@ class TileFiles:
         if not 0 <= key - self._value(index, "tileIndex", row) < cells:
             raise damaged(self._index, f"it lacks tile {key} of level {level}")
         return row
+
+    def _checked_cells(self, index: OpenFile, row: int, level_rows: range) -> int:
+        """No checksum covers a tile's place, but a flipped bit can't leave it an
+        aligned square that is clear of its neighbours."""
+
+        def keys_of(row: int) -> tuple[int, int]:
+            start = self._value(index, "tileIndex", row)
+            return start, start + self._value(index, "tileSpan", row) ** 2
+
+        start, end = keys_of(row)
+        cells = end - start
+        if (
+            cells.bit_count() != 1
+            or (start - 1) % cells
+            or (row - 1 in level_rows and keys_of(row - 1)[1] > start)
+            or (row + 1 in level_rows and keys_of(row + 1)[0] < end)
+        ):
+            raise damaged(self._index, f"the tile of row {row} is out of place")
+        return cells
 
     def _tile(self, index: OpenFile, row: int) -> StoredTile:
         part = self._value(index, "part", row)

@@ -40,6 +40,7 @@ def _read(spark: Any, source: dict[str, Any]) -> Any:
     frames = [
         spark.read.schema(schema)
         .option("basePath", _address(tree["base"]))
+        .option("parquet.page.verify-checksum.enabled", "true")
         .load([_literal(_address(path)) for path in tree["paths"]], tree["format"])
         .select(*columns)
         for tree in source["trees"]

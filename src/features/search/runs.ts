@@ -72,6 +72,7 @@ export class Run {
     const { key, offset, length, checksum } = this.#locate(row);
     const bytes = this.part.backend.readRangeSync(key, offset, length);
     if (crc32(bytes) === checksum) return bytes;
+    this.part.backend.reopen?.(key);
     throw new StoreError(`${key} is damaged: a vector fails its checksum. ${RESTORE_ADVICE}`);
   }
 

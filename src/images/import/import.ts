@@ -18,7 +18,7 @@ import {
   type StoredImage,
   type UnreadableFile,
 } from '../details.js';
-import { countLabels, readIndex, writeHistograms, writeIndex } from '../index-file.js';
+import { countLabels, readIndex, writeHistograms, writeRows } from '../index-file.js';
 import { labelsFromPaths } from '../labels/from-path.js';
 import { type LabelColumns, labelsFromTable } from '../labels/from-table.js';
 import { leakWarnings, patientsByPattern } from '../labels/patients.js';
@@ -239,8 +239,8 @@ async function writeSet(writer: ItemWriter, job: Import, replace: boolean): Prom
       },
     };
     const histograms = await writeHistograms(plan.backend, { id, generation }, copied.histograms);
-    const index = await writeIndex(plan.backend, { id, generation }, rows);
-    return { kind: IMAGE_SET_KIND, id, details, files: [...copied.files, histograms, index] };
+    const rowFiles = await writeRows(plan.backend, { id, generation }, rows);
+    return { kind: IMAGE_SET_KIND, id, details, files: [...copied.files, histograms, ...rowFiles] };
   };
   const manifest = await writer.write(imageSetFolders(id), produce, { replace });
   return { status: previous ? 'replaced' : 'imported', manifest, rows, unreadable };

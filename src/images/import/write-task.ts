@@ -11,7 +11,7 @@ import { measureImage } from '../decode/index.js';
 import { type ImageFacts, IMAGES_ROLE, type UnreadableFile } from '../details.js';
 import { pixelVector } from '../features/pixels.js';
 import { VectorSpool } from '../features/spool.js';
-import { STORED_BINS } from '../index-file.js';
+import { binShares } from '../index-file.js';
 import { readAtOnce, readSourceImage, sha256, type Source, type SourceImage } from './source.js';
 
 export interface WriteImagesInput {
@@ -114,10 +114,7 @@ async function examine(source: Source, image: SourceImage, withVector: boolean):
       (grey) => (vector = withVector ? pixelVector(grey) : undefined),
     );
     const { histogram: counts, ...figures } = measured.figures;
-    const histogram = new Array<number>(STORED_BINS).fill(0);
-    counts.forEach((count, at) => {
-      histogram[Math.floor((at * STORED_BINS) / counts.length)]! += count / (figures.width * figures.height);
-    });
+    const histogram = binShares(counts, figures.width * figures.height);
     const facts = { path, format: codecOf(bytes) ?? 'tiff', hash, fileBytes: bytes.length, ...figures };
     return { bytes, facts, histogram, vector };
   } catch (error) {

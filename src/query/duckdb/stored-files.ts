@@ -1,11 +1,8 @@
 import type { Backend } from '../../../storage/backend.js';
+import { checkStoredFile } from '../../../storage/check-file.js';
 import { mapConcurrently } from '../../../storage/concurrently.js';
-import { checkStoredFile } from '../../../storage/verify.js';
 import type { StoredFile } from '../../../storage/manifest.js';
 import { quoteText } from './syntax.js';
-
-/** DuckDB reads files itself and knows nothing of their checksums, so each is checked here, once. */
-const checkedKeys = new Set<string>();
 
 /** DuckDB takes paths as patterns, so the characters that are special there go in brackets. */
 export const literalPattern = (path: string): string => path.replace(/[*?[]/g, '[$&]');
@@ -20,11 +17,11 @@ export async function readParquet(backend: Backend, files: readonly StoredFile[]
   return `read_parquet([${patterns.join(', ')}], hive_partitioning = false)`;
 }
 
+/** DuckDB reads files itself, and knows nothing of their checksums. */
 async function checkedPaths(backend: Backend, files: readonly StoredFile[]): Promise<string[]> {
   const paths: string[] = [];
   for (const file of files) {
-    if (!checkedKeys.has(file.key)) await checkStoredFile(backend, file);
-    checkedKeys.add(file.key);
+    await checkStoredFile(backend, file);
     paths.push(await backend.localPath(file.key));
   }
   return paths;

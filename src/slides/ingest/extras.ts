@@ -1,7 +1,7 @@
 import type { Backend } from '../../../storage/backend.js';
 import { FileWriter } from '../../../storage/file-writer.js';
 import type { StoredFile } from '../../../storage/manifest.js';
-import { indexFolder } from '../../../storage/tiles/schemes.js';
+import { extrasFolder } from '../../../storage/tiles/schemes.js';
 import { encodeImage } from '../../imaging/encode.js';
 import { ASSOCIATED_IMAGES, ICC_ROLE, IDENTIFIERS_ROLE } from '../details.js';
 import type { SlideSource } from '../source.js';
@@ -18,7 +18,7 @@ export async function writeExtras(
 ): Promise<StoredFile[]> {
   const files: StoredFile[] = [];
   const write = async (role: string, extension: string, bytes: Uint8Array): Promise<void> => {
-    const key = `${indexFolder(fileID)}/${generation}.${extension}`;
+    const key = `${extrasFolder(fileID)}/${generation}.${extension}`;
     files.push(await FileWriter.write(backend, { key, role }, (file) => file.append(bytes)));
   };
 

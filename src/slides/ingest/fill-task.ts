@@ -1,6 +1,7 @@
 import { pixelsOfCells, pixelsOfTile } from '../../../indexer/pyramid.js';
 import { blocksOf, tileIndexesIn, type TileRect } from '../../../indexer/ranges.js';
 import { type Cell, cellOf } from '../../../indexer/z-order.js';
+import { FileWriter } from '../../../storage/file-writer.js';
 import type { StoredFile } from '../../../storage/manifest.js';
 import { openBackend } from '../../../storage/open-backend.js';
 import { Storage } from '../../../storage/storage.js';
@@ -10,7 +11,7 @@ import type { CallContext } from '../../jobs/protocol.js';
 import { workAhead } from '../../jobs/work-ahead.js';
 import { readZoomPixels } from '../deep-zoom.js';
 import type { FilledLevel, SlideManifest } from '../details.js';
-import { writeFilledPart } from '../filled-levels.js';
+import { FILLED_ROLE, fillPart } from '../filled-levels.js';
 import { blockSide } from '../pixels.js';
 
 export interface FillTask {
@@ -26,11 +27,23 @@ export interface FillTask {
 const BLOCK_PIXELS = 2 ** 20;
 
 /** Renders one file of a filled level from the slide's stored tiles. */
-export async function run(
-  { store, manifest, level, cells, key }: FillTask,
-  context: CallContext,
-): Promise<StoredFile> {
-  const storage = new Storage(openBackend(store));
+export async function run(task: FillTask, context: CallContext): Promise<StoredFile> {
+  const storage = new Storage(openBackend(task.store));
+  try {
+    return await FileWriter.write(storage.backend, { key: task.key, role: FILLED_ROLE }, (file) =>
+      renderPart(file, storage, task, context),
+    );
+  } finally {
+    await storage.close();
+  }
+}
+
+export function renderPart(
+  file: FileWriter,
+  storage: Storage,
+  { manifest, level, cells }: Pick<FillTask, 'manifest' | 'level' | 'cells'>,
+  context: Pick<CallContext, 'signal' | 'progress'>,
+): Promise<void> {
   const coding = { codec: level.codec, lossless: manifest.details.levels[0]!.lossless };
   let doneCells = 0;
   const render = async (block: TileRect): Promise<(Cell & { bytes: Buffer })[]> => {
@@ -47,10 +60,5 @@ export async function run(
     context.progress((doneCells += tiles.length) / (cells.columns * cells.rows));
     return tiles;
   };
-  try {
-    const blocks = blocksOf(cells, blockSide(level, BLOCK_PIXELS));
-    return await writeFilledPart(storage.backend, key, cells, workAhead(blocks, 1, render));
-  } finally {
-    await storage.close();
-  }
+  return fillPart(file, cells, workAhead(blocksOf(cells, blockSide(level, BLOCK_PIXELS)), 1, render));
 }

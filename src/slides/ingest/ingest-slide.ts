@@ -108,9 +108,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
               revision: generation,
               firstRevision: previous?.details.firstRevision ?? generation,
               micronsPerPixel: description.micronsPerPixel ?? settings.mpp ?? null,
-              tiling: settings.tiling ?? 'grid',
               settings,
-              identifiers: keepIdentifiers,
               levels,
               source: { bytes, digest, stamp },
             },
@@ -156,7 +154,7 @@ async function probe(
 }
 
 function checkSameSettings(previous: SlideManifest, { fileID, source, settings }: SlideJob): SlideManifest {
-  const stored = describeSettings(previous.details.settings ?? {});
+  const stored = describeSettings(previous.details.settings);
   if (stored === describeSettings(settings)) return previous;
   throw new ConflictError(
     `${source.name} is already stored as "${fileID}" with ${stored}. Give --replace to store it with ` +

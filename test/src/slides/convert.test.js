@@ -64,7 +64,7 @@ test('every change of scheme and format keeps each tile, and what describes each
     (await store.listSlides()).map((info) => ({ ...info, generation: 0, storedBytes: 0 }));
   const before = await facts();
   const others = () =>
-    filesIn(store, 'index')
+    filesIn(store, 'index', 'extras')
       .filter((path) => !path.endsWith('.parquet'))
       .map((path) => [path, readFileSync(path)]);
   const othersBefore = others();

@@ -51,7 +51,7 @@ async function selectRows(context: RelationContext, parts: SlidePart[]): Promise
   const role = mayReadVectors(context.root) ? 'vectors' : 'positions';
   const columns = `fileID, x, y, nullif(width, 0) AS width, nullif(height, 0) AS height, ${role === 'vectors' ? 'vector,' : ''}`;
   const rows = await withCells(context, parts, role);
-  const adaptive = parts.filter(({ slide }) => slide?.details.tiling === 'adaptive');
+  const adaptive = parts.filter(({ slide }) => slide?.details.settings.tiling === 'adaptive');
   if (adaptive.length === 0) return `SELECT ${columns} cell AS tileIndex FROM (${rows})`;
 
   const indexes = [...new Set(adaptive.map(({ slide }) => filesWithRole(slide!, INDEX_ROLE)[0]!))];
