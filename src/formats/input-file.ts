@@ -10,6 +10,11 @@ export interface ByteRange {
 /** Ranges at most this far apart are read together, and what lies between them lands here. */
 const SKIPPED = Buffer.allocUnsafeSlow(4096);
 
+/** Tiles may share their bytes, as blank ones do. One call reads at most this much more than the file has. */
+const MAX_SHARED_BYTES = 2 ** 27;
+/** The most that a Buffer holds in Node 20. */
+const MAX_READ_BYTES = 2 ** 32;
+
 /** A system error on a file that the user handed in, as the user should read it. */
 export function inputError(name: string, error: unknown): InputError {
   const causes: Record<string, string> = {
@@ -52,7 +57,7 @@ export class InputFile {
 
   async read(offset: number, length: number, what: string): Promise<Buffer> {
     this.require(offset + length, what);
-    return this.readInto(Buffer.allocUnsafe(length), offset);
+    return this.readInto(Buffer.allocUnsafe(this.#held(length, what)), offset);
   }
 
   async readInto(buffer: Buffer, offset: number): Promise<Buffer> {
@@ -80,7 +85,10 @@ export class InputFile {
     }: { headroom?: number; allocate?: Allocate | undefined } = {},
   ): Promise<Buffer[]> {
     for (const { offset, length } of ranges) this.require(offset + length, what);
-    const all = allocate(ranges.reduce((sum, { length }) => sum + headroom + length, 0));
+    const bytes = ranges.reduce((sum, { length }) => sum + length, 0);
+    if (bytes > this.size + MAX_SHARED_BYTES)
+      throw new InputError(`${this.name} is damaged: the parts of ${what} overlap. Copy it again.`);
+    const all = allocate(this.#held(bytes + headroom * ranges.length, what));
     let end = 0;
     const parts = ranges.map(({ length }) => all.subarray(end, (end += headroom + length)));
 
@@ -108,5 +116,13 @@ export class InputFile {
 
   close(): Promise<void> {
     return this.handle.close();
+  }
+
+  #held(bytes: number, what: string): number {
+    if (bytes <= MAX_READ_BYTES) return bytes;
+    throw new InputError(
+      `${this.name} needs ${formatCount(bytes)} bytes of memory at once for ${what}, which is too many. ` +
+        'Copy it again, or save it in smaller parts.',
+    );
   }
 }

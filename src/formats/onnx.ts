@@ -44,6 +44,9 @@ export async function readOnnxFile(path: string): Promise<OnnxFile> {
   let bytes = model.length;
   for (const location of new Set(locations.filter((each) => each !== undefined))) {
     const weights = join(dirname(path), location);
+    // A device or a pipe never ends. onnxruntime too takes weights only from the model's folder.
+    if (location.split(/[/\\]/).includes('..'))
+      throw new InputError(`${path} looks for its weights outside its folder. Export it again.`);
     try {
       for await (const piece of createReadStream(weights) as AsyncIterable<Buffer>) {
         hash.update(piece);

@@ -8,9 +8,9 @@ import { withSharp } from './sharp.js';
 const STACK_PIXELS = 2 ** 20;
 
 /** An image file's pixels, in the colours that it holds: an embedded profile is not applied. */
-export async function decodeImage(bytes: Uint8Array): Promise<Raster> {
+export async function decodeImage(bytes: Uint8Array, mostPixels?: number): Promise<Raster> {
   const { data, info } = await withSharp((sharp) =>
-    sharp(bytes, { ignoreIcc: true, limitInputPixels: false })
+    sharp(bytes, { ignoreIcc: true, limitInputPixels: mostPixels ?? false })
       .removeAlpha()
       .raw()
       .toBuffer({ resolveWithObject: true }),
@@ -41,7 +41,7 @@ export async function decodeImages(files: readonly Uint8Array[]): Promise<Raster
 async function decodeStack(files: Uint8Array[]): Promise<Raster[]> {
   // libtiff is stricter than libjpeg about unusual sampling and padding, so a refusal settles nothing.
   const stack = files.length > 1 ? await decodeImage(stackAsTiff(files)).catch(() => undefined) : undefined;
-  if (!stack) return Promise.all(files.map(decodeImage));
+  if (!stack) return Promise.all(files.map((file) => decodeImage(file)));
   const bytes = stack.data.length / files.length;
   return files.map((_, number) => ({
     width: stack.width,

@@ -1,5 +1,6 @@
 import * as arrow from 'apache-arrow';
 import { InputError, messageOf, TilehouseError } from '../../../storage/errors.js';
+import { checkedArrow } from '../../formats/arrow-checks.js';
 import { fromFloat16 } from '../../formats/number-types.js';
 import { refuseRow, wrongDimension } from '../check-batch.js';
 import { featureColumns, type FeatureFile, type FileBatch } from './feature-file.js';
@@ -15,7 +16,9 @@ export async function openArrowFeatures(
 ): Promise<FeatureFile> {
   const explain = (error: unknown): never => {
     if (error instanceof TilehouseError || (error as Error).name === 'AbortError') throw error;
-    throw new InputError(`${source} is not a whole, uncompressed Arrow stream: ${messageOf(error)}`);
+    const cause =
+      error instanceof TypeError || error instanceof RangeError ? 'it is damaged.' : messageOf(error);
+    throw new InputError(`${source} is not a whole, uncompressed Arrow stream: ${cause}`);
   };
   let tail = Buffer.alloc(0);
   async function* watched(): AsyncGenerator<Uint8Array> {
@@ -24,7 +27,7 @@ export async function openArrowFeatures(
       yield chunk;
     }
   }
-  const reader = await arrow.RecordBatchReader.from(watched())
+  const reader = await arrow.RecordBatchReader.from(checkedArrow(watched()))
     .then((opened) => opened.open())
     .catch(explain);
   const { fields } = (reader.schema as arrow.Schema | undefined) ?? explain('it has no schema.');
@@ -48,16 +51,24 @@ export async function openArrowFeatures(
   const first = await next();
   const slideOf = (batch: arrow.RecordBatch, row: number): string | undefined =>
     columns.fileID && String(batch.getChild(columns.fileID)!.get(row));
-  const fileID = first && slideOf(first, 0);
+  const explaining = <T>(read: () => T): T => {
+    try {
+      return read();
+    } catch (error) {
+      return explain(error);
+    }
+  };
+  const fileID = first && explaining(() => slideOf(first, 0));
   const dimension =
-    first && (columns.vector ? (valuesOf(first.getChild(columns.vector)!, 0)?.length ?? 0) : 0);
+    first &&
+    explaining(() => (columns.vector ? (valuesOf(first.getChild(columns.vector)!, 0)?.length ?? 0) : 0));
 
   function convert(batch: arrow.RecordBatch, firstRow: number): FileBatch {
     const [x, y, width, height, coords, vector] = (
       ['x', 'y', 'width', 'height', 'coords', 'vector'] as const
     ).map((name) => (columns[name] ? batch.getChild(columns[name]) : null));
     const wanted = setDimension ?? dimension!;
-    const vectors = new Float32Array(batch.numRows * wanted);
+    const rows: ArrayLike<number>[] = [];
     const patches = Array.from({ length: batch.numRows }, (_, row) => {
       if (slideOf(batch, row) !== fileID)
         throw refuseRow(
@@ -69,7 +80,7 @@ export async function openArrowFeatures(
       if (!values)
         throw refuseRow(source, firstRow + row, 'has a null or something other than numbers in its vector');
       if (values.length !== wanted) throw wrongDimension(source, firstRow + row, values.length, wanted);
-      vectors.set(values, row * wanted);
+      rows.push(values);
       const place = coords && valuesOf(coords, row);
       const at = (column: arrow.Vector | null | undefined, missing: number): number =>
         Number(column?.get(row) ?? missing);
@@ -80,12 +91,14 @@ export async function openArrowFeatures(
         height: at(height, 0),
       };
     });
+    const vectors = new Float32Array(rows.length * wanted);
+    rows.forEach((values, row) => vectors.set(values, row * wanted));
     return { patches, vectors };
   }
 
   async function* batches(): AsyncGenerator<FileBatch> {
     for (let batch = first, rows = 0; batch; rows += batch.numRows, batch = await next())
-      yield convert(batch, rows);
+      yield explaining(() => convert(batch!, rows));
   }
   return {
     dimension,
@@ -100,7 +113,10 @@ export async function openArrowFeatures(
 function valuesOf(column: arrow.Vector, row: number): ArrayLike<number> | undefined {
   const value: unknown = column.get(row);
   if (['number', 'bigint', 'boolean'].includes(typeof value)) return [Number(value)];
-  if (!(value instanceof arrow.Vector) || value.nullCount > 0) return undefined;
+  if (!(value instanceof arrow.Vector)) return undefined;
+  // A damaged offset makes a list longer than its values.
+  const held = value.data[0]?.values as ArrayLike<unknown> | undefined;
+  if ((held?.length ?? 0) < value.length || value.nullCount > 0) return undefined;
   const type = value.type as arrow.DataType;
   if (arrow.DataType.isInt(type)) return Array.from(value as Iterable<number | bigint>, Number);
   if (!arrow.DataType.isFloat(type)) return undefined;

@@ -87,7 +87,10 @@ export async function openMat(
     if (bytes === 0) return;
     let at = start;
     const next = async (): Promise<Element> => {
+      // A field that reached past its structure would be read again for each structure around it.
       const element = await elementAt(file, at);
+      if (element.type === MI_MATRIX && element.start + element.bytes > start + bytes) throw damaged();
+      if (at >= start + bytes) throw damaged();
       at = element.next;
       return element;
     };

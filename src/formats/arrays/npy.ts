@@ -13,6 +13,8 @@ import { decodeElements, dtypeOf, NotNumbersError, storedBytes } from './element
 import { keptAxes, type SlabArray, slabs } from './slab-array.js';
 
 const BLOCK_BYTES = 2 ** 22;
+/** As in NumPy. */
+const MAX_AXES = 64;
 
 /** The NumPy array, of format 1 to 3, that starts at `at` in the file. Either byte order and axis order is read. */
 export async function openNpyArray(file: InputFile, axes?: number, at = 0): Promise<SlabArray> {
@@ -28,6 +30,9 @@ export function openRawArray(file: InputBytes, header: NpyHeader, axes?: number)
       `${file.name} holds objects, records or text. Save a plain array, such as array.astype('float32').`,
     );
   }
+  // An empty array needs no bytes, however long its other axes are.
+  if (header.shape.length > MAX_AXES || !Number.isSafeInteger(elementsOf(header.shape.filter(Boolean))))
+    throw new InputError(`${file.name} is damaged: its array has an impossible shape. Save it again.`);
   const shape = keptAxes(header.shape, axes).map((axis) => header.shape[axis]!);
   const each = storedBytes(type);
   file.require(dataOffset + elementsOf(shape) * each, 'its array');

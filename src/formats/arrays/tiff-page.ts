@@ -1,8 +1,10 @@
 import type { Size } from '../../../indexer/pyramid.js';
 import { InputError } from '../../../storage/errors.js';
+import { LIMITS } from '../../limits.js';
 import type { InputFile } from '../input-file.js';
 import { MalformedError } from '../malformed.js';
-import { type ByteCodec, byteCodecs, ByteReader } from '../tiff/byte-codecs.js';
+import { byteCodecs, mostExpansion } from '../tiff/byte-codecs.js';
+import { ByteReader } from '../byte-reader.js';
 import { damagedTiff, type TiffDirectory } from '../tiff/directory.js';
 import { Compression, Tag } from '../tiff/tags.js';
 import { dtypeOf, type ElementType, storedBytes } from './element-types.js';
@@ -24,6 +26,7 @@ export const SampleFormat = { unsigned: 1, signed: 2, float: 3, complex: 6 } as 
 const KINDS: Partial<Record<number, ElementType['kind']>> = { 1: 'u', 2: 'i', 3: 'f', 4: 'u', 6: 'f' };
 const Predictor = { horizontal: 2, floatingPoint: 3 } as const;
 const MAX_CHUNK_BYTES = 2 ** 31;
+const MAX_ABSENT_CHUNK_BYTES = 2 ** 26;
 
 export async function readPage(file: InputFile, directory: TiffDirectory): Promise<TiffPage> {
   const refuse = (what: string): InputError =>
@@ -54,7 +57,8 @@ export async function readPage(file: InputFile, directory: TiffDirectory): Promi
   const listsTiles = directory.has(Tag.tileOffsets);
   const offsets = await directory.numbers(listsTiles ? Tag.tileOffsets : Tag.stripOffsets);
   const lengths = await directory.numbers(listsTiles ? Tag.tileByteCounts : Tag.stripByteCounts);
-  const count = Math.ceil(width / chunk.width) * Math.ceil(height / chunk.height) * planes;
+  const [columns, rows] = [Math.ceil(width / chunk.width), Math.ceil(height / chunk.height)];
+  const count = columns * rows * planes;
   if (!(count * channels > 0) || offsets.length !== count || lengths.length !== count)
     throw damagedTiff(file, "a page's strips or tiles don't fit its size");
   if (
@@ -66,6 +70,18 @@ export async function readPage(file: InputFile, directory: TiffDirectory): Promi
     offsets.reduce((end, offset, at) => Math.max(end, offset + lengths[at]!), 0),
     'a page',
   );
+  // Readers make room for a page before they decode it.
+  const rowBytes = (chunk.width * channels * storedBytes(type)) / planes;
+  let absentBytes = 0;
+  lengths.forEach((length, at) => {
+    const top = (Math.floor(at / columns) % rows) * chunk.height;
+    const bytes = Math.min(chunk.height, height - top) * rowBytes;
+    if (length === 0) absentBytes += bytes;
+    const tooShort =
+      length === 0 ? bytes > MAX_ABSENT_CHUNK_BYTES : bytes > length * mostExpansion(compression);
+    if (tooShort || absentBytes > LIMITS.arrayBytes)
+      throw damagedTiff(file, 'its data ends before its pixels do');
+  });
   return {
     width,
     height,
@@ -111,12 +127,8 @@ export async function readRows(
   }
   const coded = await file.readRanges(pieces, 'its pixels');
   for (const [number, { x, y, first, last, skipped }] of pieces.entries()) {
-    const bytes = await expand(
-      file,
-      byteCodecs[page.compression]!,
-      coded[number]!,
-      (last - skipped) * rowBytes,
-    );
+    const expanded = byteCodecs[page.compression]!([coded[number]!], chunk.height * rowBytes);
+    const bytes = await firstBytes(file, new ByteReader(expanded), (last - skipped) * rowBytes);
     const used = Math.min(chunk.width, width - x) * pixelBytes;
     for (let row = first; row < last; row++) {
       const line = Buffer.from(bytes.buffer, bytes.byteOffset + (row - skipped) * rowBytes, rowBytes);
@@ -125,8 +137,7 @@ export async function readRows(
   }
 }
 
-async function expand(file: InputFile, codec: ByteCodec, coded: Buffer, length: number): Promise<Uint8Array> {
-  const reader = new ByteReader(codec([coded]));
+async function firstBytes(file: InputFile, reader: ByteReader, length: number): Promise<Uint8Array> {
   try {
     const bytes = await reader.read(length);
     await reader.finish();

@@ -17,11 +17,14 @@ interface Bunzip {
   ): void;
 }
 
-async function bunzip({ path, size }: InputFile, to: string): Promise<void> {
+/** Forty bytes of bzip2 can stand for 45 MB. Past the free bytes, it may expand only as much as gzip can. */
+const BZIP2 = { freeBytes: 2 ** 28, expansion: 1032 };
+
+async function bunzip({ path, name, size }: InputFile, to: string): Promise<void> {
   const library = createRequire(import.meta.url)('seek-bzip') as Bunzip;
   const [input, output] = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
   const [source, target] = [openSync(path, 'r'), openSync(to, 'w')];
-  let [taken, at, filled, written] = [0, 0, 0, 0];
+  let [taken, at, filled, written, flushed] = [0, 0, 0, 0, 0];
   const readByte = (): number => {
     if (at === filled) [at, filled] = [0, readSync(source, input)];
     if (filled === 0) throw new RangeError('It ends too soon.');
@@ -33,6 +36,10 @@ async function bunzip({ path, size }: InputFile, to: string): Promise<void> {
     return length;
   };
   const flush = (): void => {
+    if ((flushed += written) > BZIP2.freeBytes + BZIP2.expansion * taken)
+      throw new LimitError(
+        `${name} unpacks to over a thousand times its size. Unpack it first, with bunzip2.`,
+      );
     writeFileSync(target, output.subarray(0, written));
     written = 0;
   };
@@ -73,7 +80,7 @@ export async function unpacked(file: InputFile, scratch: Scratch): Promise<Input
   try {
     await unpack(file, path);
   } catch (error) {
-    throw unpackingError(file.name, error);
+    throw error instanceof LimitError ? error : unpackingError(file.name, error);
   }
   return scratch.open(path, file.name);
 }

@@ -142,7 +142,7 @@ function framesOf(
     return { frameStarts, encapsulated: true };
   }
   const bytes = (frame.width * frame.height * (photometric === 'YBR_FULL_422' ? 2 : samples) * bits) / 8;
-  if (bytes === 0 || bytes * frameCount > pixelData.length) {
+  if (bytes < 1 || bytes * frameCount > pixelData.length) {
     throw new MalformedError('its pixel data does not fit its frames');
   }
   reader.require(pixelData.offset + pixelData.length);

@@ -3,12 +3,14 @@ import { createInflate } from 'node:zlib';
 import { messageOf, TilehouseError } from '../../../storage/errors.js';
 import { Kernel } from '../../kernels/kernel.js';
 import { MalformedError } from '../malformed.js';
+import { ByteReader } from '../byte-reader.js';
 import { Compression } from './tags.js';
+import { expandZstd } from './zstd.js';
 
 export type Pieces = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
-/** Expands a strip or tile piece by piece, so that one of any size passes through little memory. */
-export type ByteCodec = (input: Pieces) => AsyncGenerator<Uint8Array>;
+/** Expands a strip or tile of up to `mostBytes` piece by piece, so that one of any size passes through little memory. */
+export type ByteCodec = (input: Pieces, mostBytes: number) => AsyncGenerator<Uint8Array>;
 
 const PIECE_BYTES = 2 ** 20;
 /** The most that lies between two Clear codes, coded and decoded. */
@@ -90,30 +92,7 @@ async function* deflate(input: Pieces): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** Four bytes can stand for 128 kB, and the decoder expands all that it is given at once. */
-const ZSTD_STEP_BYTES = 1024;
-
-async function* zstd(input: Pieces): AsyncGenerator<Uint8Array> {
-  const { Decompress } = await import('fzstd');
-  const blocks: Uint8Array[] = [];
-  const decoder = new Decompress((block) => blocks.push(block));
-  for await (const piece of input) {
-    for (let at = 0; at < piece.length; at += ZSTD_STEP_BYTES) {
-      push(piece.subarray(at, at + ZSTD_STEP_BYTES), false);
-      yield* blocks.splice(0);
-    }
-  }
-  push(new Uint8Array(), true);
-  yield* blocks;
-
-  function push(bytes: Uint8Array, last: boolean): void {
-    try {
-      decoder.push(bytes, last);
-    } catch (error) {
-      throw new MalformedError(`its Zstandard data is broken (${messageOf(error)})`);
-    }
-  }
-}
+const zstd: ByteCodec = (input, mostBytes) => expandZstd(new ByteReader(stored(input)), mostBytes);
 
 export const byteCodecs: Partial<Record<number, ByteCodec>> = {
   [Compression.none]: stored,
@@ -125,36 +104,8 @@ export const byteCodecs: Partial<Record<number, ByteCodec>> = {
   [Compression.oldZstd]: zstd,
 };
 
-/** Cuts a codec's output into the lengths that are asked for. */
-export class ByteReader {
-  #rest: Uint8Array = new Uint8Array();
-
-  constructor(private readonly pieces: AsyncGenerator<Uint8Array>) {}
-
-  async read(length: number): Promise<Uint8Array> {
-    let bytes: Uint8Array | undefined;
-    for (let done = 0; done < length;) {
-      if (this.#rest.length === 0) {
-        const next = await this.pieces.next();
-        if (next.done) throw new MalformedError('its data ends before its pixels do');
-        this.#rest = next.value;
-      }
-      const part = this.#rest.subarray(0, length - done);
-      this.#rest = this.#rest.subarray(part.length);
-      if (part.length === length) return part;
-      (bytes ??= Buffer.allocUnsafe(length)).set(part, done);
-      done += part.length;
-    }
-    return bytes ?? new Uint8Array();
-  }
-
-  /** Lets the codec reach its checksum, which follows the last pixel, and stops it. */
-  async finish(): Promise<void> {
-    await this.pieces.next();
-    await this.close();
-  }
-
-  async close(): Promise<void> {
-    await this.pieces.return(undefined);
-  }
+/** The most bytes that one byte of a compression can stand for. */
+export function mostExpansion(compression: number): number {
+  const codec = byteCodecs[compression];
+  return codec === stored ? 1 : codec === zstd ? 2 ** 15 : 2 ** 12;
 }

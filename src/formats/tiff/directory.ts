@@ -11,12 +11,29 @@ interface Entry {
   count: number;
   /** The values themselves, or where they lie. */
   values: Buffer | number;
+  wasRead?: boolean;
 }
 
 /** Byte order and the width of offsets: 4 in TIFF, 8 in BigTIFF. */
 interface Dialect {
   littleEndian: boolean;
   offsetBytes: 4 | 8;
+}
+
+/**
+ * Directories and values that overlap would let a small file cost any amount of memory and time. Pages may share a
+ * value, such as a profile, so they are allowed some more bytes than the file has.
+ */
+class Allowance {
+  #bytes: number;
+
+  constructor(private readonly file: InputFile) {
+    this.#bytes = 2 * file.size + 2 ** 22;
+  }
+
+  spend(bytes: number): void {
+    if ((this.#bytes -= bytes) < 0) throw damagedTiff(this.file, 'its TIFF fields overlap');
+  }
 }
 
 function unsignedAt(bytes: Buffer, at: number, size: number, { littleEndian }: Dialect): number {
@@ -38,6 +55,7 @@ export class TiffDirectory {
     private readonly file: InputFile,
     private readonly dialect: Dialect,
     private readonly entries: Map<number, Entry>,
+    private readonly allowance: Allowance,
   ) {}
 
   get littleEndian(): boolean {
@@ -48,29 +66,33 @@ export class TiffDirectory {
     return this.entries.has(tag);
   }
 
-  async bytes(tag: number): Promise<Buffer | undefined> {
+  /** A field's bytes, or those of its first `most` values. */
+  async bytes(tag: number, most = Infinity): Promise<Buffer | undefined> {
     const entry = this.entries.get(tag);
     if (!entry) return undefined;
-    const length = entry.valueBytes * entry.count;
-    if (length > MAX_FIELD_BYTES) throw damagedTiff(this.file, `TIFF field ${tag} is impossibly long`);
-    const { values } = entry;
-    return typeof values === 'number'
-      ? this.file.read(values, length, `TIFF field ${tag}`)
-      : values.subarray(0, length);
+    const { values, valueBytes, count } = entry;
+    if (valueBytes * count > MAX_FIELD_BYTES)
+      throw damagedTiff(this.file, `TIFF field ${tag} is impossibly long`);
+    const length = valueBytes * Math.min(count, most);
+    if (typeof values !== 'number') return values.subarray(0, length);
+    this.file.require(values + valueBytes * count, `TIFF field ${tag}`);
+    if (!entry.wasRead) this.allowance.spend(length);
+    entry.wasRead ||= most >= count;
+    return this.file.read(values, length, `TIFF field ${tag}`);
   }
 
   /** The values of a field of unsigned integers; none if it is absent. */
-  async numbers(tag: number): Promise<Float64Array> {
-    const bytes = await this.bytes(tag);
+  async numbers(tag: number, most = Infinity): Promise<Float64Array> {
+    const bytes = await this.bytes(tag, most);
     const { valueBytes = 0, count = 0 } = this.entries.get(tag) ?? {};
-    const numbers = new Float64Array(count);
-    for (let at = 0; at < count; at++)
+    const numbers = new Float64Array(Math.min(count, most));
+    for (let at = 0; at < numbers.length; at++)
       numbers[at] = unsignedAt(bytes!, at * valueBytes, valueBytes, this.dialect);
     return numbers;
   }
 
   async number(tag: number, fallback = 0): Promise<number> {
-    return (await this.numbers(tag))[0] ?? fallback;
+    return (await this.numbers(tag, 1))[0] ?? fallback;
   }
 
   /** The value of a rational field; NaN if it is absent. */
@@ -101,6 +123,7 @@ export async function readTiffDirectories(
   };
   const { offsetBytes } = dialect;
   const seen = new Set<number>();
+  const allowance = new Allowance(file);
 
   const readChain = async (offset: number, withChildren: boolean): Promise<TiffDirectory[]> => {
     const chain: TiffDirectory[] = [];
@@ -111,8 +134,8 @@ export async function readTiffDirectories(
           `${file.name} holds more than ${most} images. Export the one plane that you need.`,
         );
       }
-      const { entries, next } = await readEntries(file, dialect, offset);
-      const directory = new TiffDirectory(file, dialect, entries);
+      const { entries, next } = await readEntries(file, dialect, offset, allowance);
+      const directory = new TiffDirectory(file, dialect, entries, allowance);
       for (const child of withChildren ? await directory.numbers(Tag.subDirectories) : []) {
         directory.children.push(...(await readChain(child, false)));
       }
@@ -127,8 +150,8 @@ export async function readTiffDirectories(
   if (offsetBytes === 4 && dialect.littleEndian && file.size > 2 ** 32) {
     // An NDPI of this size keeps the upper half of the offset right after the header.
     const wide = unsignedAt(await file.read(4, 8, 'its header'), 0, 8, dialect);
-    const ndpi = await readEntries(file, dialect, wide).catch(() => undefined);
-    if (ndpi?.entries.has(Tag.ndpiFormat)) return [new TiffDirectory(file, dialect, ndpi.entries)];
+    const ndpi = await readEntries(file, dialect, wide, allowance).catch(() => undefined);
+    if (ndpi?.entries.has(Tag.ndpiFormat)) return [new TiffDirectory(file, dialect, ndpi.entries, allowance)];
   }
   if (first === 0) throw damagedTiff(file, 'it holds no image, as happens when writing is interrupted');
   return readChain(first, true);
@@ -138,6 +161,7 @@ async function readEntries(
   file: InputFile,
   dialect: Dialect,
   offset: number,
+  allowance: Allowance,
 ): Promise<{ entries: Map<number, Entry>; next: number }> {
   const { offsetBytes } = dialect;
   const countBytes = offsetBytes === 8 ? 8 : 2;
@@ -147,6 +171,7 @@ async function readEntries(
   if (entryCount === 0 || entryCount > MAX_ENTRIES)
     throw damagedTiff(file, `a TIFF directory has ${entryCount} fields`);
   const bytes = await file.read(offset + countBytes, entryCount * entryBytes + offsetBytes, what);
+  allowance.spend(bytes.length);
 
   const entries = new Map<number, Entry>();
   for (let at = 0; at < entryCount * entryBytes; at += entryBytes) {

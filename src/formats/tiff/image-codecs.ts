@@ -1,11 +1,10 @@
 import type { Size } from '../../../indexer/pyramid.js';
-import { messageOf } from '../../../storage/errors.js';
 import { decodeImages } from '../../imaging/decode.js';
 import { withSharp } from '../../imaging/sharp.js';
 import { JpegCompleter } from '../jpeg/complete.js';
 import { decodeJpeg2000 } from '../jpeg2000/decode.js';
 import { readJpeg2000Header } from '../jpeg2000/header.js';
-import { MalformedError } from '../malformed.js';
+import { asMalformed } from '../malformed.js';
 import type { Samples } from '../samples.js';
 import type { TiffLayout } from './layout.js';
 import { Compression, FieldType, Photometric, Tag } from './tags.js';
@@ -33,10 +32,6 @@ export interface ImageCodec {
 
 export const completerFor = ({ jpegTables, photometric, chunk }: TiffLayout): JpegCompleter =>
   new JpegCompleter({ tables: jpegTables, taggedRgb: photometric === Photometric.rgb, cell: chunk });
-
-function asMalformed(error: unknown): never {
-  throw new MalformedError(`its decoder says "${messageOf(error).split('\n')[0]}"`);
-}
 
 /** Grey comes back as RGB. */
 async function decodeWithAlpha(bytes: Buffer, { width, height }: Size): Promise<Samples> {

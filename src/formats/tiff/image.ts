@@ -5,7 +5,8 @@ import { crop, filledRaster, paste, type Raster, WHITE } from '../../imaging/ras
 import type { InputFile } from '../input-file.js';
 import { MalformedError } from '../malformed.js';
 import { type Samples, ycbcrToRgb } from '../samples.js';
-import { type ByteCodec, byteCodecs, ByteReader } from './byte-codecs.js';
+import { type ByteCodec, byteCodecs } from './byte-codecs.js';
+import { ByteReader } from '../byte-reader.js';
 import { interleave, rgbOf, storedBytes, unpackSamples } from './colours.js';
 import { type CodedChunk, type ImageCodec, imageCodecs, type Writer } from './image-codecs.js';
 import { MAX_CHUNK_PIXELS, type TiffLayout, unreadableTiff } from './layout.js';
@@ -184,7 +185,7 @@ export class TiffImage {
 
   async #expand({ bytes, inside }: CodedChunk): Promise<Samples> {
     const size = { width: this.layout.chunk.width, height: inside.height };
-    const reader = new ByteReader(this.#byteCodec!([bytes]));
+    const reader = new ByteReader(this.#byteCodec!([bytes], storedBytes(this.layout, this.layout.chunk)));
     const expanded = await reader.read(storedBytes(this.layout, size));
     await reader.finish();
     return unpackSamples(this.layout, expanded, size);

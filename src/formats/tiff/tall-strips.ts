@@ -1,7 +1,8 @@
 import type { Rect } from '../../../indexer/pyramid.js';
 import type { InputFile } from '../input-file.js';
 import type { Samples } from '../samples.js';
-import { type ByteCodec, ByteReader } from './byte-codecs.js';
+import type { ByteCodec } from './byte-codecs.js';
+import { ByteReader } from '../byte-reader.js';
 import { storedBytes, unpackSamples } from './colours.js';
 import type { TiffLayout } from './layout.js';
 import { Compression } from './tags.js';
@@ -42,7 +43,10 @@ export class TallStrips {
       const start = seekable ? y : top;
       const planes = Array.from({ length: layout.planes }, (_, plane) => {
         return new ByteReader(
-          this.codec(this.#pieces(plane * layout.rows + strip, (start - top) * rowBytes)),
+          this.codec(
+            this.#pieces(plane * layout.rows + strip, (start - top) * rowBytes),
+            layout.chunk.height * rowBytes,
+          ),
         );
       });
       this.#open = { strip, y: start, planes };

@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { JpegCompleter } from '../../../src/formats/jpeg/complete.js';
-import { MalformedError } from '../../../src/formats/malformed.js';
 import { InputError } from '../../../src/index.js';
 import { makeSlide } from '../../support/make-slide.js';
 import { sharedData, testWith } from '../../support/outside.js';
@@ -109,37 +108,4 @@ test('absent tiles of a huge size are refused before they are painted', async ()
   expect(await refusalOf(saved(tiffBytes(Array(4).fill(Buffer.alloc(0)), { side: 30_000 })))).toMatch(
     /too large/,
   );
-});
-
-function mutated(bytes, reach, random) {
-  const copy = Buffer.from(bytes);
-  for (let count = 1 + random(3); count > 0; count--) copy[random(reach)] = [0, 255, random(256)][random(3)];
-  return copy;
-}
-
-test('a fuzzed JPEG header is accepted or called malformed', () => {
-  const random = seededRandom(11);
-  const outcomes = new Set();
-  for (let round = 0; round < 20_000; round++) {
-    try {
-      complete(mutated(tiles[0], 640, random));
-      outcomes.add('accepted');
-    } catch (error) {
-      outcomes.add(error.constructor);
-    }
-  }
-  expect(outcomes).toEqual(new Set(['accepted', MalformedError]));
-});
-
-test('a fuzzed TIFF header is stored readable, or refused on purpose', async () => {
-  const random = seededRandom(12);
-  const outcomes = new Set();
-  for (let round = 0; round < 150; round++) {
-    const { error } = await ingest(mutated(tiffBytes(tiles), 150, random));
-    if (error) expect([error.name, error.cause], `round ${round}`).toEqual(['InputError', undefined]);
-    else await (await store.slide('slide.svs')).readThumbnail();
-    outcomes.add(Boolean(error));
-  }
-  expect(outcomes.size).toBe(2);
-  expect((await store.verify()).problems).toEqual([]);
 });

@@ -2,6 +2,7 @@ import { joinFragments } from '../../../formats/dicom/frames.js';
 import type { Instance } from '../../../formats/dicom/instance.js';
 import { JpegCompleter } from '../../../formats/jpeg/complete.js';
 import { decodeJpeg2000 } from '../../../formats/jpeg2000/decode.js';
+import { asMalformed } from '../../../formats/malformed.js';
 import { type Samples, ycbcrToRgb } from '../../../formats/samples.js';
 import { decodeImage } from '../../../imaging/decode.js';
 import type { Raster } from '../../../imaging/raster.js';
@@ -47,7 +48,7 @@ export async function decodeFrame(instance: Instance, bytes: Buffer): Promise<Ra
   }
   const jpeg = completerFor(instance);
   const file = jpeg.complete(Buffer.concat([Buffer.alloc(jpeg.headroom), image]), { width: 1, height: 1 });
-  return toRaster({ ...(await decodeImage(file)), channels: 3 }, inverted);
+  return toRaster({ ...(await decodeImage(file).catch(asMalformed)), channels: 3 }, inverted);
 }
 
 function uncompressedSamples(

@@ -4,7 +4,7 @@ import { type Rgb, WHITE } from '../../../imaging/raster.js';
 import { type Identifiers, rgbProfile, type SlideReader } from '../../source.js';
 import { codecOf, isLossless } from './codecs.js';
 import { FrameReader } from './frame-reader.js';
-import { DicomLevel } from './level.js';
+import { DicomLevel, MAX_FRAME_PIXELS } from './level.js';
 import { pyramidOf, readPart } from './pyramid.js';
 import { DICOM_EXTENSIONS, membershipOf, seriesOf } from './series.js';
 
@@ -62,6 +62,10 @@ export const dicom: SlideReader = {
           const member = series.find(({ flavour }) => flavour === PHOTOS[role]);
           if (!member) continue;
           const part = await readPart(member);
+          if (part.instance.width * part.instance.height > MAX_FRAME_PIXELS)
+            throw new InputError(
+              `${part.name} is damaged: its ${role} image has an impossible size. Copy it again.`,
+            );
           identifiers.fields = { ...part.instance.fields, ...identifiers.fields };
           identifiers.images[role] = await frames.decode(
             new DicomLevel([part], 1),

@@ -11,7 +11,7 @@ import type { Instance } from '../../../formats/dicom/instance.js';
 import { unfaithful } from '../../../formats/unfaithful.js';
 import type { SourceFile } from '../index.js';
 
-const MAX_FRAME_PIXELS = 2 ** 26;
+export const MAX_FRAME_PIXELS = 2 ** 26;
 const MAX_CELLS = 2 ** 26;
 
 export interface Part extends SourceFile {

@@ -36,7 +36,7 @@ export async function readIdentifiers(
     const embedded = facts.photos?.[photo];
     if (photos[photo]) images[photo] = await readPhoto(head, facts, photo, photos[photo]);
     else if (embedded?.length) {
-      images[photo] = await decodeImage(embedded).catch(() => {
+      images[photo] = await decodeImage(embedded, MAX_CHUNK_PIXELS).catch(() => {
         throw damagedTiff(head.file, `its ${photo} image is unreadable`);
       });
     }
