@@ -1,5 +1,4 @@
 import { basename, posix } from 'node:path';
-import { recover } from '../../storage/commit.js';
 import { NotFoundError } from '../../storage/errors.js';
 import { isManifestKey } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
@@ -7,6 +6,7 @@ import { type Problem, type VerifyReport, verifyStorage } from '../../storage/ve
 import { METRICS } from '../features/search/request.js';
 import { indexFolder, segmentPaths } from '../features/search/segment-file.js';
 import { listSets, SETS_FOLDER } from '../features/sets.js';
+import { clearLeftovers } from '../items/leftovers.js';
 import { manifestFolder } from '../slides/attachments.js';
 import type { Store, VerifyOptions } from '../store.js';
 import { damagedRows } from './damaged-rows.js';
@@ -20,7 +20,7 @@ export async function verifyStore(
     throw new NotFoundError(`There is no store at ${store.location}. Name one with --store.`);
   const { storage } = store;
   if (repair) {
-    await recover(storage.backend);
+    await clearLeftovers(storage.backend);
     await storage.catalog.rebuild();
   }
   const report = await verifyStorage(storage.backend, {
