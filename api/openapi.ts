@@ -29,7 +29,13 @@ export function describeRoutes(routes: Route[]): object {
     // Relative to the document, and so right behind any reverse proxy.
     servers: [{ url: '.' }],
     paths,
-    components: { schemas, responses: { Problem } },
+    // The empty choice is for a server that asks for none.
+    security: [{ token: [] }, {}],
+    components: {
+      schemas,
+      responses: { Problem },
+      securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
+    },
   };
 }
 

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Store, StoreOptions } from '../src/store.js';
+import { markAsCommand } from '../storage/actor.js';
 import { sparkOf } from './spark.js';
 
 export interface GlobalFlags {
@@ -13,6 +14,7 @@ export interface GlobalFlags {
 /** Also applies those that say how a store is opened. */
 export function globalFlags(command: Command): GlobalFlags {
   const flags = command.optsWithGlobals<GlobalFlags>();
+  markAsCommand();
   // Workers open the store anew, and inherit these.
   if (flags.localDir) process.env['TILEHOUSE_LOCAL_DIR'] = resolve(flags.localDir);
   if (flags.diskCache !== undefined) process.env['TILEHOUSE_DISK_CACHE_MB'] = String(flags.diskCache);

@@ -6,6 +6,7 @@ export {
   ConflictError,
   DiskFullError,
   InputError,
+  InstallationError,
   LimitError,
   NotFoundError,
   QueryError,
@@ -19,6 +20,7 @@ export { openStore } from './store.js';
 export type { Rect, Size } from '../indexer/pyramid.js';
 export type { TileRange, TileRect } from '../indexer/ranges.js';
 export type { Cell } from '../indexer/z-order.js';
+export type { AuditEntry, AuditSelection } from '../storage/audit-log.js';
 export type { Layout } from '../storage/layout.js';
 export type { Problem, VerifyReport } from '../storage/verify.js';
 export type { SlideLink } from './access/derived-grants.js';

@@ -1,3 +1,4 @@
+import { type AuditEntry, type AuditSelection, readAuditLog } from '../storage/audit-log.js';
 import { checkLayout, type Layout, readLayout } from '../storage/layout.js';
 import { storeLocation } from '../storage/location.js';
 import { openBackend } from '../storage/open-backend.js';
@@ -195,6 +196,11 @@ export class Store {
   /** Reads every stored byte against its checksum, and with `repair` rebuilds what follows from other files. */
   async verify(options: VerifyOptions = {}): Promise<VerifyReport> {
     return (await import('./repair/verify-store.js')).verifyStore(this, options);
+  }
+
+  /** The audit log, oldest first: every change, and reads and refusals in sums. */
+  auditLog(selection: AuditSelection = {}): AsyncGenerator<AuditEntry> {
+    return readAuditLog(this.storage.backend, selection);
   }
 
   /** Stops the store's workers and closes its files. A program that forgets to still exits. */

@@ -1,17 +1,19 @@
+import { createReadStream } from 'node:fs';
 import { mkdir, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { createInterface } from 'node:readline';
 import { type Actor, currentActor } from './actor.js';
 import type { Backend } from './backend.js';
 import { messageOf } from './errors.js';
 
-export const AUDIT_FOLDER = 'state/audit';
+const AUDIT_FOLDER = 'state/audit';
 
 /** One line of the audit log. */
 export interface AuditEntry extends Actor {
   time: string;
-  /** `create`, `change`, `remove`, `revoke`, `run`, `read`, or for any other request its `operationId`. */
+  /** `create`, `change`, `remove`, `revoke`, `read`, or for any other request its `operationId`. */
   action: string;
-  /** What was acted on: a kind of item, `token`, `link`, a kind of job, or for a read without `id` the `operationId`. */
+  /** What was acted on: a kind of item, `token`, `link`, or for a read without `id` the `operationId`. */
   kind?: string | undefined;
   id?: string | undefined;
   outcome: 'done' | 'failed' | 'refused';
@@ -24,6 +26,13 @@ export interface AuditEntry extends Actor {
 }
 
 export type AuditEvent = Omit<AuditEntry, 'time' | keyof Actor> & Partial<Actor>;
+
+export interface AuditSelection {
+  since?: Date | undefined;
+  who?: string | undefined;
+  /** The id of a slide or another item, or a token's name. */
+  id?: string | undefined;
+}
 
 const NEWLINE = 10;
 const failing = new WeakSet<Backend>();
@@ -62,5 +71,36 @@ async function append(path: string, text: string): Promise<void> {
     await file.datasync();
   } finally {
     await file.close();
+  }
+}
+
+/** Oldest first. */
+export async function* readAuditLog(
+  backend: Backend,
+  { since, who, id }: AuditSelection,
+): AsyncGenerator<AuditEntry> {
+  const start = since?.toISOString() ?? '';
+  for (const key of (await backend.list(AUDIT_FOLDER)).sort()) {
+    if (!key.endsWith('.jsonl') || key < `${AUDIT_FOLDER}/${start.slice(0, 10)}`) continue;
+    const input = createReadStream(await backend.localPath(key));
+    try {
+      for await (const line of createInterface({ input })) {
+        const entry = decode(line);
+        if (!entry || entry.time < start) continue;
+        if (entry.who === (who ?? entry.who) && entry.id === (id ?? entry.id)) yield entry;
+      }
+    } finally {
+      input.destroy();
+    }
+  }
+}
+
+/** Undefined for a line that was cut short. */
+function decode(line: string): AuditEntry | undefined {
+  try {
+    const entry = JSON.parse(line) as AuditEntry;
+    return typeof entry.time === 'string' ? entry : undefined;
+  } catch {
+    return undefined;
   }
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { currentActor } from './actor.js';
 import type { Backend, Lock } from './backend.js';
 import { ConflictError, DiskFullError, StoreError } from './errors.js';
 import {
@@ -188,6 +189,8 @@ class Writer implements ItemWriter {
       replacesDamage: Boolean(this.damage),
       folders,
       previousKeys: this.previous?.files.map((file) => file.key) ?? [],
+      actor: currentActor(),
+      ...(this.previous && { previousItem: { kind: this.previous.kind, id: this.previous.id } }),
     };
   }
 

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Actor } from './actor.js';
+import { audit } from './audit-log.js';
 import type { Backend, Lock } from './backend.js';
 import { ConflictError, StoreError } from './errors.js';
-import { decodeManifest, isManifestKey, type Manifest } from './manifest.js';
+import { decodeManifest, isManifestKey, ITEMS_FOLDER, type Manifest } from './manifest.js';
 
 export const INTENTS_FOLDER = 'intents';
 export const LOCK_WAIT_MS = 60_000;
@@ -19,6 +21,9 @@ export interface Intent {
   /** The item's own folders. New files lie in these, with the generation in their names. */
   folders: string[];
   previousKeys: string[];
+  /** For the audit log, which hears of a commit from whoever settles it, and so of a dead writer's too. */
+  actor?: Actor;
+  previousItem?: Pick<Manifest, 'kind' | 'id'>;
   /** Of a removal: the manifests that change with it. */
   followerKeys?: string[];
   /** Of such a change: the manifest whose absence commits it. */
@@ -100,6 +105,7 @@ export async function settle(backend: Backend, lock: Lock, intent: Intent, commi
   if (!damaged && current === generation) {
     const kept = new Set(manifest?.files.map((file) => file.key));
     await backend.remove(intent.previousKeys.filter((key) => !kept.has(key)));
+    await auditCommit(backend, intent, manifest);
   } else if (uncommitted && generation) {
     for (const folder of folders) {
       await backend.remove(
@@ -115,6 +121,19 @@ export async function settle(backend: Backend, lock: Lock, intent: Intent, commi
   // They go by whether this item exists, so it must not be written again before they are settled.
   for (const key of intent.followerKeys ?? []) await settleFollower(backend, key, manifestKey);
   await backend.remove([intentKeyOf(lockNameOf(manifestKey))]);
+}
+
+async function auditCommit(backend: Backend, intent: Intent, manifest?: Manifest): Promise<void> {
+  const { actor, previousItem, manifestKey, replacesDamage } = intent;
+  const existed = previousItem !== undefined || replacesDamage;
+  if (!manifest && !existed) return;
+  const { kind, id } = manifest ?? previousItem ?? {};
+  await audit(backend, {
+    ...actor,
+    ...{ action: !manifest ? 'remove' : existed ? 'change' : 'create', kind, id, outcome: 'done' },
+    // Only the key names the feature set or layer that a slide's share belongs to.
+    detail: id !== undefined && manifestKey.startsWith(`${ITEMS_FOLDER}/`) ? undefined : manifestKey,
+  });
 }
 
 /** A failure to read it is thrown, so that the intent stays for someone who can. */

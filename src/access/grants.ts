@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Backend } from '../../storage/backend.js';
 import { ConflictError, StoreError } from '../../storage/errors.js';
+import { readLayout } from '../../storage/layout.js';
 
 export const GRANTS_KEY = 'state/tokens.json';
 /** A server's copy of the grants is never older than this. */
@@ -55,6 +56,8 @@ export const readGrants = async (backend: Backend): Promise<Grant[]> =>
 
 /** Rewrites the grants as their only writer. Links and sessions that have expired, or lost their token, are dropped. */
 export async function changeGrants(backend: Backend, change: (grants: Grant[]) => Grant[]): Promise<void> {
+  // It refuses a store of a newer format.
+  await readLayout(backend);
   for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await sleep(10)) {
     const lock = await backend.tryLock('tokens', { local: true });
     if (!lock) continue;

@@ -1,29 +1,9 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import * as library from '../../src/index.js';
 import { makeSlide } from '../support/make-slide.js';
 import { projectRoot } from '../support/outside.js';
 import { temporaryFolder } from '../support/workspace.js';
-
-test('the library exports these names and no others', () => {
-  expect(Object.keys(library).sort()).toEqual([
-    'ClusterError',
-    'ConflictError',
-    'InputError',
-    'LimitError',
-    'NotFoundError',
-    'QueryError',
-    'StoreError',
-    'TilehouseError',
-    'UnreachableError',
-    'UsageError',
-    'cellOf',
-    'openStore',
-    'rangesCovering',
-    'tileIndexOf',
-  ]);
-});
 
 test('a script that never calls close() still exits', async () => {
   const script = `

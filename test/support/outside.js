@@ -59,6 +59,7 @@ const needs = {
     !existsSync(join(optionalModules, 'onnxruntime-node')) &&
     '`npm run test:all` has not installed onnxruntime-node',
   chromium: () => !chromiumPath && 'Chromium is not on PATH or in TILEHOUSE_TEST_CHROMIUM',
+  openssl: () => !onPath('openssl') && 'the openssl command is not on PATH',
   registries: () =>
     !process.env.TILEHOUSE_TEST_ALL &&
     "it installs from npm's and pip's registries; `npm run test:all` runs it",

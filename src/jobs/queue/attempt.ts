@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { actingAs, currentActor } from '../../../storage/actor.js';
 import { asDiskFull, TilehouseError } from '../../../storage/errors.js';
 import type { Store } from '../../store.js';
 import type { ImportFolder } from './import-folder.js';
@@ -56,7 +57,8 @@ export async function attempt(
     const kind = kinds[record.kind]!;
     const uploadPath = record.upload ? await backend.localPath(record.upload) : undefined;
     const jobContext = { store, jobId: record.id, importFolder, uploadPath, signal: work.signal, progress };
-    const { result, error } = await kind.run(kind.params.parse(record.params), jobContext);
+    const actor = { ...(record.sender ?? currentActor()), via: 'job', job: record.id } as const;
+    const { result, error } = await actingAs(actor, () => kind.run(kind.params.parse(record.params), jobContext));
     const outcome = { result, error: error ? toJobError(error) : null, progress: 1 };
     last = finished(record, error ? 'failed' : 'succeeded', outcome);
   } catch (error) {

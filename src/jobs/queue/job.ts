@@ -28,6 +28,8 @@ export const recordSchema = jobSchema.extend({
   crashes: z.int(),
   /** The key of the bytes that were sent with it. */
   upload: z.string().nullable(),
+  /** Who sent it, for the audit log. */
+  sender: z.object({ who: z.string(), address: z.string().optional() }).optional(),
   updatedAt: time,
 });
 

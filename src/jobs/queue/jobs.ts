@@ -1,3 +1,4 @@
+import { currentActor } from '../../../storage/actor.js';
 import { formatCount, LimitError, NotFoundError, UsageError } from '../../../storage/errors.js';
 import { LIMITS } from '../../limits.js';
 import type { Store } from '../../store.js';
@@ -58,8 +59,9 @@ export class Jobs {
       );
     }
     const id = newJobId();
+    const { who, address } = currentActor();
     const queue = async (key: string | null): Promise<JobRecord> => {
-      const record = { ...newRecord(id, kindName, params, new Date().toISOString()), upload: key };
+      const record = { ...newRecord(id, kindName, params, new Date().toISOString()), upload: key, sender: { who, address } };
       await records.write(record);
       return record;
     };
