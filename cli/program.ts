@@ -53,26 +53,26 @@ const commands = [
 const { version } = createRequire(import.meta.url)('tilehouse/package.json') as { version: string };
 
 export function createProgram(): Command {
-const program = new Command('tilehouse')
-  .description('A database server for very large images.')
-  .version(version)
-  .option(
-    '--store <location>',
-    'a folder, or s3://bucket/prefix (default: $TILEHOUSE_STORE, else ./tilehouse-data)',
-  )
-  .option(
-    '--local-dir <folder>',
-    "where a remote store's cache and state go (default: ~/.local/state/tilehouse)",
-  )
-  .option(
-    '--disk-cache <megabytes>',
-    "the room for copies of a remote store's files (default: 4096)",
-    wholeNumber(0),
-  )
-  .option('--json', 'print one JSON value on stdout')
-  .configureHelp({ showGlobalOptions: true })
-  .showHelpAfterError('Add --help to see how it is used.')
-  .exitOverride();
-for (const addTo of commands) addTo(program);
-return program;
+  const program = new Command('tilehouse')
+    .description('A database server for very large images.')
+    .version(version)
+    .option(
+      '--store <location>',
+      'a folder, or s3://bucket/prefix (default: $TILEHOUSE_STORE, else ./tilehouse-data)',
+    )
+    .option(
+      '--local-dir <folder>',
+      "where a remote store's cache and state go (default: ~/.local/state/tilehouse)",
+    )
+    .option(
+      '--disk-cache <megabytes>',
+      "the room for copies of a remote store's files (default: 4096)",
+      wholeNumber(0),
+    )
+    .option('--json', 'print one JSON value on stdout')
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('Add --help to see how it is used.')
+    .exitOverride();
+  for (const addTo of commands) addTo(program);
+  return program;
 }

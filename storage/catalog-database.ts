@@ -78,8 +78,7 @@ export class CatalogDatabase {
       return use(this.#database);
     } catch (error) {
       this.close();
-      if (error instanceof StoreError || /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error) ?? ''))
-        this.discard();
+      if (error instanceof StoreError || /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error) ?? '')) this.discard();
       return undefined;
     }
   }

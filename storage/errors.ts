@@ -81,7 +81,7 @@ export class InstallationError extends TilehouseError {
   readonly status = 500;
 }
 
-export const RESTORE_ADVICE = 
+export const RESTORE_ADVICE =
   'Run `tilehouse verify --repair`, then restore from a backup what it still names, or store that again with --replace.';
 
 export const missingFile = (key: string): MissingFileError =>

@@ -27,14 +27,28 @@ export function audit(program: Command): void {
 function moment(text: string): Date {
   const date = /^\d{4}-\d\d-\d\d/.test(text) ? new Date(text) : new Date(Date.now() - 1000 * duration(text));
   if (Number.isNaN(date.getTime()) || date.getTime() < 0)
-    throw new InvalidArgumentError('It must be a date from 1970 on, such as 2026-03-01, or a time such as 24h.');
+    throw new InvalidArgumentError(
+      'It must be a date from 1970 on, such as 2026-03-01, or a time such as 24h.',
+    );
   return date;
 }
 
 const spaced = (...parts: (string | number | undefined)[]): string =>
   parts.filter((part) => part !== undefined).join(' ');
 
-function rowOf({ time, who, via, address, action, kind, id, detail, outcome, status, count }: AuditEntry): string[] {
+function rowOf({
+  time,
+  who,
+  via,
+  address,
+  action,
+  kind,
+  id,
+  detail,
+  outcome,
+  status,
+  count,
+}: AuditEntry): string[] {
   const what = spaced(kind, id, detail && `(${detail})`);
   return [time, who, spaced(via, address), action, what, spaced(outcome, status), spaced(count)];
 }

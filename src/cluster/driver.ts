@@ -19,7 +19,9 @@ const STOPPING_MS = 10_000;
 const KEPT_LOG_CHARACTERS = 20_000;
 
 export const driverPython = (): string =>
-  process.env['PYSPARK_DRIVER_PYTHON'] || process.env['PYSPARK_PYTHON'] || (process.platform === 'win32' ? 'python' : 'python3');
+  process.env['PYSPARK_DRIVER_PYTHON'] ||
+  process.env['PYSPARK_PYTHON'] ||
+  (process.platform === 'win32' ? 'python' : 'python3');
 
 /** The PySpark process, which runs Spark jobs on request. It ends when its input does, so never outlives this one. */
 export class SparkDriver {

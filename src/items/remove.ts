@@ -32,7 +32,9 @@ export async function removeItem(
   const attachments = mayHaveMore ? await attachmentsOf(storage, id) : [];
   await checkConsent(id, attachments, options);
   // Every removal takes its locks in this order, and the labels' last.
-  const followers = attachments.map(attachmentRemoval).sort((a, b) => (a.manifestKey < b.manifestKey ? -1 : 1));
+  const followers = attachments
+    .map(attachmentRemoval)
+    .sort((a, b) => (a.manifestKey < b.manifestKey ? -1 : 1));
   if (mayHaveMore) followers.push(...(await labelsOrWarning(storage, id, options)));
   // Asked before the lock, so that a wrong id writes nothing, not even a lock file.
   if (followers.length === 0) await requireItem(storage, id, kind);

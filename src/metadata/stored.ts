@@ -45,7 +45,11 @@ export async function storedLabels(storage: Storage): Promise<LabelTable> {
 export const slideIDsOf = async (storage: Storage): Promise<string[]> =>
   (await listSlides(storage)).map(({ id }) => id);
 
-async function writeGeneration({ backend }: Storage, generation: string, table: LabelTable): Promise<NewLabels> {
+async function writeGeneration(
+  { backend }: Storage,
+  generation: string,
+  table: LabelTable,
+): Promise<NewLabels> {
   const { writeLabels } = await import('./parquet.js');
   return {
     kind: 'metadata',
@@ -107,7 +111,8 @@ export async function labelRemoval(storage: Storage, fileID: string): Promise<Fo
   if (near.rows.length === 0) return [];
   // Made while the slide is still among them.
   const match = idMatcher(await slideIDsOf(storage));
-  const isIts = (row: { fileID: string }): boolean => row.fileID === fileID || match(row.fileID).includes(fileID);
+  const isIts = (row: { fileID: string }): boolean =>
+    row.fileID === fileID || match(row.fileID).includes(fileID);
   if (!resolveIds(near, match).rows.some(isIts)) return [];
   const produce = async (generation: string): Promise<NewLabels> => {
     const { columns, rows } = resolveIds(await storedLabels(storage), match);

@@ -80,7 +80,9 @@ async function mendFile(writer: ItemWriter, rebuilder: Rebuilder, rebuilding: Re
     return {
       ...previous,
       files: previous.files.map((each) => (each.key === file.key ? fresh : each)),
-      details: isSlide(previous) ? { ingestedAt: previous.committedAt, ...previous.details } : previous.details,
+      details: isSlide(previous)
+        ? { ingestedAt: previous.committedAt, ...previous.details }
+        : previous.details,
     };
   });
   return true;

@@ -55,19 +55,19 @@ export async function fillPart(
   cells: TileRect,
   batches: AsyncIterable<(Cell & { bytes: Uint8Array })[]>,
 ): Promise<void> {
-    const table = Buffer.alloc(cells.columns * cells.rows * ENTRY_BYTES + 4);
-    for await (const tiles of batches) {
-      for (const tile of tiles) {
-        const at = entryOf(cells, tile);
-        table.writeBigUInt64LE(BigInt(file.offset), at);
-        table.writeUInt32LE(tile.bytes.length, at + 8);
-        table.writeUInt32LE(file.checksumOf(tile.bytes), at + 12);
-        file.append(tile.bytes);
-      }
-      await file.flush();
+  const table = Buffer.alloc(cells.columns * cells.rows * ENTRY_BYTES + 4);
+  for await (const tiles of batches) {
+    for (const tile of tiles) {
+      const at = entryOf(cells, tile);
+      table.writeBigUInt64LE(BigInt(file.offset), at);
+      table.writeUInt32LE(tile.bytes.length, at + 8);
+      table.writeUInt32LE(file.checksumOf(tile.bytes), at + 12);
+      file.append(tile.bytes);
     }
-    table.writeUInt32LE(crc32(table.subarray(0, -4)), table.length - 4);
-    file.append(table);
+    await file.flush();
+  }
+  table.writeUInt32LE(crc32(table.subarray(0, -4)), table.length - 4);
+  file.append(table);
 }
 
 /** A tile of the slide's filled level of that number. The cell must lie on its grid. */

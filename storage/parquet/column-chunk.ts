@@ -145,7 +145,8 @@ function appendDataPage(
   });
 }
 
-const sizeOf = (pieces: readonly Uint8Array[]): number => pieces.reduce((sum, piece) => sum + piece.length, 0);
+const sizeOf = (pieces: readonly Uint8Array[]): number =>
+  pieces.reduce((sum, piece) => sum + piece.length, 0);
 
 /** Returns where the header starts. Its checksum is for outside readers, which know nothing of our indexes. */
 function appendPage(

@@ -43,5 +43,8 @@ test('while two processes replace, convert and remove one slide, every read is o
   expect(seen.filter(([way, found]) => ![...wholes[way], ...absences].includes(found))).toEqual([]);
   expect(seen.map(([, found]) => found)).toEqual(expect.arrayContaining(wholes.range));
   await expectAtRest(store, await contentOf(store), 'afterwards');
-  if (isLong) console.log(`${seen.length} reads, ${seen.filter(([, found]) => found === 'ConflictError').length} refused`);
+  if (isLong)
+    console.log(
+      `${seen.length} reads, ${seen.filter(([, found]) => found === 'ConflictError').length} refused`,
+    );
 });

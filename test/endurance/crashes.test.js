@@ -42,7 +42,8 @@ const NEEDS_ROOM = ['mkdir', 'mkdtemp', 'create', 'write', 'writeFile', 'sync', 
 const BACKEND_CALLS = ['read', 'readRange', 'version', 'list', 'create', 'put', 'remove', 'prune', 'tryLock'];
 
 const stories = {};
-for (const scheme of ['single', 'multi']) stories[scheme] = await rehearse(inputs, scheme, { keepWrecks: true });
+for (const scheme of ['single', 'multi'])
+  stories[scheme] = await rehearse(inputs, scheme, { keepWrecks: true });
 
 /** Runs a step on a copy of its store. `disturb` is given the function that does so. */
 async function attempt(step, disturb) {
@@ -81,7 +82,9 @@ describe.each(Object.entries(stories))('under the scheme %s', (scheme, story) =>
       for (const wreck of isJoint ? step.wrecks : someOf(step.wrecks, 5))
         await expectRecovery(wreck, step, count++);
     }
-    report(`${scheme}: ${count} states of the disk, from ${steps.flatMap((step) => step.fileSteps).length} steps`);
+    report(
+      `${scheme}: ${count} states of the disk, from ${steps.flatMap((step) => step.fileSteps).length} steps`,
+    );
   });
 
   test('a disk that fills at any write is named as the cause, loses nothing and keeps no leftovers', async () => {
@@ -93,13 +96,15 @@ describe.each(Object.entries(stories))('under the scheme %s', (scheme, story) =>
         let left = room;
         const fill = ({ call, path }) => {
           // Data that is removed makes room.
-          if (call === 'rm' && left < 0 && step.name.includes('removal') && /\.parquet$/.test(path)) left = Infinity;
+          if (call === 'rm' && left < 0 && step.name.includes('removal') && /\.parquet$/.test(path))
+            left = Infinity;
           if (NEEDS_ROOM.includes(call) && left-- <= 0)
             throw Object.assign(new Error('ENOSPC: no space left on device'), { code: 'ENOSPC', path });
         };
         const { location, error } = await attempt(step, (run) => withFileSteps(fill, run));
         if (step.name.includes('removal')) expect(error, where).toBeUndefined();
-        if (error) expect(error.message, where).toMatch(/^Can't write .+: the disk is full\. Free some space/);
+        if (error)
+          expect(error.message, where).toMatch(/^Can't write .+: the disk is full\. Free some space/);
         await withStore(location, {}, async (store) => {
           const content = await contentOf(store);
           expect(content, where).toEqual(error ? step.before : step.after);
@@ -124,7 +129,8 @@ describe.each(Object.entries(stories))('under the scheme %s', (scheme, story) =>
         };
         const { location, error } = await attempt(step, (run) => withBackendCalls(fail, run));
         const tookEffect = await expectRecovery(location, step, turn);
-        if (!error && step.name !== 'a conversion') expect(tookEffect, `${step.name}, call ${turn}`).toBe(true);
+        if (!error && step.name !== 'a conversion')
+          expect(tookEffect, `${step.name}, call ${turn}`).toBe(true);
         discard(location);
         count++;
       }
@@ -141,7 +147,8 @@ describe.each(Object.entries(stories))('under the scheme %s', (scheme, story) =>
         if (call !== 'rename' || /[\\/]scratch[\\/]/.test(to)) continue;
         expect(synced, `${name}: ${basename(to)}`).toContain(path);
         // A conversion writes several items at once.
-        if (/[\\/]manifests[\\/]/.test(to) && name !== 'a conversion') expect([...unsyncedFolders], name).toEqual([]);
+        if (/[\\/]manifests[\\/]/.test(to) && name !== 'a conversion')
+          expect([...unsyncedFolders], name).toEqual([]);
         unsyncedFolders.add(dirname(to));
       }
       expect([...unsyncedFolders], name).toEqual([]);
@@ -171,7 +178,7 @@ async function killWriter({ location, scheme, first, fileSteps, temporary }) {
 test('after a real SIGKILL, what was acknowledged is there, and the step under way is done or undone', async () => {
   const temporary = temporaryFolder();
   const counts = { done: 0, undone: 0, acknowledged: 0, withIntents: 0 };
-  for (let kills = 0; kills < (isLong ? 200 : 5); ) {
+  for (let kills = 0; kills < (isLong ? 200 : 5);) {
     const scheme = ['single', 'multi'][below(2)];
     const story = stories[scheme];
     const first = below(story.length);
@@ -182,7 +189,9 @@ test('after a real SIGKILL, what was acknowledged is there, and the step under w
     const step = story[first + acknowledged];
     if (killed && step) {
       counts.acknowledged += acknowledged;
-      counts.withIntents += Number(readdirSync(location, { recursive: true }).some((key) => /^intents./.test(key)));
+      counts.withIntents += Number(
+        readdirSync(location, { recursive: true }).some((key) => /^intents./.test(key)),
+      );
       counts[(await expectRecovery(location, step, kills++)) ? 'done' : 'undone']++;
     }
     discard(location);

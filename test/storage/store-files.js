@@ -12,7 +12,8 @@ export function filesIn({ location }, ...folders) {
     .sort();
 }
 
-export const dataFiles = (store) => filesIn(store, 'tiles', 'tables', 'index', 'extras', 'scratch', 'intents');
+export const dataFiles = (store) =>
+  filesIn(store, 'tiles', 'tables', 'index', 'extras', 'scratch', 'intents');
 
 /** Flips one bit in the middle of where `part` lies in the file. */
 export function flipBit(path, part) {

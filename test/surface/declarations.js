@@ -16,7 +16,9 @@ export function declarationLines(entry) {
   return exported.flatMap((alias) => {
     const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
     if (!(symbol.flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Interface)))
-      return symbol.declarations.map((node) => `${alias.name}: ${textOf(node).replace(/^export (declare )?/, '')}`);
+      return symbol.declarations.map(
+        (node) => `${alias.name}: ${textOf(node).replace(/^export (declare )?/, '')}`,
+      );
     const members = checker
       .getPropertiesOfType(checker.getDeclaredTypeOfSymbol(symbol))
       .flatMap((member) => member.declarations?.map(textOf) ?? [member.name])

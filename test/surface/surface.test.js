@@ -48,7 +48,9 @@ test.each([
   ['library', 'src'],
   ['server', 'api'],
   ['client', 'client'],
-])('the declarations of the %s', (name, folder) => matches(declarationLines(`dist/${folder}/index.d.ts`), name));
+])('the declarations of the %s', (name, folder) =>
+  matches(declarationLines(`dist/${folder}/index.d.ts`), name),
+);
 
 testWith('python')('the names and signatures of the Python package', async () =>
   matches(await python('../surface/list_python.py'), 'python'),

@@ -58,7 +58,9 @@ export async function attempt(
     const uploadPath = record.upload ? await backend.localPath(record.upload) : undefined;
     const jobContext = { store, jobId: record.id, importFolder, uploadPath, signal: work.signal, progress };
     const actor = { ...(record.sender ?? currentActor()), via: 'job', job: record.id } as const;
-    const { result, error } = await actingAs(actor, () => kind.run(kind.params.parse(record.params), jobContext));
+    const { result, error } = await actingAs(actor, () =>
+      kind.run(kind.params.parse(record.params), jobContext),
+    );
     const outcome = { result, error: error ? toJobError(error) : null, progress: 1 };
     last = finished(record, error ? 'failed' : 'succeeded', outcome);
   } catch (error) {

@@ -61,7 +61,11 @@ export class Jobs {
     const id = newJobId();
     const { who, address } = currentActor();
     const queue = async (key: string | null): Promise<JobRecord> => {
-      const record = { ...newRecord(id, kindName, params, new Date().toISOString()), upload: key, sender: { who, address } };
+      const record = {
+        ...newRecord(id, kindName, params, new Date().toISOString()),
+        upload: key,
+        sender: { who, address },
+      };
       await records.write(record);
       return record;
     };

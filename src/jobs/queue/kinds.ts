@@ -60,7 +60,11 @@ const verifyJob = jobKind({
       onProgress: (done, total) => progress(done / total),
     });
     return {
-      result: { ...report, problems: report.problems.slice(0, MAX_LISTED), repaired: report.repaired.slice(0, MAX_LISTED) },
+      result: {
+        ...report,
+        problems: report.problems.slice(0, MAX_LISTED),
+        repaired: report.repaired.slice(0, MAX_LISTED),
+      },
       error: report.ok
         ? undefined
         : new StoreError(

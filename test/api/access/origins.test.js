@@ -52,7 +52,8 @@ test("the server's own page may write", async () => {
 
 testWith('openssl')('with a certificate, the server speaks HTTPS and answers to its name', async () => {
   const [tlsCert, tlsKey] = ['cert.pem', 'key.pem'].map((name) => join(temporaryFolder(), name));
-  const flags = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=tiles.test -addext subjectAltName=DNS:tiles.test';
+  const flags =
+    'req -x509 -newkey rsa:2048 -nodes -subj /CN=tiles.test -addext subjectAltName=DNS:tiles.test';
   execFileSync('openssl', [...flags.split(' '), '-out', tlsCert, '-keyout', tlsKey], { stdio: 'ignore' });
   const secure = await serveStore(store, { tlsCert, tlsKey });
   const trusting = { ca: readFileSync(tlsCert), servername: 'tiles.test', headers: { Host: 'tiles.test' } };

@@ -84,7 +84,7 @@ test('no secret is stored', async () => {
   for (const secret of [reader, writer, path.split('/').at(-1)]) expect(stored.join()).not.toContain(secret);
 });
 
-test("revoking a token, from another process, ends its session, its link and its stream", async () => {
+test('revoking a token, from another process, ends its session, its link and its stream', async () => {
   const command = (...args) => runCommand(['tokens', ...args, '--store', store.location]);
   const token = (await command('create', 'Dr. Ö', '--expires', '1h')).stdout.trim();
   const post = (path, body) =>

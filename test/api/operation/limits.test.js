@@ -39,7 +39,11 @@ test('a region, a query or an upload past its limit is refused with that limit',
   await expectProblem(await sql(`SELECT '${'x'.repeat(2 ** 20)}'`), 413, /1,048,576 characters/);
 
   for (const headers of [{}, { 'Transfer-Encoding': 'chunked' }]) {
-    const answer = await rawRequest(`${url}/v1/slides/b`, { method: 'PUT', headers, body: Buffer.alloc(1001) });
+    const answer = await rawRequest(`${url}/v1/slides/b`, {
+      method: 'PUT',
+      headers,
+      body: Buffer.alloc(1001),
+    });
     expect([answer.status, answer.text]).toEqual([413, expect.stringContaining('1,000 bytes')]);
   }
 });
@@ -52,7 +56,10 @@ test('a result past its limit never looks complete', async () => {
 });
 
 test('while every turn to query is taken, queries get 503 and tiles are served', async () => {
-  const root = await served({ waitMs: 0 }, await temporaryStore({ location: store.location, sqlConcurrency: 1 }));
+  const root = await served(
+    { waitMs: 0 },
+    await temporaryStore({ location: store.location, sqlConcurrency: 1 }),
+  );
   const holder = await endlessQuery(root);
   await soon(() => metricsOf(root)).toMatchObject({ 'tilehouse_lane_running{lane="queries"}': 1 });
   const refused = await sql('SELECT 1', root);
@@ -71,7 +78,9 @@ test('a client that reads nothing stops its query, and is dropped', async () => 
     'tilehouse_lane_running{lane="queries"}': 0,
   });
   // The system's buffers take some megabytes.
-  expect((await metricsOf(root))['tilehouse_http_sent_bytes_total{route="queryByAddress"}']).toBeLessThan(4e7);
+  expect((await metricsOf(root))['tilehouse_http_sent_bytes_total{route="queryByAddress"}']).toBeLessThan(
+    4e7,
+  );
 });
 
 test.each([
@@ -87,7 +96,10 @@ test('a connection past the limit gets 503, until another has closed', async () 
   const root = await served({ connections: 1 });
   const first = request(`${root}/v1/jobs/events`).on('error', () => undefined);
   await once(first.end(), 'response');
-  expect(await rawRequest(`${root}/v1/slides`)).toMatchObject({ status: 503, text: expect.stringContaining('--max-connections') });
+  expect(await rawRequest(`${root}/v1/slides`)).toMatchObject({
+    status: 503,
+    text: expect.stringContaining('--max-connections'),
+  });
   first.destroy();
   await soon(async () => (await rawRequest(`${root}/v1/slides`)).status).toBe(200);
 });

@@ -36,7 +36,10 @@ test('health tells of damage that a request has met, and of a store that has van
   const url = await serveStore(own, { logLevel: 'silent' });
   const health = async () => (await (await fetch(`${url}/health`)).json()).status;
   expect(await health()).toBe('ok');
-  flipBit(storedFiles(own).find(({ role }) => role === 'tiles').path, await (await own.slide('a')).readTile(0, 1));
+  flipBit(
+    storedFiles(own).find(({ role }) => role === 'tiles').path,
+    await (await own.slide('a')).readTile(0, 1),
+  );
   expect((await fetch(url + TILE)).status).toBe(500);
   expect(await health()).toBe('degraded');
   expect(await metricsOf(url)).toMatchObject({ tilehouse_damaged_reads_total: 1 });

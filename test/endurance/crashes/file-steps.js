@@ -29,7 +29,8 @@ export function interceptFileSteps(around) {
   };
   syncBuiltinESMExports();
   return () => {
-    for (const [name, value] of Object.entries(originals)) if (promises[name] !== value) promises[name] = value;
+    for (const [name, value] of Object.entries(originals))
+      if (promises[name] !== value) promises[name] = value;
     syncBuiltinESMExports();
   };
 }

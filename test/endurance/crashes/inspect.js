@@ -4,7 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 
-const hashOf = (pieces) => pieces.reduce((hash, piece) => hash.update(piece), createHash('md5')).digest('hex');
+const hashOf = (pieces) =>
+  pieces.reduce((hash, piece) => hash.update(piece), createHash('md5')).digest('hex');
 
 /** Every item's content, by a name for the item. */
 export async function contentOf(store) {
@@ -20,7 +21,8 @@ export async function contentOf(store) {
     for await (const { fileID, patches, vectors } of store.features.read(name))
       (content[`features ${name} ${fileID}`] ??= []).push([structuredClone(patches), [...vectors]]);
   }
-  for (const { fileID, classes } of await store.annotations.list()) content[`annotations ${fileID}`] = classes;
+  for (const { fileID, classes } of await store.annotations.list())
+    content[`annotations ${fileID}`] = classes;
   const { rows } = await store.metadata.read();
   if (rows.length > 0) content.labels = rows;
   for (const { id } of await store.images.list())

@@ -22,7 +22,9 @@ const bySql = (sql) => (store) => gather(store.sqlRows(sql), ({ value }) => Buff
 export const READS = {
   tile: async (store) => [await (await store.slide('a')).readTile(0, 2)],
   range: async (store) => gather((await store.slide('a')).readTiles(0), ({ tileBytes }) => tileBytes),
-  region: async (store) => [(await (await store.slide('a')).readRegion({ x: 90, y: 0, width: 70, height: 9 })).data],
+  region: async (store) => [
+    (await (await store.slide('a')).readRegion({ x: 90, y: 0, width: 70, height: 9 })).data,
+  ],
   features: (store) => gather(store.features.read('set', { slide: 'a' }), ({ vectors }) => vectors),
   plainSql: bySql(
     "SELECT tileBytes AS value FROM tiles WHERE fileID = 'a' AND imageLevel = 0 AND tileIndex BETWEEN 1 AND 4",

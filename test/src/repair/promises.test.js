@@ -20,24 +20,30 @@ test.each(FORMATS)('a %s store of format 1 opens whole, and can be written to', 
   expect(await store.verify()).toMatchObject({ ok: true });
 });
 
-test.each(FORMATS)('with a bit flipped in every %s file, each answer is right or an error', async (format) => {
-  const random = seededRandom(seed);
-  // An index or a manifest that fails would hide what the data files do.
-  for (const damages of [(key) => !key.startsWith('index/'), (key) => key.startsWith('index/')]) {
-    for (let round = 0; round < 3; round++) {
-      const store = await copyOfFixture(format);
-      for (const { key, path } of storedFiles(store)) if (damages(key)) flipBitAt(path, random());
-      let refused = 0;
-      for (const [name, ask] of Object.entries(questions[format])) {
-        const answer = await ask(store).catch((error) => error);
-        if (answer instanceof StoreError) refused++;
-        else expect.soft(answer instanceof Error ? answer : plain(answer), name).toEqual(recorded[format][name]);
+test.each(FORMATS)(
+  'with a bit flipped in every %s file, each answer is right or an error',
+  async (format) => {
+    const random = seededRandom(seed);
+    // An index or a manifest that fails would hide what the data files do.
+    for (const damages of [(key) => !key.startsWith('index/'), (key) => key.startsWith('index/')]) {
+      for (let round = 0; round < 3; round++) {
+        const store = await copyOfFixture(format);
+        for (const { key, path } of storedFiles(store)) if (damages(key)) flipBitAt(path, random());
+        let refused = 0;
+        for (const [name, ask] of Object.entries(questions[format])) {
+          const answer = await ask(store).catch((error) => error);
+          if (answer instanceof StoreError) refused++;
+          else
+            expect
+              .soft(answer instanceof Error ? answer : plain(answer), name)
+              .toEqual(recorded[format][name]);
+        }
+        expect(refused).toBeGreaterThan(0);
+        await store.close();
       }
-      expect(refused).toBeGreaterThan(0);
-      await store.close();
     }
-  }
-});
+  },
+);
 
 test('a copy without cache/, made while a server runs, is a backup that restores whole or by the file', async () => {
   const store = await copyOfFixture();
@@ -67,7 +73,8 @@ test('a backup that a write overtook says so, and copying again mends it', async
   const store = await copyOfFixture('orc');
   const backup = await copyOfFixture('orc');
   await store.ingest(await makeSlide(), { id: SLIDE, replace: true });
-  const copy = (folder) => cpSync(join(store.location, folder), join(backup.location, folder), { recursive: true });
+  const copy = (folder) =>
+    cpSync(join(store.location, folder), join(backup.location, folder), { recursive: true });
   copy('manifests');
   expect((await backup.verify()).problems.map(({ id }) => id)).toContain(SLIDE);
   for (const folder of ['tables', 'index']) copy(folder);

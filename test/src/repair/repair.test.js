@@ -39,7 +39,9 @@ test('verify names every file with a flipped bit, and a repair makes nothing fro
   const damaged = contentsOf(store, 'index', 'manifests');
   const { ok, problems, repaired } = await store.verify({ repair: true });
   expect([ok, repaired]).toEqual([false, []]);
-  expect(problems.map(({ id, file }) => [file, id]).sort()).toEqual(files.map(({ id, key }) => [key, id]).sort());
+  expect(problems.map(({ id, file }) => [file, id]).sort()).toEqual(
+    files.map(({ id, key }) => [key, id]).sort(),
+  );
   expect(contentsOf(store, 'index', 'manifests')).toEqual(damaged);
 });
 
@@ -88,7 +90,10 @@ test('a mask that another zlib had packed is committed under a new name, and not
   const store = await copyOfFixture();
   const mask = fileOf(store, SLIDE, 'mask');
   const old = readFileSync(mask.path);
-  const repacked = Buffer.concat([old.subarray(0, 8), deflateSync(inflateSync(old.subarray(8)), { level: 0 })]);
+  const repacked = Buffer.concat([
+    old.subarray(0, 8),
+    deflateSync(inflateSync(old.subarray(8)), { level: 0 }),
+  ]);
   const path = join(store.location, 'manifests/items/id=scan%201.svs.json');
   const rest = readFileSync(path, 'utf8')
     .replace(/.*\n/, '')

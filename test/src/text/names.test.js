@@ -24,7 +24,9 @@ const sorted = (list) => list.toSorted();
 const store = await storeWithSlides(...NAMES);
 await store.metadata.import(NAMES.map((name) => ({ fileID: name, note: name })));
 for (const name of NAMES)
-  await store.annotations.import(name, fileOf(collection(feature(name, [square(0, 0, 99)]))), { layer: 'drawn' });
+  await store.annotations.import(name, fileOf(collection(feature(name, [square(0, 0, 99)]))), {
+    layer: 'drawn',
+  });
 const url = await serveStore(store);
 const query = (sql, format) => fetch(`${url}/v1/sql?format=${format}`, { method: 'POST', body: sql });
 
@@ -60,7 +62,10 @@ test.each(NAMES)('in SQL, addresses and headers: %s', async (name) => {
 });
 
 test('in a zip: each entry is one plain file name', async () => {
-  const zip = await query('SELECT fileID, tileIndex, tileBytes FROM tiles WHERE imageLevel = 0 AND tileIndex = 1', 'zip');
+  const zip = await query(
+    'SELECT fileID, tileIndex, tileBytes FROM tiles WHERE imageLevel = 0 AND tileIndex = 1',
+    'zip',
+  );
   const entries = Object.keys(unzipSync(new Uint8Array(await zip.arrayBuffer())));
   expect(entries).toHaveLength(NAMES.length);
   for (const entry of entries) expect(entry).toMatch(/^[^/\\:<>"|?*\u202e]+\.jpe?g$/);
