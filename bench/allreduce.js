@@ -17,7 +17,7 @@ export async function allreduce() {
     const request = JSON.stringify({ ...SETTING, master: cluster.master, seats: server.seats, rank });
     const { stdout } = await promisify(execFile)(
       pythonPath,
-      [projectPath('bench/allreduce_peer.py'), request],
+      [projectPath('bench/peers/allreduce_peer.py'), request],
       {
         env: { ...process.env, ...cluster.env },
       },

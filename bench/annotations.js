@@ -2,7 +2,7 @@
 import assert from 'node:assert';
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { interleaved, median, projectPath, run, seededRandom, spread, tilehouse } from './measure.js';
+import { interleaved, median, peerCommand, run, seededRandom, spread, tilehouse } from './measure.js';
 
 const ROUNDS = 3;
 const SIDE = 32_000;
@@ -32,8 +32,7 @@ export async function annotations({ folder, store, fileID }) {
   const path = join(folder, 'shapes.geojson');
   const ours = (...args) => run([...tilehouse, ...args, '--store', store, '--json']);
   const importShapes = () => ours('annotations', 'import', fileID, path, '--replace').seconds;
-  const shapely = (...args) =>
-    run([projectPath('.venv/bin/python'), projectPath('bench/shapely_coverage.py'), path, ...args]);
+  const shapely = (...args) => run([...peerCommand('annotations'), path, ...args]);
   const row = (work, { own, peer }) => [
     work,
     spread(own, 's'),

@@ -2,15 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openStore } from '#dist/src/index.js';
-import { interleaved, median, projectPath, run, spread } from './measure.js';
+import { interleaved, median, peerCommand, run, spread } from './measure.js';
 
 const DIMENSION = 22_500;
 const ROUNDS = Number(process.env.TILEHOUSE_BENCH_ROUNDS ?? 3);
 
 export async function fit({ folder }) {
   const file = join(folder, 'fit.f32');
-  const peer = (action) =>
-    JSON.parse(run([projectPath('.venv/bin/python'), projectPath('bench/fit_peer.py'), action, file]).stdout);
+  const peer = (action) => JSON.parse(run([...peerCommand('fit'), action, file]).stdout);
   const labels = peer('make');
   const store = await openStore(join(folder, 'fit-store'));
   try {

@@ -4,7 +4,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { openStore } from '#dist/src/index.js';
-import { interleaved, median, projectPath, run, seededRandom, spread, tilehouse } from './measure.js';
+import { interleaved, median, peerCommand, run, seededRandom, spread, tilehouse } from './measure.js';
 
 const IMAGES = 2000;
 const PICTURES = 40;
@@ -53,12 +53,7 @@ export async function images({ folder }, rounds = 3) {
   const rates = await interleaved(rounds, {
     peer() {
       rmSync(out, { recursive: true, force: true });
-      const { seconds, stdout } = run([
-        projectPath('.venv/bin/python'),
-        projectPath('bench/images_peer.py'),
-        source,
-        out,
-      ]);
+      const { seconds, stdout } = run([...peerCommand('images'), source, out]);
       expected = JSON.parse(stdout);
       return expected.images / seconds;
     },

@@ -1,8 +1,7 @@
-// Copy-path ingest against a plain copy of the same file.
+// Copy-path ingest against a plain copy of the same file, and against cutting it into tiles with libvips.
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { makeSlide } from './make-slide.js';
-import { interleaved, median, run, spread, tilehouse } from './measure.js';
+import { interleaved, run, runWithMemory, spread, tilehouse, times } from './measure.js';
 
 function folderBytes(folder) {
   const stats = readdirSync(folder, { recursive: true }).map((name) => statSync(join(folder, name)));
@@ -12,38 +11,22 @@ function folderBytes(folder) {
 function afterClearing(path, command) {
   rmSync(path, { recursive: true, force: true });
   run(['sync']);
-  return run(command);
+  return runWithMemory(command);
 }
 
 export async function ingest({ folder, slide }) {
-  const store = join(folder, 'ingest-store');
-  const copy = join(folder, 'copy.svs');
-  const ingestOnce = (path) => {
-    // The copy path runs in one process, so its peak is the whole.
-    const { seconds, stderr } = afterClearing(store, [
-      'time',
-      '-f',
-      '%M',
-      ...tilehouse,
-      'ingest',
-      path,
-      '--store',
-      store,
-    ]);
-    return { seconds, megabytes: (Number(stderr.trim().split('\n').at(-1)) * 1024) / 1e6 };
-  };
+  const [store, copy, pyramid] = ['ingest-store', 'copy.svs', 'pyramid'].map((name) => join(folder, name));
   const { ours, cp } = await interleaved(7, {
     cp: () => afterClearing(copy, ['sh', '-c', 'cp --reflink=never "$0" "$1" && sync', slide, copy]).seconds,
-    ours: () => ingestOnce(slide),
+    // The copy path runs in one process, so its peak is the whole.
+    ours: () => afterClearing(store, [...tilehouse, 'ingest', slide, '--store', store]),
   });
   run([...tilehouse, 'verify', '--store', store]);
-  const seconds = ours.map((each) => each.seconds);
-  const sourceBytes = statSync(slide).size;
-  const storeBytes = folderBytes(store);
-
-  await makeSlide(copy, 5 * sourceBytes);
-  const large = { ...ingestOnce(copy), bytes: statSync(copy).size };
-  for (const path of [store, copy]) rmSync(path, { recursive: true });
+  // Once, as it takes minutes.
+  const vips = [run(['vips', 'dzsave', slide, pyramid, '--tile-size', 256, '--overlap', 0]).seconds];
+  const [seconds, megabytes] = ['seconds', 'megabytes'].map((name) => ours.map((each) => each[name]));
+  const [storeBytes, sourceBytes] = [folderBytes(store), statSync(slide).size];
+  for (const path of [store, copy, `${pyramid}_files`]) rmSync(path, { recursive: true });
 
   const gigabytes = (bytes) => `${(bytes / 1e9).toFixed(3)} GB`;
   return [
@@ -51,23 +34,20 @@ export async function ingest({ folder, slide }) {
       'Ingest',
       spread(seconds, 's'),
       `\`cp\` + \`sync\`: ${spread(cp, 's')}`,
-      `${(median(seconds) / median(cp)).toFixed(2)}× the time`,
+      `${times(seconds, cp)} the time`,
     ],
     [
-      'Peak memory of that ingest',
-      spread(
-        ours.map((each) => each.megabytes),
-        'MB',
-      ),
-      '',
-      '',
+      'Ingest',
+      spread(seconds, 's'),
+      `\`vips dzsave\`: ${vips[0].toPrecision(3)} s`,
+      `${times(vips, seconds)} as fast`,
     ],
-    [`Peak memory for ${gigabytes(large.bytes)}`, `${Math.round(large.megabytes)} MB`, '', ''],
+    ['Its peak memory', spread(megabytes, 'MB'), '', ''],
     [
       'Size of the store',
       gigabytes(storeBytes),
       `the source: ${gigabytes(sourceBytes)}`,
-      `${(storeBytes / sourceBytes).toFixed(3)}× the size`,
+      `${times([storeBytes], [sourceBytes])} the size`,
     ],
   ];
 }

@@ -1,11 +1,11 @@
 // Random patches from Python for each CPU-second, the server's included, against OpenSlide, tiffslide and fastslide.
-import { median, projectPath, run, spread, whileServing } from './measure.js';
+import { median, peerCommand, projectPath, run, spread, whileServing } from './measure.js';
 
 const PEERS = ['OpenSlide', 'tiffslide', 'fastslide'];
 
 export async function loader({ slide, store }) {
   const kinds = await whileServing(store, (url, server) => {
-    const script = [projectPath('.venv/bin/python'), projectPath('bench/loader.py')];
+    const script = peerCommand('loader');
     const env = { ...process.env, PYTHONPATH: projectPath('python') };
     return JSON.parse(run([...script, slide, store, url, String(server.pid)], { env }).stdout);
   });

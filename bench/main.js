@@ -1,73 +1,68 @@
-// npm run bench [-- NAME…]: prints the table of docs/performance.md.
+// npm run bench: runs every benchmark, and writes the tables of docs/performance.md.
+// npm run bench -- NAME… [--write]: prints the rows of some, and on the page's own machine can write those too.
 import { mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
 import { makeSlide } from './make-slide.js';
 import { run, tilehouse } from './measure.js';
+import { isPagesMachine, machineLine, savePicture, tableRows, writeRows } from './report.js';
 
 /**
- * Each is given a scratch folder, the slide and a store that holds it, and returns rows of the table. They load late,
- * since one's libraries would slow the garbage collection in another's client.
+ * Each is a file, which exports a function of its name. That is given a scratch folder and returns rows of the table.
+ * The first are also given the slide, which takes a while to make, and a store that holds it.
  */
-const benchmarks = {
-  ingest: async () => (await import('./ingest.js')).ingest,
-  decode: async () => (await import('./decode.js')).decode,
-  tiles: async () => (await import('./tiles.js')).tiles,
-  sql: async () => (await import('./sql.js')).sql,
-  region: async () => (await import('./region.js')).region,
-  loader: async () => (await import('./loader.js')).loader,
-  export: async () => (await import('./region.js')).exportTiff,
-  orc: async () => (await import('./orc.js')).orc,
-  search: async () => (await import('./search.js')).search,
-  images: async () => (await import('./images.js')).images,
-  tomo: async () => (await import('./tomo.js')).tomo,
-  annotations: async () => (await import('./annotations.js')).annotations,
-  fit: async () => (await import('./fit.js')).fit,
-  ptycho: async () => (await import('./ptycho.js')).ptycho,
-  stream: async () => (await import('./stream.js')).stream,
-  allreduce: async () => (await import('./allreduce.js')).allreduce,
-  matrices: async () => (await import('./matrices.js')).matrices,
-  microwave: async () => (await import('./microwave.js')).microwave,
-  cohort: async () => (await import('./cohort.js')).cohort,
-  spark: async () => (await import('./spark.js')).spark,
-  viewer: async () => (await import('./viewer.js')).viewer,
-  gallery: async () => (await import('./gallery.js')).gallery,
-};
-
-/** Those that use the slide, which takes a while to make. */
-const onTheSlide = [
+const ON_THE_SLIDE = [
   'ingest',
   'tiles',
-  'sql',
+  'browse',
+  'latency',
   'region',
   'loader',
-  'export',
+  'tiff',
   'orc',
   'annotations',
   'viewer',
-  'cohort',
+];
+const BENCHMARKS = [
+  ...ON_THE_SLIDE,
+  ...['start', 'sql', 'paper', 'cohort', 'growth', 'decode', 'gallery', 'search', 'images', 'fit'],
+  ...['tomo', 'ptycho', 'microwave', 'matrices', 'spark', 'allreduce', 'stream'],
 ];
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
-if (!names.every((name) => Object.hasOwn(benchmarks, name))) {
-  console.error(`The benchmarks are: ${Object.keys(benchmarks).join(', ')}.`);
+function refuse(message) {
+  console.error(message);
   process.exit(2);
 }
+
+const { values, positionals } = parseArgs({
+  options: { write: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const names = positionals.length > 0 ? positionals : BENCHMARKS;
+const writes = values.write || positionals.length === 0;
+if (!names.every((name) => BENCHMARKS.includes(name)))
+  refuse(`The benchmarks are: ${BENCHMARKS.join(', ')}.`);
+if (writes && positionals.length > 0 && !isPagesMachine())
+  refuse('The other figures in docs/performance.md are from another machine. Run all, or leave out --write.');
 
 const folder = mkdtempSync(join(tmpdir(), 'tilehouse-bench-'));
 try {
   const fileID = 'bench.svs';
-  const setting = { folder, fileID, slide: join(folder, fileID), store: join(folder, 'store') };
-  const machine = `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
-  console.log(`${machine}, Node ${process.versions.node}.\n`);
-  if (names.some((name) => onTheSlide.includes(name))) {
-    const { width, height } = await makeSlide(setting.slide, 1e9);
-    run([...tilehouse, 'ingest', setting.slide, '--store', setting.store]);
-    console.log(`The slide has ${width} × ${height} pixels.\n`);
-  }
-  console.log('| Work | Tilehouse | Peer | Ratio |\n| --- | --- | --- | --- |');
+  const [slide, store] = [fileID, 'store'].map((name) => join(folder, name));
+  const setting = { folder, fileID, slide, store, savePicture: writes ? savePicture : () => undefined };
+  console.log(
+    `${machineLine}\n\n| Name | Work | Tilehouse | Peer | Ratio |\n| --- | --- | --- | --- | --- |`,
+  );
   for (const name of names) {
-    for (const row of await (await benchmarks[name]())(setting)) console.log(`| ${row.join(' | ')} |`);
+    if (ON_THE_SLIDE.includes(name) && !setting.size) {
+      setting.size = await makeSlide(slide, 1e9);
+      run([...tilehouse, 'ingest', slide, '--store', store]);
+    }
+    // Loaded late, since one's libraries would slow the garbage collection in another's client.
+    const rows = await (await import(`./${name}.js`))[name](setting);
+    process.stdout.write(tableRows(name, rows));
+    if (writes) await writeRows(name, rows);
   }
 } finally {
   rmSync(folder, { recursive: true, force: true });

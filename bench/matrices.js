@@ -1,7 +1,7 @@
 // Balanced random matrices at the paper's three sizes, against the fastest of NumPy's raw generators, in CPU time.
 import { join } from 'node:path';
 import { openStore } from '../dist/src/index.js';
-import { interleaved, median, onCore, projectPath, run, spread } from './measure.js';
+import { interleaved, median, onCore, peerCommand, run, spread } from './measure.js';
 
 const SIZES = [
   { width: 512, height: 512, count: 40_000 },
@@ -11,7 +11,7 @@ const SIZES = [
 
 export async function matrices({ folder }) {
   const store = await openStore(join(folder, 'matrices'));
-  const peer = [projectPath('.venv/bin/python'), projectPath('bench/matrices_peer.py')];
+  const peer = peerCommand('matrices');
   const rows = [];
   try {
     for (const size of SIZES) {

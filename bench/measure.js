@@ -4,8 +4,14 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
+export { seededRandom } from '#dist/indexer/seeded-random.js';
+
 export const projectPath = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
-export const tilehouse = [process.execPath, projectPath('dist/cli/main.js')];
+export const tilehouse = [process.execPath, projectPath('bin/tilehouse.js')];
+export const peerCommand = (name) => [
+  projectPath('.venv/bin/python'),
+  projectPath(`bench/peers/${name}_peer.py`),
+];
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
@@ -13,6 +19,16 @@ export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(va
 export function spread(values, unit) {
   const show = (value) => Number(value.toPrecision(3)).toLocaleString('en-US');
   return `${show(median(values))} ${unit} (${show(Math.min(...values))}–${show(Math.max(...values))})`;
+}
+
+/** The ratio of two medians. */
+export const times = (above, below) =>
+  `${Number((median(above) / median(below)).toPrecision(3)).toLocaleString('en-US')}×`;
+
+export async function msOf(work) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
 }
 
 /** Measures each contender once to warm up, then `rounds` times in turn, so that all meet the same conditions. */
@@ -36,6 +52,18 @@ export function run([program, ...args], options = {}) {
   return { seconds: (performance.now() - start) / 1000, stdout, stderr };
 }
 
+/** The same, with the peak memory of the largest of its processes. */
+export function runWithMemory(command) {
+  const { seconds, stderr } = run(['time', '-f', '%M', ...command]);
+  return { seconds, megabytes: (Number(stderr.trim().split('\n').at(-1)) * 1024) / 1e6 };
+}
+
+/** Takes a file, or those in a folder, out of the page cache. */
+export function evict(path) {
+  run(['sync']);
+  run(['find', path, '-type', 'f', '-exec', 'dd', 'if={}', 'iflag=nocache', 'count=0', 'status=none', ';']);
+}
+
 export const onCore = (core, command) => ['taskset', '-c', String(core), ...command];
 
 /** Runs `use` while a program runs. */
@@ -50,15 +78,13 @@ export async function whileRunning([program, ...args], use) {
   }
 }
 
-/** Runs `use` with the address of a server on the store. `place` may pin the server to a core. */
+/** Runs `use` with the address of a server on the store. `place` may pin the server to a core, or add flags. */
 export function whileServing(store, use, place = (command) => command) {
-  return whileRunning(place([...tilehouse, 'serve', '--store', store, '--port', '0']), async (child) => {
-    const [line] = await once(createInterface(child.stdout), 'line');
-    return use(/http:\S+$/.exec(line)[0], child);
-  });
-}
-
-/** A generator of numbers in [0, 1) that gives the same ones on every run. */
-export function seededRandom(state = 1) {
-  return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+  return whileRunning(
+    place([...tilehouse, 'serve', '--store', store, '--port', '0', '--log-level', 'warn']),
+    async (child) => {
+      const [line] = await once(createInterface(child.stdout), 'line');
+      return use(/http:\S+$/.exec(line)[0], child);
+    },
+  );
 }

@@ -6,7 +6,7 @@ import { delayTable } from '../dist/src/recon/microwave/delay-table.js';
 import { ringOf } from '../dist/src/recon/microwave/grid.js';
 import { imagerFor } from '../dist/src/recon/microwave/image.js';
 import { planOf } from '../dist/src/recon/microwave/plan.js';
-import { onCore, projectPath, run, seededRandom, tilehouse } from './measure.js';
+import { onCore, peerCommand, run, seededRandom, tilehouse } from './measure.js';
 
 const BATCH_PATIENTS = 50;
 const random = seededRandom();
@@ -90,7 +90,7 @@ export function microwave({ folder }) {
     writeFileSync(path, JSON.stringify(scan));
     const own = ours(scan, options);
     return Object.entries(peers).map(([peer, label]) => {
-      const command = [projectPath('.venv/bin/python'), projectPath('bench/microwave_peer.py'), path, peer];
+      const command = [...peerCommand('microwave'), path, peer];
       const other = JSON.parse(run(onCore(0, command), { env }).stdout);
       for (const figure of ['sum', 'maximum'])
         if (!(Math.abs(own[figure] / other[figure] - 1) < 1e-3))

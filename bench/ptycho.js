@@ -1,11 +1,11 @@
 // RAAR on 512 frames of 128 × 128 against vectorised NumPy and SciPy, on the same cores.
 import { join } from 'node:path';
-import { onCore, projectPath, run, tilehouse } from './measure.js';
+import { onCore, peerCommand, run, tilehouse } from './measure.js';
 
 const ITERATIONS = 100;
 
 export async function ptycho({ folder }) {
-  const peer = [projectPath('.venv/bin/python'), projectPath('bench/ptycho_peer.py')];
+  const peer = peerCommand('ptycho');
   const scan = join(folder, 'scan.npz');
   run([...peer, 'make', scan]);
   const command = [

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { openStore } from '#dist/src/index.js';
 import { interleaved, median, projectPath, run, spread, tilehouse, whileServing } from './measure.js';
-import { post } from './sql.js';
+import { post } from './requests.js';
 
 const ROWS = Number(process.env.TILEHOUSE_BENCH_VECTORS ?? 200_000);
 const DIMENSION = 384;
@@ -43,7 +43,7 @@ async function writeSet(location, vectors) {
 }
 
 export async function search({ folder }) {
-  const command = [projectPath('bench/search_peer.py'), folder, ROWS];
+  const command = [projectPath('bench/peers/search_peer.py'), folder, ROWS];
   const env = { ...process.env, OPENBLAS_NUM_THREADS: '1' };
   const peer = spawn(projectPath('.venv/bin/python'), command, { env, stdio: ['pipe', 'pipe', 'inherit'] });
   const lines = createInterface(peer.stdout)[Symbol.asyncIterator]();

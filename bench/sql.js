@@ -1,73 +1,71 @@
-// Eight neighbouring tiles by SQL: ours over HTTP, against DuckDB in this process on the same tile files.
+// Eight neighbouring tiles by SQL, one query at a time: ours over HTTP, against DuckDB in this process on the same files.
 import assert from 'node:assert';
-import { Agent, request } from 'node:http';
+import { cpSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { unzipSync } from 'fflate';
-import { interleaved, median, seededRandom, spread, whileServing } from './measure.js';
+import { interleaved, msOf, seededRandom, spread, times, whileServing } from './measure.js';
+import { post, randomLoad } from './requests.js';
+import { addCopies, ingestUpTo, randomQueries } from './small-slides.js';
 
-const QUERIES = 200;
-/** What it takes for V8 to compile the server and this client. */
-const WARMING_QUERIES = 3000;
+const SLIDES = 80;
+const ROUTE = '/v1/sql?format=zip';
+const PEER_QUERIES = 100;
 
-export function post(url, body, agent) {
-  return new Promise((resolve, reject) => {
-    const sending = request(url, { method: 'POST', agent }, (response) => {
-      const chunks = [];
-      response.on('data', (chunk) => chunks.push(chunk)).on('error', reject);
-      response.on('end', () =>
-        response.statusCode === 200 ? resolve(chunks) : reject(new Error(chunks.join(''))),
-      );
-    });
-    sending.on('error', reject).end(body);
-  });
-}
+export async function sql({ folder }) {
+  const [store, larger] = ['80-slides', '800-slides'].map((name) => join(folder, name));
+  await ingestUpTo(folder, store, SLIDES);
+  cpSync(store, larger, { recursive: true });
+  await addCopies(larger, { from: SLIDES, to: 10 * SLIDES, originals: SLIDES });
+  const randomQuery = await randomQueries(store, seededRandom());
 
-export async function sql({ store, fileID }) {
   const duckdb = await (await DuckDBInstance.create()).connect();
+  const pattern = `${store.replaceAll("'", "''")}/tiles/*/*/*.parquet`;
+  // With its files listed, it doesn't search the folders again for each query.
+  const [files] = (await duckdb.runAndReadAll(`FROM glob('${pattern}')`)).getColumns();
   await duckdb.run(`
     SET parquet_metadata_cache = true;
-    CREATE VIEW tiles AS FROM read_parquet('${store.replaceAll("'", "''")}/tiles/*/*/*.parquet', hive_partitioning = true)`);
-  const level = `fileID='${fileID}' AND imageLevel=0`;
-  const keys = (
-    await duckdb.runAndReadAll(`SELECT tileIndex FROM tiles WHERE ${level} ORDER BY 1`)
-  ).getColumns()[0];
-  const starts = keys.filter((key, at) => keys[at + 7] === key + 7n);
-  const queryFrom = (from) =>
-    `SELECT tileBytes FROM tiles WHERE ${level} AND tileIndex BETWEEN ${from} AND ${from + 7n}`;
+    CREATE VIEW tiles AS FROM read_parquet([${files.map((file) => `'${file.replaceAll("'", "''")}'`)}], hive_partitioning = true)`);
   const theirs = async (query) =>
     (await duckdb.runAndReadAll(query)).getColumns()[0].map((blob) => blob.bytes);
 
-  return whileServing(store, async (url) => {
-    const agent = new Agent({ keepAlive: true });
-    const ours = (query) => post(`${url}/v1/sql?format=zip`, query, agent);
-    for (const query of starts.filter((_, at) => at % 2000 === 0).map(queryFrom)) {
-      const asHex = (tiles) => tiles.map((tile) => Buffer.from(tile).toString('hex'));
-      assert.deepEqual(
-        asHex(Object.values(unzipSync(Buffer.concat(await ours(query))))),
-        asHex(await theirs(query)),
-      );
+  const meanMs = (url, slides) => {
+    const requests = Array.from({ length: 20_000 }, () => ({ path: ROUTE, body: randomQuery(slides, 8) }));
+    const rateOf = randomLoad(join(folder, `${slides}.lua`), requests, { connections: 1, seconds: 2 });
+    return () => 1000 / rateOf(url);
+  };
+  const compare = async (url, largerUrl) => {
+    const asHex = (tiles) => tiles.map((tile) => Buffer.from(tile).toString('hex'));
+    for (let checked = 0; checked < 20; checked++) {
+      const query = randomQuery(SLIDES, 8);
+      const zip = Buffer.concat(await post(url + ROUTE, query));
+      assert.deepEqual(asHex(Object.values(unzipSync(zip))), asHex(await theirs(query)));
     }
-    const meanMs = (answer) => {
-      // Each side gets the same queries, and no query twice.
-      const random = seededRandom();
-      return async () => {
-        const start = performance.now();
-        for (let count = 0; count < QUERIES; count++)
-          await answer(queryFrom(starts[Math.floor(random() * starts.length)]));
-        return (performance.now() - start) / QUERIES;
-      };
+    const askPeer = async () => {
+      for (let asked = 0; asked < PEER_QUERIES; asked++) await theirs(randomQuery(SLIDES, 8));
     };
-    for (const from of starts.slice(0, WARMING_QUERIES)) await ours(queryFrom(from));
-    const times = await interleaved(7, { duckdb: meanMs(theirs), ours: meanMs(ours) });
-    agent.destroy();
-    const ratio = `${(median(times.duckdb) / median(times.ours)).toFixed(1)}× as fast`;
-    return [
-      [
-        '8-tile SQL query over HTTP',
-        spread(times.ours, 'ms'),
-        `DuckDB: ${spread(times.duckdb, 'ms')}`,
-        ratio,
-      ],
-    ];
-  });
+    return interleaved(5, {
+      peer: async () => (await msOf(askPeer)) / PEER_QUERIES,
+      ours: meanMs(url, SLIDES),
+      ofMore: meanMs(largerUrl, 10 * SLIDES),
+    });
+  };
+  const { peer, ours, ofMore } = await whileServing(store, (url) =>
+    whileServing(larger, (other) => compare(url, other)),
+  );
+  for (const each of [store, larger]) rmSync(each, { recursive: true });
+  return [
+    [
+      '8 tiles by SQL, 80 slides',
+      spread(ours, 'ms'),
+      `DuckDB: ${spread(peer, 'ms')}`,
+      `${times(peer, ours)} as fast`,
+    ],
+    [
+      'The same, 800 slides',
+      spread(ofMore, 'ms'),
+      `80 slides: ${spread(ours, 'ms')}`,
+      `${times(ofMore, ours)} the time`,
+    ],
+  ];
 }

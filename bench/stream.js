@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { kafkaAt } from '../dist/src/streams/kafka-client.js';
 import { services } from '../scripts/services/index.js';
 import { freePort } from '../scripts/services/processes.js';
-import { median, projectPath, run, tilehouse } from './measure.js';
+import { median, peerCommand, run, tilehouse } from './measure.js';
 
 const [FRAMES, FRAME_MS] = [512, 50];
 /** The start and the probe come before the frames. */
@@ -16,7 +16,7 @@ const start = ([program, ...args]) => promisify(execFile)(program, args.map(Stri
 
 export async function stream({ folder }) {
   const scan = join(folder, 'streamed.npz');
-  run([projectPath('.venv/bin/python'), projectPath('bench/ptycho_peer.py'), 'make', scan]);
+  run([...peerCommand('ptycho'), 'make', scan]);
   const kafka = await services.kafka.start();
   const admin = kafkaAt(kafka.broker).admin();
   const port = await freePort();

@@ -10,7 +10,7 @@ import { npyHeader } from '../dist/src/formats/npy.js';
 import { openStore } from '../dist/src/index.js';
 import { art } from '../dist/src/recon/tomo/methods/art.js';
 import { LANES } from '../dist/src/recon/tomo/slice-group.js';
-import { interleaved, median, onCore, projectPath, run, spread, tilehouse } from './measure.js';
+import { interleaved, median, onCore, peerCommand, run, spread, tilehouse } from './measure.js';
 
 const SIZE = 256;
 
@@ -56,7 +56,7 @@ export async function tomo({ folder }, rounds = 3) {
       if (values.some((value, at) => value !== volume[at]))
         throw new Error('The command and the pass in memory differ.');
       writeFileSync(result, Buffer.concat([npyHeader('f4', shape), Buffer.from(values.buffer)]));
-      const script = [projectPath('.venv/bin/python'), projectPath('bench/tomo_peer.py')];
+      const script = peerCommand('tomo');
       const peer = JSON.parse(
         run(onCore(0, [...script, series, series.replace(/npy$/, 'rawtlt'), result])).stdout,
       );

@@ -1,4 +1,4 @@
-"""shapely_coverage.py FILE [ACROSS STEP SAMPLE]: reads shapes, then times their coverage of a grid of patches."""
+"""annotations_peer.py FILE [ACROSS STEP SAMPLE]: reads shapes, then times their coverage of a grid of patches."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""openslide_patches.py SLIDE SIDE STEP PLACES: CPU milliseconds for a patch, as a loader makes one."""
+"""region_peer.py SLIDE SIDE STEP PLACES: CPU milliseconds for a patch, as a loader makes one."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""loader.py SLIDE STORE URL SERVER_PID: patches for each CPU-second, as JSON."""
+"""loader_peer.py SLIDE STORE URL SERVER_PID: patches for each CPU-second, as JSON."""
 
 import json
 import os
