@@ -50,12 +50,12 @@ export class MetricsRelay {
     });
   }
 
-  retire(worker: Worker): void {
+  retire(worker: Worker, wasStopped: boolean): void {
     const counted = this.#latest.get(worker)?.filter(({ type }) => type !== 'gauge') ?? [];
     this.#latest.delete(worker);
     this.#awaited.get(worker)?.();
     this.#retired = this.#retired.then((retired) => sumMetrics([retired, counted]));
-    this.#deaths++;
+    if (!wasStopped) this.#deaths++;
   }
 
   async #gather(): Promise<Metric[][]> {

@@ -71,12 +71,13 @@ async function supervise(
   const fork = async (): Promise<{ report: Report; exited: Promise<string> }> => {
     const worker = cluster.fork({ [PORT_VARIABLE]: pinnedPort });
     relay.add(worker);
+    let hasMoved = false;
     const exited = new Promise<string>((resolve) => {
       worker.on('exit', (code, signal) => resolve(signal || `exit code ${code}`));
       worker.on('error', (error) => worker.process.pid === undefined && resolve(error.message));
     }).finally(() => {
       exits.delete(worker);
-      if (!closing.signal.aborted) relay.retire(worker);
+      if (!closing.signal.aborted) relay.retire(worker, hasMoved);
     });
     exits.set(worker, exited);
     const report = await Promise.race([
@@ -84,7 +85,7 @@ async function supervise(
       exited.then((cause) => ({ error: toPlainError(`A server process ended as it started (${cause}).`) })),
     ]);
     // With `--port 0`, a replacement gets another port once no process is left on the first.
-    const hasMoved = 'url' in report && report.url !== (url ??= report.url);
+    hasMoved = 'url' in report && report.url !== (url ??= report.url);
     if (hasMoved) pinnedPort = new URL(url!).port;
     // If we are closing, one that was still loading has missed the word.
     if ('error' in report || hasMoved || closing.signal.aborted) stop(worker);

@@ -30,4 +30,6 @@ function fail(thrown: unknown): void {
   if (process.argv.includes('--json')) printJson({ error: message });
 }
 
-await createProgram().parseAsync().catch(fail);
+await createProgram(process.argv.slice(2))
+  .then((program) => program.parseAsync())
+  .catch(fail);

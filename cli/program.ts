@@ -1,58 +1,84 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { wholeNumber } from './command.js';
-import { annotations } from './commands/annotations.js';
-import { audit } from './commands/audit.js';
-import { convert } from './commands/convert.js';
-import { demo } from './commands/demo.js';
-import { doctor } from './commands/doctor.js';
-import { exportCommand } from './commands/export.js';
-import { features } from './commands/features/index.js';
-import { images } from './commands/images/index.js';
-import { info } from './commands/info.js';
-import { ingest } from './commands/ingest.js';
-import { ls } from './commands/ls.js';
-import { matrices } from './commands/matrices.js';
-import { metadata } from './commands/metadata.js';
-import { recon } from './commands/recon/index.js';
-import { models } from './commands/models/index.js';
-import { rm } from './commands/rm.js';
-import { serve } from './commands/serve.js';
-import { sparkTables } from './commands/spark-tables.js';
-import { sql } from './commands/sql.js';
-import { stream } from './commands/stream/index.js';
-import { tokens } from './commands/tokens.js';
-import { verify } from './commands/verify.js';
 
-/** Each loads the engine only when it runs, so that `--help` is instant. */
-const commands = [
-  demo,
-  ingest,
-  serve,
-  tokens,
-  audit,
-  sql,
-  ls,
-  info,
-  exportCommand,
-  features,
-  images,
-  models,
-  annotations,
-  metadata,
-  recon,
-  stream,
-  matrices,
-  rm,
-  verify,
-  convert,
-  doctor,
-  sparkTables,
-];
+interface Entry {
+  /** Without one, the command is hidden. */
+  summary?: string;
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+const commands: Record<string, Entry> = {
+  demo: {
+    summary: 'make samples: a slide with features, an image set with a model, and reconstructions',
+    load: () => import('./commands/demo.js'),
+  },
+  ingest: {
+    summary: 'store slide files, and the slides in folders',
+    load: () => import('./commands/ingest.js'),
+  },
+  serve: { summary: 'serve the store over HTTP', load: () => import('./commands/serve.js') },
+  tokens: { summary: "say who may use the store's servers", load: () => import('./commands/tokens.js') },
+  audit: { summary: 'show who changed and read what', load: () => import('./commands/audit.js') },
+  sql: { summary: 'run one SELECT', load: () => import('./commands/sql.js') },
+  ls: { summary: 'list what the store holds', load: () => import('./commands/ls.js') },
+  info: { summary: 'describe one item of the store', load: () => import('./commands/info.js') },
+  export: {
+    summary: 'write a slide, a reconstruction or a matrix set to a file',
+    load: () => import('./commands/export.js'),
+  },
+  features: {
+    summary: 'work with feature sets: vectors for the patches of slides',
+    load: () => import('./commands/features/index.js'),
+  },
+  images: {
+    summary: 'work with image sets: folders of labelled images',
+    load: () => import('./commands/images/index.js'),
+  },
+  models: {
+    summary: 'list, describe and remove fitted models',
+    load: () => import('./commands/models/index.js'),
+  },
+  annotations: {
+    summary: "import, export and list slides' annotations",
+    load: () => import('./commands/annotations.js'),
+  },
+  metadata: { summary: "import and export the slides' labels", load: () => import('./commands/metadata.js') },
+  recon: {
+    summary: 'reconstruct images and volumes from measurements',
+    load: () => import('./commands/recon/index.js'),
+  },
+  stream: {
+    summary: 'store and reconstruct a scan while it arrives',
+    load: () => import('./commands/stream/index.js'),
+  },
+  matrices: {
+    summary: 'make measurement matrices for a single-pixel camera',
+    load: () => import('./commands/matrices.js'),
+  },
+  rm: {
+    summary: 'remove an item, with its labels, features and annotations',
+    load: () => import('./commands/rm.js'),
+  },
+  verify: {
+    summary: 'read every stored byte against its checksum',
+    load: () => import('./commands/verify.js'),
+  },
+  convert: {
+    summary: "change the store's scheme or format; with no flag, finish an interrupted change",
+    load: () => import('./commands/convert.js'),
+  },
+  doctor: {
+    summary: 'say which parts are installed, how to get the others, and how the store is',
+    load: () => import('./commands/doctor.js'),
+  },
+  'spark-tables': { load: () => import('./commands/spark-tables.js') },
+};
 
 const { version } = createRequire(import.meta.url)('tilehouse/package.json') as { version: string };
 
-export function createProgram(): Command {
+/** Loads only the commands that `words` name, so that `--help` is instant. Without words, it loads all. */
+export async function createProgram(words?: readonly string[]): Promise<Command> {
   const program = new Command('tilehouse')
     .description('A database server for very large images.')
     .version(version)
@@ -73,6 +99,9 @@ export function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('Add --help to see how it is used.')
     .exitOverride();
-  for (const addTo of commands) addTo(program);
+  for (const [name, entry] of Object.entries(commands)) {
+    const command = program.command(name, { hidden: !entry.summary }).description(entry.summary ?? '');
+    if (words?.includes(name) ?? true) (await entry.load()).define(command);
+  }
   return program;
 }

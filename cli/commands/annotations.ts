@@ -13,8 +13,7 @@ const frameOption = (byDefault: string): Option =>
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-export function annotations(program: Command): void {
-  const group = program.command('annotations').description("import, export and list slides' annotations");
+export function define(group: Command): void {
   for (const addTo of [importCommand, exportCommand, ls, rm]) addTo(group);
 }
 

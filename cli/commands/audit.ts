@@ -5,10 +5,8 @@ import { withStore } from '../command.js';
 import { duration } from '../duration.js';
 import { alignColumns, note, print, printFile } from '../print.js';
 
-export function audit(program: Command): void {
-  program
-    .command('audit')
-    .description('show who changed and read what')
+export function define(command: Command): void {
+  command
     .option('--since <time>', 'a date such as 2026-03-01, or a length of time such as 24h', moment)
     .option('--who <name>', "only this token's, link's or user's entries")
     .option('--id <id>', 'only those about this slide or other item')

@@ -7,9 +7,8 @@ import { formatBytes, formatDuration, note, print, printJson } from '../print.js
 import { ProgressBar } from '../progress.js';
 import { addSparkFlags } from '../spark.js';
 
-export function convert(program: Command): void {
-  addSparkFlags(program.command('convert'))
-    .description("change the store's scheme or format; with no flag, finish an interrupted change")
+export function define(command: Command): void {
+  addSparkFlags(command)
     .addOption(new Option('--scheme <scheme>', 'one table, or one a slide').choices(SCHEMES))
     .addOption(new Option('--format <format>', 'the file format').choices(FORMATS))
     .action((layout: Partial<Layout>, command: Command) =>

@@ -17,39 +17,36 @@ const DEMO_ID = 'demo.svs';
 const DEMO_SET = 'demo';
 const DEMO_IMAGES = 'demo-chests';
 
-export function demo(program: Command): void {
-  addAddressFlags(
-    program
-      .command('demo')
-      .description('make samples: a slide with features, an image set with a model, and reconstructions')
-      .option('--serve', 'then serve the store over HTTP'),
-  ).action(({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
-    if (!serve && Object.keys(address).length > 0) {
-      throw new UsageError(
-        'Flags such as --host and --port say how to serve. Add --serve, or leave them out.',
-      );
-    }
-    return withStore(command, {}, async (store, flags) => {
-      const { status, slide } = await ensureSample(store);
-      const { fileID, width, height, tileCount, storedBytes } = slide;
-      const images = await ensureImages(store);
-      const reconstructions = await ensureReconstructions(store);
-      const ofSlide =
-        status === 'skipped'
-          ? `${fileID} is already stored, and is left as it is.`
-          : `Stored ${fileID}: ${width} × ${height}, ${counted(tileCount, 'tile')}, ${formatBytes(storedBytes)}.`;
-      const others = [{ ...images, about: 'drawings of chests in two classes' }, ...reconstructions]
-        .filter((sample) => sample.status !== 'skipped')
-        .map(({ id, about }) => `Stored ${id}: ${about}.`);
-      const outcome = [ofSlide, ...others].join('\n');
-      if (serve) {
-        note(outcome);
-        await serveUntilInterrupted(store, { ...address, ...flags });
-      } else if (flags.json)
-        printJson({ fileID, status, store: store.location, slide, images, reconstructions });
-      else print(`${outcome}\n\n${nextSteps(fileID, flags.store !== undefined)}`);
-    });
-  });
+export function define(command: Command): void {
+  addAddressFlags(command.option('--serve', 'then serve the store over HTTP')).action(
+    ({ serve, ...address }: ServeOptions & { serve?: boolean }, command: Command) => {
+      if (!serve && Object.keys(address).length > 0) {
+        throw new UsageError(
+          'Flags such as --host and --port say how to serve. Add --serve, or leave them out.',
+        );
+      }
+      return withStore(command, {}, async (store, flags) => {
+        const { status, slide } = await ensureSample(store);
+        const { fileID, width, height, tileCount, storedBytes } = slide;
+        const images = await ensureImages(store);
+        const reconstructions = await ensureReconstructions(store);
+        const ofSlide =
+          status === 'skipped'
+            ? `${fileID} is already stored, and is left as it is.`
+            : `Stored ${fileID}: ${width} × ${height}, ${counted(tileCount, 'tile')}, ${formatBytes(storedBytes)}.`;
+        const others = [{ ...images, about: 'drawings of chests in two classes' }, ...reconstructions]
+          .filter((sample) => sample.status !== 'skipped')
+          .map(({ id, about }) => `Stored ${id}: ${about}.`);
+        const outcome = [ofSlide, ...others].join('\n');
+        if (serve) {
+          note(outcome);
+          await serveUntilInterrupted(store, { ...address, ...flags });
+        } else if (flags.json)
+          printJson({ fileID, status, store: store.location, slide, images, reconstructions });
+        else print(`${outcome}\n\n${nextSteps(fileID, flags.store !== undefined)}`);
+      });
+    },
+  );
 }
 
 /** Whatever has the sample's id stays: it may be the user's own slide. */

@@ -5,18 +5,15 @@ import { storeLocation } from '../../storage/location.js';
 import { globalFlags } from '../command.js';
 import { alignColumns, counted, formatBytes, print, printJson } from '../print.js';
 
-export function doctor(program: Command): void {
-  program
-    .command('doctor')
-    .description('say which parts are installed, how to get the others, and how the store is')
-    .action(async (_: unknown, command: Command) => {
-      const { store, json } = globalFlags(command);
-      const { examine } = await import('../../src/doctor/examine.js');
-      const examination = await examine(storeLocation(store));
-      if (json) printJson(examination);
-      else print(summary(examination));
-      if (!examination.ok) process.exitCode = 1;
-    });
+export function define(command: Command): void {
+  command.action(async (_: unknown, command: Command) => {
+    const { store, json } = globalFlags(command);
+    const { examine } = await import('../../src/doctor/examine.js');
+    const examination = await examine(storeLocation(store));
+    if (json) printJson(examination);
+    else print(summary(examination));
+    if (!examination.ok) process.exitCode = 1;
+  });
 }
 
 function summary({ ok, version, node, platform, parts, store }: Examination): string {

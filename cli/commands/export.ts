@@ -12,10 +12,8 @@ interface Exported {
   summary: string;
 }
 
-export function exportCommand(program: Command): void {
-  const command = program
-    .command('export')
-    .description('write a slide, a reconstruction or a matrix set to a file')
+export function define(command: Command): void {
+  command
     .argument('<id>')
     .argument(
       '<out>',

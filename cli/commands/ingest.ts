@@ -13,9 +13,8 @@ import { addSparkFlags } from '../spark.js';
 type Flags = Partial<Layout> &
   Pick<IngestOptions, 'id' | 'replace' | keyof IngestSettings> & { watch?: boolean; settle?: number };
 
-export function ingest(program: Command): void {
-  addSparkFlags(program.command('ingest'))
-    .description('store slide files, and the slides in folders')
+export function define(command: Command): void {
+  addSparkFlags(command)
     .argument('<paths...>', 'files or folders')
     .option('--id <id>', "the slide's id (default: its file name)")
     .option('--replace', 'overwrite a slide that has the same id')

@@ -29,9 +29,8 @@ export function matrixRange(text: string): MatrixRange {
   return { from, to };
 }
 
-export function matrices(program: Command): void {
-  addSparkFlags(program.command('matrices'))
-    .description('make measurement matrices for a single-pixel camera')
+export function define(command: Command): void {
+  addSparkFlags(command)
     .requiredOption('--size <WxH>', 'the pixels of each matrix, such as 1024x768', size)
     .requiredOption('--id <id>', 'the id to store the set under')
     .option('--rate <share>', 'make width × height × rate matrices, such as 0.3 or 30%', share)

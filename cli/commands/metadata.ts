@@ -10,8 +10,7 @@ import { counted, formatBytes, note, print, printFile, printJson } from '../prin
 const MAX_LISTED = 10;
 const FILE_FORMATS: MetadataFormat[] = ['csv', 'json', 'ndjson', 'parquet', 'arrow'];
 
-export function metadata(program: Command): void {
-  const group = program.command('metadata').description("import and export the slides' labels");
+export function define(group: Command): void {
   group
     .command('import')
     .description('read labels from a table that has a row for each slide')

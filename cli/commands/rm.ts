@@ -4,10 +4,8 @@ import { withStore } from '../command.js';
 import { confirm } from '../confirm.js';
 import { note, print, printJson } from '../print.js';
 
-export function rm(program: Command): void {
-  program
-    .command('rm')
-    .description('remove an item, with its labels, features and annotations')
+export function define(command: Command): void {
+  command
     .argument('<id>')
     .option('-y, --yes', 'remove features and annotations without asking')
     .action((id: string, { yes }: { yes?: boolean }, command: Command) =>

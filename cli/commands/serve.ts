@@ -15,9 +15,9 @@ import { counted, print, printJson } from '../print.js';
 import { addAddressFlags, warnIfExposed } from './address-flags.js';
 import { addOperationFlags, limitsOf, type OperationFlags } from './operation-flags.js';
 
-export function serve(program: Command): void {
+export function define(command: Command): void {
   const serving = addSqlLimitFlags(
-    addAddressFlags(program.command('serve').description('serve the store over HTTP'))
+    addAddressFlags(command)
       .option('--import-dir <folder>', 'let jobs read the files in this folder, and no others')
       .option('--read-only', 'refuse every request that would change the store, and run no jobs')
       // For the Python package, whose server must end with it however it dies.

@@ -4,8 +4,8 @@ import { NotFoundError } from '../../storage/errors.js';
 import { withStore } from '../command.js';
 
 /** For `tilehouse.spark.register`, which sends a list of names, or null for the usual ones, as JSON. */
-export function sparkTables(program: Command): void {
-  program.command('spark-tables', { hidden: true }).action((_: unknown, command: Command) =>
+export function define(command: Command): void {
+  command.action((_: unknown, command: Command) =>
     withStore(command, {}, async (store) => {
       if (!(await store.layout()))
         throw new NotFoundError(

@@ -22,10 +22,9 @@ interface Flags extends SqlLimitFlags {
   params?: string;
 }
 
-export function sql(program: Command): void {
+export function define(command: Command): void {
   addSqlLimitFlags(
-    addSparkFlags(program.command('sql'))
-      .description('run one SELECT')
+    addSparkFlags(command)
       .argument('<query>', 'the query, or - to read it from standard input')
       .addOption(
         new Option('--format <format>', "(default: by --out's extension, else table)").choices(

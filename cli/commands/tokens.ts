@@ -3,8 +3,7 @@ import { withStore } from '../command.js';
 import { duration } from '../duration.js';
 import { alignColumns, note, print, printJson } from '../print.js';
 
-export function tokens(program: Command): void {
-  const group = program.command('tokens').description("say who may use the store's servers");
+export function define(group: Command): void {
   group
     .command('create')
     .description('make a token, and show its secret this once')

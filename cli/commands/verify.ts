@@ -4,10 +4,8 @@ import { withStore } from '../command.js';
 import { counted, formatBytes, note, print, printJson } from '../print.js';
 import { ProgressBar } from '../progress.js';
 
-export function verify(program: Command): void {
-  program
-    .command('verify')
-    .description('read every stored byte against its checksum')
+export function define(command: Command): void {
+  command
     .option('--repair', 'also rebuild the catalog and indexes, and clear away what interrupted writers left')
     .action(({ repair }: { repair?: boolean }, command: Command) =>
       withStore(command, {}, async (store, { json }) => {

@@ -36,7 +36,8 @@ function* leaves(value, path) {
   }
 }
 
-test('the commands and their flags', () => matches(commandLines(createProgram(), 'tilehouse'), 'commands'));
+test('the commands and their flags', async () =>
+  matches(commandLines(await createProgram(), 'tilehouse'), 'commands'));
 
 test('the routes, with their parameters and fields', () => {
   const { paths, components } = JSON.parse(JSON.stringify(describeRoutes(routes)));

@@ -10,9 +10,6 @@ import { index, search } from './search.js';
 
 const commands = [extract, importCommand, exportCommand, create, ls, search, index, fit, predict, rm];
 
-export function features(program: Command): void {
-  const group = program
-    .command('features')
-    .description('work with feature sets: vectors for the patches of slides');
+export function define(group: Command): void {
   for (const addTo of commands) addTo(group);
 }

@@ -7,7 +7,6 @@ import { stats } from './stats.js';
 
 const commands = [importCommand, split, stats, fit, predict];
 
-export function images(program: Command): void {
-  const group = program.command('images').description('work with image sets: folders of labelled images');
+export function define(group: Command): void {
   for (const addTo of commands) addTo(group);
 }

@@ -3,8 +3,7 @@ import { withStore } from '../../command.js';
 import { alignColumns, note, print, printJson } from '../../print.js';
 import { formatFigure, report } from './report.js';
 
-export function models(program: Command): void {
-  const group = program.command('models').description('list, describe and remove fitted models');
+export function define(group: Command): void {
   group
     .command('ls')
     .description('list the models, with their figures on the test split')

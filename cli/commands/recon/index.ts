@@ -4,8 +4,7 @@ import type { Modality } from '../../../src/recon/modality.js';
 import { addImportCommand } from './import.js';
 import { addRunCommand } from './run.js';
 
-export function recon(program: Command): void {
-  const group = program.command('recon').description('reconstruct images and volumes from measurements');
+export function define(group: Command): void {
   for (const [name, modality] of Object.entries<Modality>(modalities)) addRunCommand(group, name, modality);
   addImportCommand(group);
 }

@@ -2,8 +2,7 @@ import type { Command } from 'commander';
 import { addReplayCommand } from './replay.js';
 import { addTakeCommand } from './take.js';
 
-export function stream(program: Command): void {
-  const group = program.command('stream').description('store and reconstruct a scan while it arrives');
+export function define(group: Command): void {
   addTakeCommand(group, 'ptycho', 'take diffraction frames from Kafka or HTTP');
   addTakeCommand(group, 'tomo', 'take projections from Kafka or HTTP');
   const replay = group.command('replay').description("send a scan's file as messages, at a given rate");

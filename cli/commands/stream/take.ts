@@ -20,7 +20,7 @@ interface Flags extends ServeOptions {
   fromEnd?: boolean;
   scan?: string;
   frames?: number;
-  grace?: number;
+  waitForLate?: number;
   liveIterations?: number;
   replace?: boolean;
   workers?: number;
@@ -48,7 +48,7 @@ export function addTakeCommand(group: Command, modality: StreamedName, summary: 
     .option('--scan <name>', 'leave out messages that name a scan other than this (default: the id)')
     .option('--frames <n>', 'finish at this many frames, without an end message', wholeNumber(2))
     .option(
-      '--grace <seconds>',
+      '--wait-for-late <seconds>',
       'how long to wait for missing frames after the end (default: 30)',
       positiveNumber,
     )
@@ -65,7 +65,7 @@ export function addTakeCommand(group: Command, modality: StreamedName, summary: 
     );
   addOptionFlags(addAddressFlags(command), Object.fromEntries(table)).action((flags: Flags) =>
     withStore(command, {}, async (store, { json }) => {
-      const { id, scan = id, frames, grace, liveIterations, replace, workers } = flags;
+      const { id, scan = id, frames, waitForLate, liveIterations, replace, workers } = flags;
       const options = Object.fromEntries(
         Object.entries(flags).filter(([name]) => table.some(([own]) => own === name)),
       );
@@ -90,7 +90,7 @@ export function addTakeCommand(group: Command, modality: StreamedName, summary: 
         { id, modality, name: scan, options },
         {
           ...{ frames, liveIterations, replace, workers },
-          graceMs: grace && 1000 * grace,
+          lateMs: waitForLate && 1000 * waitForLate,
           sources: await sourcesOf(store, flags, say),
           signal: whenInterrupted(),
           onStatus,
