@@ -2,7 +2,8 @@ import type { Backend } from './backend.js';
 import { CatalogDatabase, type CatalogEntry } from './catalog-database.js';
 import { mapConcurrently } from './concurrently.js';
 import { StoreError } from './errors.js';
-import { isManifestKey, type Manifest, MANIFESTS_FOLDER, readManifest } from './manifest.js';
+import { isManifestKey, ITEMS_FOLDER, type Manifest, MANIFESTS_FOLDER, readManifest } from './manifest.js';
+import { type Listing, QuietFolder } from './quiet-folder.js';
 
 /**
  * The store's manifests, cached in memory and in SQLite. Every answer is checked against the manifest's version
@@ -11,6 +12,7 @@ import { isManifestKey, type Manifest, MANIFESTS_FOLDER, readManifest } from './
 export class Catalog {
   readonly #entries = new Map<string, CatalogEntry>();
   readonly #database: CatalogDatabase;
+  #quietFolder = new QuietFolder();
   readonly #warned = new Set<string>();
 
   constructor(private readonly backend: Backend) {
@@ -34,6 +36,13 @@ export class Catalog {
 
   /** All manifests under a folder, ordered by id. A damaged one is left out with a warning. */
   async list(folder: string): Promise<Manifest[]> {
+    // Only there are commits never in a subfolder, where they would leave the folder's own version alone.
+    const version = folder === ITEMS_FOLDER && !this.backend.remote && (await this.backend.version(folder));
+    if (version) return this.#quietFolder.listing(version, () => this.#list(folder));
+    return (await this.#list(folder)).manifests;
+  }
+
+  async #list(folder: string): Promise<Listing> {
     const versions = await this.backend.remote?.manifestVersions(folder);
     const keys = versions ? [...versions.keys()] : (await this.backend.list(folder)).filter(isManifestKey);
     const saved = await this.#database.versions(folder);
@@ -58,12 +67,14 @@ export class Catalog {
     }
     for (const key of saved.keys()) this.#entries.delete(key);
     await this.#database.update(changed, [...saved.keys()]);
-    return manifests.sort((a, b) => (a.id < b.id ? -1 : 1));
+    manifests.sort((a, b) => (a.id < b.id ? -1 : 1));
+    return { manifests, isWhole: manifests.length === keys.length };
   }
 
   /** Forgets everything, and reads every manifest again. */
   async rebuild(): Promise<void> {
     this.#entries.clear();
+    this.#quietFolder = new QuietFolder();
     this.#database.discard();
     await this.list(MANIFESTS_FOLDER);
     await this.saveSnapshot();

@@ -3,6 +3,7 @@ import { type Follower, recover, withItem } from '../../storage/commit.js';
 import { ConflictError, DiskFullError, StoreError } from '../../storage/errors.js';
 import { itemManifestKey, ITEMS_FOLDER } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
+import { keepOnlyBundlesOf } from '../../storage/tiles/index-bundles.js';
 import { labelRemoval } from '../metadata/stored.js';
 import { type Attachment, attachmentRemoval, attachmentsOf, unindex } from '../slides/attachments.js';
 import { type ItemKindName, kindOf } from './kinds.js';
@@ -55,8 +56,8 @@ export async function removeItem(
     });
   }
   unindex(backend, attachments);
-  // Takes the id out of the catalog too.
-  await storage.catalog.list(ITEMS_FOLDER);
+  // The listing takes the id out of the catalog too.
+  await keepOnlyBundlesOf(backend, await storage.catalog.list(ITEMS_FOLDER));
 }
 
 async function checkConsent(

@@ -15,7 +15,7 @@ import { checkQuerySize } from './size.js';
 /** Queries that DuckDB runs at once; more wait their turn. A slow download holds one, so there are some to spare. */
 const DEFAULT_CONCURRENCY = Math.max(4, Math.min(16, availableParallelism()));
 
-export interface EncodeOptions {
+interface EncodeOptions {
   signal?: AbortSignal | undefined;
   allocate?: Allocate | undefined;
   /** Awaited before any work on the query, so that a server can make it wait, or refuse it. */

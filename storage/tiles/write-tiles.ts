@@ -16,7 +16,7 @@ export interface NewTile {
   onWritten?: () => void;
 }
 
-export interface NewSlide {
+interface NewSlide {
   fileID: string;
   generation: string;
   /** For each level from 0, its tiles in Z-order, in batches of any size. */

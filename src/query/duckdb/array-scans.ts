@@ -23,9 +23,9 @@ import {
   zeros,
 } from '../../../storage/arrays/values.js';
 import type { Backend } from '../../../storage/backend.js';
-import { messageOf } from '../../../storage/errors.js';
 import { readTileSync } from '../../../storage/tiles/read-tiles.js';
 import { type Part, partOf } from '../../recon/view/parts.js';
+import type { Callbacks } from './callbacks.js';
 
 /** DuckDB's standard vector size. */
 const ROWS_PER_CALL = 2048;
@@ -63,13 +63,12 @@ interface Cursor {
 
 /** A table function that gives DuckDB the values of stored chunks, in either table format, and checked. */
 export class ArrayScans {
-  /** The first failure of a read; DuckDB passes on only its text. */
-  failure: unknown;
   #scans: ArrayScan[] = [];
 
   constructor(
     connection: DuckDBConnection,
     private readonly backend: Backend,
+    callbacks: Callbacks,
   ) {
     connection.registerTableFunction(
       DuckDBTableFunction.create({
@@ -94,21 +93,16 @@ export class ArrayScans {
           };
           info.setInitData(cursor);
         },
-        mainFunction: (info, output) => {
-          try {
+        mainFunction: (info, output) =>
+          callbacks.run(info, () => {
             this.#fill(info.bindData as ArrayScan, info.initData as Cursor, output);
-          } catch (error) {
-            this.failure ??= error;
-            info.setError(messageOf(error));
-          }
-        },
+          }),
       }),
     );
   }
 
   /** Forgets the last query's scans. */
   reset(): void {
-    this.failure = undefined;
     this.#scans = [];
   }
 

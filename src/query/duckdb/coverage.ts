@@ -9,9 +9,10 @@ import {
 import { LRUCache } from 'lru-cache';
 import { PolygonUnion } from '../../../indexer/coverage/union.js';
 import type { Backend } from '../../../storage/backend.js';
-import { messageOf, QueryError } from '../../../storage/errors.js';
+import { QueryError } from '../../../storage/errors.js';
 import type { Layer, LayerDetails } from '../../annotations/layer.js';
 import { readPolygonsSync } from '../../annotations/polygons.js';
+import type { Callbacks } from './callbacks.js';
 import type { SlideSnapshot } from './snapshot.js';
 import { allNodes, foldName, type Node } from './syntax.js';
 
@@ -35,19 +36,17 @@ export class Coverage {
   constructor(
     private readonly connection: DuckDBConnection,
     private readonly backend: Backend,
+    callbacks: Callbacks,
   ) {
     connection.registerScalarFunction(
       DuckDBScalarFunction.create({
         name: 'tilehouse_coverage',
         parameterTypes: [VARCHAR, DOUBLE, DOUBLE, DOUBLE, DOUBLE, DOUBLE],
         returnType: DOUBLE,
-        mainFunction: (info, input, output) => {
-          try {
+        mainFunction: (info, input, output) =>
+          callbacks.run(info, () => {
             this.#answer(input, output);
-          } catch (error) {
-            info.setError(messageOf(error));
-          }
-        },
+          }),
       }),
     );
   }

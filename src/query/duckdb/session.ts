@@ -9,11 +9,14 @@ import {
 import { ConflictError, LimitError, messageOf, QueryError, TilehouseError } from '../../../storage/errors.js';
 import { openBackend } from '../../../storage/open-backend.js';
 import { Storage } from '../../../storage/storage.js';
+import { BUNDLES_FOLDER } from '../../../storage/tiles/index-bundles.js';
 import { QUERIED_TREES } from '../../../storage/trees.js';
 import { type Batch, primed, type Query, type QueryResult, slideChanged } from '../result.js';
 import { ArrayScans } from './array-scans.js';
 import { Budget, outOfMemory } from './budget.js';
+import { Callbacks } from './callbacks.js';
 import { Coverage } from './coverage.js';
+import { IndexFiles } from './index-files.js';
 import { onlyCarriesBytes } from './late-bytes.js';
 import { bindParameters } from './parameters.js';
 import { readResult } from './read-result.js';
@@ -31,6 +34,7 @@ const MAX_ATTEMPTS = 5;
 
 /** A DuckDB that can see a store's narrow tables and nothing else. It runs one query at a time. */
 export class Session {
+  readonly #callbacks = new Callbacks();
   readonly #tileBytes: TileBytes;
   readonly #tissueMasks: TissueMasks;
   readonly #coverage: Coverage;
@@ -41,11 +45,12 @@ export class Session {
     private readonly connection: DuckDBConnection,
     private readonly storage: Storage,
     private readonly limits: QueryLimits,
+    private readonly indexFiles: IndexFiles,
   ) {
-    this.#tileBytes = new TileBytes(connection, storage);
-    this.#arrayScans = new ArrayScans(connection, storage.backend);
-    this.#coverage = new Coverage(connection, storage.backend);
-    this.#tissueMasks = new TissueMasks(connection, storage.backend);
+    this.#tileBytes = new TileBytes(connection, storage, this.#callbacks);
+    this.#arrayScans = new ArrayScans(connection, storage.backend, this.#callbacks);
+    this.#coverage = new Coverage(connection, storage.backend, this.#callbacks);
+    this.#tissueMasks = new TissueMasks(connection, storage.backend, this.#callbacks);
   }
 
   static async open(location: string, limits: QueryLimits): Promise<Session> {
@@ -53,9 +58,10 @@ export class Session {
     const { backend } = storage;
     const folders = backend.remote
       ? [backend.remote.copies.folder]
-      : await Promise.all(QUERIED_TREES.map((tree) => backend.localPath(tree)));
+      : await Promise.all([...QUERIED_TREES, BUNDLES_FOLDER].map((tree) => backend.localPath(tree)));
     const allowed = folders.flatMap((folder) => [folder + sep, literalPattern(folder + sep)]);
-    const connection = await (await DuckDBInstance.create(':memory:')).connect();
+    const instance = await DuckDBInstance.create(':memory:');
+    const connection = await instance.connect();
     await connection.run(`
       SET memory_limit = '${Math.ceil(limits.memoryBytes / 1024)}KiB';
       SET temp_directory = '';
@@ -65,7 +71,8 @@ export class Session {
       SET allowed_directories = [${allowed.map(quoteText).join(', ')}];
       SET enable_external_access = false;
       SET lock_configuration = true`);
-    return new Session(connection, storage, limits);
+    const indexFiles = new IndexFiles(await instance.connect(), backend, limits.timeoutMs);
+    return new Session(connection, storage, limits, indexFiles);
   }
 
   async run(query: Query): Promise<QueryResult> {
@@ -84,7 +91,7 @@ export class Session {
   }
 
   async #start(query: Query, slides: SlideSnapshot, budget: Budget): Promise<QueryResult> {
-    const tileBytes = this.#tileBytes;
+    const callbacks = this.#callbacks;
     const prepare = (): Promise<DuckDBPreparedStatement> => budget.spend(this.#prepare(query, slides));
     const result = await budget.spend((await prepare()).stream());
 
@@ -92,10 +99,10 @@ export class Session {
       for (let chunk; (chunk = await budget.spend(result.fetchChunk())) && chunk.rowCount > 0;) yield chunk;
       if (result.returnType !== ResultReturnType.INVALID) return;
       // The binding ends a failed stream like a finished one, and keeps the cause to itself. An unstreamed run throws it.
-      if (!tileBytes.failure) await budget.spend((await prepare()).run());
+      if (!callbacks.failure) await budget.spend((await prepare()).run());
       throw new Error('The query failed part-way, and did not fail again when repeated.');
     }
-    return readResult(result, chunks(), tileBytes);
+    return readResult(result, chunks(), this.#tileBytes);
   }
 
   async #prepare({ sql, params }: Query, slides: SlideSnapshot): Promise<DuckDBPreparedStatement> {
@@ -106,6 +113,7 @@ export class Session {
     this.#statement?.destroySync();
     this.#statement = undefined;
     storage.backend.remote?.copies.letGo();
+    this.#callbacks.failure = undefined;
     tileBytes.reset();
     this.#arrayScans.reset();
     const root = await parseSelect(connection, sql);
@@ -121,6 +129,7 @@ export class Session {
         params,
         tissueMasks: this.#tissueMasks,
         tileBytes,
+        indexFiles: this.indexFiles,
         arrayScans: this.#arrayScans,
         lateBytes,
       },
@@ -146,7 +155,7 @@ export class Session {
   async #explain(error: unknown, slides: SlideSnapshot): Promise<TilehouseError> {
     if (error instanceof LimitError || error instanceof QueryError) return error;
     if (await slides.isStale()) return slideChanged();
-    const cause = this.#tileBytes.failure ?? this.#arrayScans.failure ?? error;
+    const cause = this.#callbacks.failure ?? error;
     if (cause instanceof TilehouseError) return cause;
     const message = messageOf(cause)
       .replace(/^Failed to extract statements: /, '')

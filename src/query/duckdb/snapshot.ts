@@ -14,28 +14,41 @@ import { findSlide, findSlideIgnoringCase, listSlides } from '../../slides/looku
 
 /** The slides, and what is attached to them, as one query sees them: each is looked up once, so all its tables agree. */
 export class SlideSnapshot {
+  /** By `fileNameOf` their ids. */
   readonly #seen = new Map<string, SlideManifest | undefined>();
   readonly #otherGenerations = new Map<string, string>();
-  #listed = false;
+  readonly #cacheFiles: string[] = [];
+  #all: SlideManifest[] | undefined;
+  #isAllSeen = false;
 
   constructor(private readonly storage: Storage) {}
 
+  /** Ordered by id. */
   async all(): Promise<SlideManifest[]> {
-    for (const slide of this.#listed ? [] : await listSlides(this.storage)) {
-      if (!this.#seen.has(fileNameOf(slide.id))) this.#seen.set(fileNameOf(slide.id), slide);
-    }
-    this.#listed = true;
-    return [...this.#seen.values()]
+    if (this.#all) return this.#all;
+    this.#all = await listSlides(this.storage);
+    if (this.#seen.size === 0) return this.#all;
+    this.#seeAll(this.#all);
+    return (this.#all = [...this.#seen.values()]
       .filter((slide) => slide !== undefined)
-      .sort((a, b) => (a.id < b.id ? -1 : 1));
+      .sort((a, b) => (a.id < b.id ? -1 : 1)));
   }
 
   /** Letter case is ignored. */
   async find(id: string): Promise<SlideManifest | undefined> {
     const name = fileNameOf(id);
-    if (!this.#listed && !this.#seen.has(name))
-      this.#seen.set(name, await findSlideIgnoringCase(this.storage, id));
+    if (this.#all) this.#seeAll(this.#all);
+    else if (!this.#seen.has(name)) this.#seen.set(name, await findSlideIgnoringCase(this.storage, id));
     return this.#seen.get(name);
+  }
+
+  /** Put off until it is needed, since it would show in a short query over thousands of slides. */
+  #seeAll(slides: SlideManifest[]): void {
+    for (const slide of this.#isAllSeen ? [] : slides) {
+      const name = fileNameOf(slide.id);
+      if (!this.#seen.has(name)) this.#seen.set(name, slide);
+    }
+    this.#isAllSeen = true;
   }
 
   /** The slides with exactly these ids; without ids, all. */
@@ -67,9 +80,15 @@ export class SlideSnapshot {
     this.#otherGenerations.set(manifestKey, generation);
   }
 
+  /** Notes a file in the cache, which anyone may remove. */
+  dependOnFile(key: string): void {
+    this.#cacheFiles.push(key);
+  }
+
   /** Whether any item that the query saw has since been replaced or removed. */
   async isStale(): Promise<boolean> {
-    for (const slide of this.#seen.values()) {
+    for (const key of this.#cacheFiles) if (!(await this.storage.backend.version(key))) return true;
+    for (const slide of this.#all ?? this.#seen.values()) {
       if (slide && (await findSlide(this.storage, slide.id))?.generation !== slide.generation) return true;
     }
     for (const [key, generation] of this.#otherGenerations) {

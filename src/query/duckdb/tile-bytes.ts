@@ -10,7 +10,6 @@ import {
   INTEGER,
   VARCHAR,
 } from '@duckdb/node-api';
-import { messageOf } from '../../../storage/errors.js';
 import { filesWithRole } from '../../../storage/manifest.js';
 import type { Storage } from '../../../storage/storage.js';
 import { TILES_ROLE } from '../../../storage/tiles/columns.js';
@@ -18,36 +17,32 @@ import { type Locator, readTile, readTiles, readTileSync } from '../../../storag
 import { IMAGES_ROLE, type ImageSetManifest } from '../../images/details.js';
 import { readConvertedTiles } from '../../slides/converted-tiles.js';
 import type { SlideManifest } from '../../slides/details.js';
+import type { Callbacks } from './callbacks.js';
 
 /** A field name that no query can guess, so that no struct of a user's passes for a locator. */
 const LOCATOR_FIELD = `slide_${randomBytes(8).toString('hex')}`;
 
 /** The two ways in which a view over index files can offer `tileBytes`. */
 export class TileBytes {
-  /** The first failure of a read that DuckDB asked for; DuckDB passes on only its text. */
-  failure: unknown;
-  readonly #slides = new Map<string, { manifest?: SlideManifest; partKeys: string[] }>();
+  readonly #slides = new Map<string, { manifest?: SlideManifest; partKeys?: string[] }>();
 
   constructor(
     connection: DuckDBConnection,
     private readonly storage: Storage,
+    callbacks: Callbacks,
   ) {
     connection.registerScalarFunction(
       DuckDBScalarFunction.create({
         name: 'tilehouse_read',
         parameterTypes: [VARCHAR, INTEGER, BIGINT, INTEGER, BIGINT],
         returnType: BLOB,
-        mainFunction: (info, input, output) => {
-          try {
+        mainFunction: (info, input, output) =>
+          callbacks.run(info, () => {
             input.visitRows((fields, row) =>
               output.setItem(row, blobValue(readTileSync(this.storage.backend, this.locator(fields)))),
             );
             output.flush();
-          } catch (error) {
-            this.failure ??= error;
-            info.setError(messageOf(error));
-          }
-        },
+          }),
       }),
     );
   }
@@ -65,13 +60,11 @@ export class TileBytes {
 
   /** Forgets the last query's slides. */
   reset(): void {
-    this.failure = undefined;
     this.#slides.clear();
   }
 
   addSlide(manifest: SlideManifest): void {
-    const partKeys = filesWithRole(manifest, TILES_ROLE).map((file) => file.key);
-    this.#slides.set(manifest.id, { manifest, partKeys });
+    this.#slides.set(manifest.id, { manifest });
   }
 
   /** Slides and image sets share one namespace. */
@@ -102,7 +95,9 @@ export class TileBytes {
   }
 
   locator([fileID, part, offset, length, checksum]: readonly unknown[]): Locator {
-    const key = this.#slides.get(fileID as string)!.partKeys[part as number]!;
+    const slide = this.#slides.get(fileID as string)!;
+    slide.partKeys ??= filesWithRole(slide.manifest!, TILES_ROLE).map((file) => file.key);
+    const key = slide.partKeys[part as number]!;
     return { key, offset: Number(offset), length: Number(length), checksum: Number(checksum) };
   }
 }

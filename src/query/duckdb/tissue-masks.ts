@@ -1,9 +1,9 @@
 import { DOUBLE, type DuckDBConnection, DuckDBScalarFunction, INTEGER } from '@duckdb/node-api';
 import { type TissueMask, tissueShare } from '../../../indexer/tissue-mask.js';
 import type { Backend } from '../../../storage/backend.js';
-import { messageOf } from '../../../storage/errors.js';
 import type { SlideManifest } from '../../slides/details.js';
 import { readMaskSync } from '../../slides/tissue.js';
+import type { Callbacks } from './callbacks.js';
 
 /** Gives DuckDB `tilehouse_tissue(slide, x, y, width, height)`, where `slide` is a place in `slides`. */
 export class TissueMasks {
@@ -14,14 +14,15 @@ export class TissueMasks {
   constructor(
     connection: DuckDBConnection,
     private readonly backend: Backend,
+    callbacks: Callbacks,
   ) {
     connection.registerScalarFunction(
       DuckDBScalarFunction.create({
         name: 'tilehouse_tissue',
         parameterTypes: [INTEGER, DOUBLE, DOUBLE, DOUBLE, DOUBLE],
         returnType: DOUBLE,
-        mainFunction: (info, input, output) => {
-          try {
+        mainFunction: (info, input, output) =>
+          callbacks.run(info, () => {
             const columns = [0, 1, 2, 3, 4].map((column) => input.getColumnVector(column));
             const at = (column: number, row: number): number => columns[column]!.getItem(row) as number;
             for (let row = 0, rows = input.rowCount; row < rows; row++) {
@@ -30,10 +31,7 @@ export class TissueMasks {
               output.setItem(row, tissueShare(this.#maskOf(slide), slide.details.levels[0]!, area));
             }
             output.flush();
-          } catch (error) {
-            info.setError(messageOf(error));
-          }
-        },
+          }),
       }),
     );
   }

@@ -17,7 +17,7 @@ import { QueryError } from '../../../storage/errors.js';
 import type { Value, ValueType } from '../result.js';
 
 /** How values of one DuckDB type appear in a result. */
-export interface Conversion {
+interface Conversion {
   type: ValueType;
   convert(value: DuckDBValue): Value;
 }

@@ -29,7 +29,7 @@ interface FileTree {
 type Source = { columns: Columns; trees: FileTree[] } | { arrow: string };
 
 /** What python/tilehouse/spark/views.py makes a view of: `select` over the sources, or else the only one. */
-export interface SparkTable {
+interface SparkTable {
   name: string;
   sources: Record<string, Source>;
   select?: string;

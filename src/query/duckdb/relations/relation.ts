@@ -2,6 +2,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Storage } from '../../../../storage/storage.js';
 import type { SqlParameters } from '../../result.js';
 import type { ArrayScans } from '../array-scans.js';
+import type { IndexFiles } from '../index-files.js';
 import type { TableReference } from '../references.js';
 import type { SlideSnapshot } from '../snapshot.js';
 import type { Node } from '../syntax.js';
@@ -17,6 +18,7 @@ export interface RelationContext {
   params: SqlParameters;
   tissueMasks: TissueMasks;
   tileBytes: TileBytes;
+  indexFiles: IndexFiles;
   arrayScans: ArrayScans;
   /** Whether `tileBytes` may be a locator. */
   lateBytes: boolean;

@@ -1,8 +1,9 @@
 import { QueryError } from '../../../../storage/errors.js';
-import { filesWithRole } from '../../../../storage/manifest.js';
-import { INDEX_COLUMNS, INDEX_ROLE } from '../../../../storage/tiles/columns.js';
+import type { StoredFile } from '../../../../storage/manifest.js';
+import { INDEX_COLUMNS } from '../../../../storage/tiles/columns.js';
 import type { SlideManifest } from '../../../slides/details.js';
 import { RESULT_TYPES, TILE_COLUMN_TYPES } from '../../tile-result.js';
+import { indexOf } from '../index-files.js';
 import { slidesWantedBy } from '../pruning.js';
 import { readParquet } from '../stored-files.js';
 import { didYouMean } from '../suggest.js';
@@ -15,8 +16,16 @@ const EMPTY_INDEX = `(SELECT ${INDEX_COLUMNS.map(
   ({ name, type }) => `NULL::${RESULT_TYPES[type].sqlType} AS ${quoteName(name)}`,
 ).join(', ')} WHERE false)`;
 
-export const defineTiles: DefineRelation = async (context, references) =>
-  createView(context, 'tiles', await context.slides.among(slidesWantedBy(references, context.params)));
+export const defineTiles: DefineRelation = async (context, references) => {
+  const ids = slidesWantedBy(references, context.params);
+  const slides = await context.slides.among(ids);
+  await createView(
+    context,
+    'tiles',
+    slides,
+    ids ? undefined : await context.indexFiles.ofAll(context.slides),
+  );
+};
 
 export const defineSlideTables: DefineRelation = async (context, references) => {
   for (const { name } of references) {
@@ -31,9 +40,13 @@ export const defineSlideTables: DefineRelation = async (context, references) => 
   }
 };
 
-async function createView(context: RelationContext, name: string, slides: SlideManifest[]): Promise<void> {
+async function createView(
+  context: RelationContext,
+  name: string,
+  slides: SlideManifest[],
+  indexes: StoredFile[] = slides.map(indexOf),
+): Promise<void> {
   for (const slide of slides) context.tileBytes.addSlide(slide);
-  const indexes = slides.map((slide) => filesWithRole(slide, INDEX_ROLE)[0]!);
   const columns = [...TILE_COLUMN_TYPES.keys()].map((column) =>
     column === 'tileBytes' ? `${TileBytes.expression(context.lateBytes)} AS ${column}` : column,
   );
