@@ -105,7 +105,7 @@ export const jobRoutes = [
   route({
     method: 'GET',
     path: '/v1/jobs/{id}',
-    name: 'getJob',
+    name: 'describeJob',
     summary: 'One job.',
     responses: { 200: JOB },
     answer: async ({ request, response, params: { id } }) =>

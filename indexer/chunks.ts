@@ -62,7 +62,7 @@ export function* chunksCovering(box: Box, shape: Triple, chunkShape: Triple): Ge
 }
 
 /** The values of a box, with x running fastest. */
-export interface BoxBytes extends Box {
+interface BoxBytes extends Box {
   bytes: Uint8Array;
 }
 

@@ -38,7 +38,7 @@ export const scratchFolder = (generation: string): string => `scratch/${generati
 export const lockNameOf = (manifestKey: string): string =>
   createHash('sha256').update(manifestKey).digest('hex').slice(0, 32);
 
-export const intentKeyOf = (lockName: string): string => `${INTENTS_FOLDER}/${lockName}.json`;
+const intentKeyOf = (lockName: string): string => `${INTENTS_FOLDER}/${lockName}.json`;
 
 export const pauseForLock = (backend: Backend, signal?: AbortSignal): Promise<void> =>
   sleep((backend.remote ? 5 : 1) * (20 + Math.random() * 60), undefined, { signal });

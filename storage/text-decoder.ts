@@ -29,7 +29,7 @@ export function encodingOf(bytes: Uint8Array): string {
 }
 
 /** Takes one piece after another, and then nothing, to end. */
-export type Decode = (bytes?: Uint8Array) => string;
+type Decode = (bytes?: Uint8Array) => string;
 
 function utf32Decoder(littleEndian: boolean): Decode {
   let rest = Buffer.alloc(0);

@@ -28,7 +28,7 @@ export interface VerifyReport {
 }
 
 /** What those who know the kinds of item add to a verification. */
-export interface Examiner {
+interface Examiner {
   onProgress(doneBytes: number, totalBytes: number): void;
   /** Rebuilds what it can of an item's faulty files, and gives those that are now sound. */
   mend?(manifestKey: string, manifest: Manifest, faulty: StoredFile[]): Promise<StoredFile[]>;

@@ -1,7 +1,7 @@
 import { Observable } from './observable.js';
 
 /** An address such as `#/slides/a.svs?x=1`. */
-export interface Route {
+interface Route {
   /** Decoded segments: `['slides', 'a.svs']`. */
   path: string[];
   query: URLSearchParams;

@@ -1,6 +1,6 @@
 import { Observable } from './observable.js';
 
-export type Theme = 'light' | 'dark';
+type Theme = 'light' | 'dark';
 
 /** public/theme.js reads it before the first paint. */
 const STORAGE_KEY = 'tilehouse.theme';

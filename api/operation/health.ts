@@ -7,7 +7,7 @@ const ANSWER_MS = 5000;
 const DAMAGE_SHOWN_MS = 600_000;
 
 /** The texts name no path and no slide, since anyone may ask. */
-export type Condition = { status: 'ok' } | { status: 'degraded' | 'sick'; detail: string };
+type Condition = { status: 'ok' } | { status: 'degraded' | 'sick'; detail: string };
 
 const sick = (cause: string): Condition => ({ status: 'sick', detail: `${cause} See the server's log.` });
 

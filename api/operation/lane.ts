@@ -6,7 +6,7 @@ interface Waiter {
   enter(): void;
 }
 
-export const MAX_WAITING = 1024;
+const MAX_WAITING = 1024;
 
 /** Admits requests in order, up to a total weight. Others wait, but only so many, and only so long. */
 export class Lane {

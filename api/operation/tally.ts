@@ -15,7 +15,7 @@ export class Durations {
   }
 }
 
-export class RouteTally {
+class RouteTally {
   readonly statuses = new Map<number, number>();
   readonly durations = new Durations();
   sentBytes = 0;

@@ -30,7 +30,7 @@ export function randomNumbers(key: string): () => number {
 }
 
 /** Fisher and Yates's shuffle, in place. */
-export function shuffled<T>(items: T[], random: () => number): T[] {
+function shuffled<T>(items: T[], random: () => number): T[] {
   for (let last = items.length - 1; last > 0; last--) {
     const other = Math.floor(random() * (last + 1));
     [items[last], items[other]] = [items[other]!, items[last]!];

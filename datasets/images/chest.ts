@@ -6,7 +6,7 @@ import type { Random } from '../random.js';
 const SIDE = 384;
 const REACH = 1.3;
 
-export interface Chest {
+interface Chest {
   density: Float32Array;
   /** 1 within the lungs, and 0 outside. */
   lungs: Float32Array;

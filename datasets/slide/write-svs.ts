@@ -10,7 +10,7 @@ const TILE_SIZE = 256;
 const QUALITY = 85;
 const LEVEL_STEP = 4;
 
-export interface Optics {
+interface Optics {
   magnification: number;
   micronsPerPixel: number;
 }

@@ -1,7 +1,7 @@
 import { Random } from '../random.js';
 
 /** Lengths are in halves of the volume's side, from its middle, with y up. Densities add where ellipsoids overlap. */
-export interface Ellipsoid {
+interface Ellipsoid {
   density: number;
   centre: [x: number, y: number, z: number];
   radii: [x: number, y: number, z: number];

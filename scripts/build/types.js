@@ -12,6 +12,37 @@ function entryPoints() {
   );
 }
 
+function nameFor(type) {
+  const name = type?.typeName?.text ?? 'Options';
+  return /Options|Abortable|Omit|Pick|Partial|Function/.test(name)
+    ? 'options'
+    : name[0].toLowerCase() + name.slice(1);
+}
+
+/** A destructured parameter would name fields that are marked `@internal`, and so are left out of their types. */
+const withPlainParameters = (ts) => (context) => {
+  const visit = (node) => {
+    const taken = new Set(node.parameters?.map(({ name }) => name.text));
+    const visitChild = (child) => {
+      if (!ts.isParameter(child) || !ts.isObjectBindingPattern(child.name)) return visit(child);
+      const { modifiers, dotDotDotToken, questionToken, type } = child;
+      let name = nameFor(type);
+      while (taken.has(name)) name += '_';
+      taken.add(name);
+      return ts.factory.updateParameterDeclaration(
+        child,
+        modifiers,
+        dotDotDotToken,
+        name,
+        questionToken,
+        type,
+      );
+    };
+    return ts.visitEachChild(node, visitChild, context);
+  };
+  return (file) => ts.visitNode(file, visit);
+};
+
 export const typesStep = {
   name: 'types',
   inputs: () => ['package.json', 'tsconfig.json', ...sourceFiles()],
@@ -28,13 +59,15 @@ export const typesStep = {
       host,
     );
     for (const path of wanted) {
-      const { diagnostics } = program.emit(program.getSourceFile(path), (target, text) => {
+      const write = (target, text) => {
         writeOutput(target, text);
         for (const { fileName } of ts.preProcessFile(text).importedFiles) {
           if (fileName.startsWith('.'))
             wanted.add(posix.join(posix.dirname(path), fileName.replace(/js$/, 'ts')));
         }
-      });
+      };
+      const transformers = { afterDeclarations: [withPlainParameters(ts)] };
+      const { diagnostics } = program.emit(program.getSourceFile(path), write, undefined, true, transformers);
       if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, host));
     }
   },

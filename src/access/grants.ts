@@ -30,7 +30,7 @@ const grantsFile = z.object({ everHadTokens: z.boolean(), grants: z.array(grant)
 
 /** What a secret entitles its holder to. */
 export type Grant = z.infer<typeof grant>;
-export type GrantsFile = z.infer<typeof grantsFile>;
+type GrantsFile = z.infer<typeof grantsFile>;
 
 /** Secrets are 256 random bits, which no search can find, so a slow or salted hash would add nothing. */
 export const hashOf = (secret: string): string => createHash('sha256').update(secret).digest('hex');

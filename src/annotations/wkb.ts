@@ -41,7 +41,7 @@ export function writeWkb(view: DataView, at: number, { kind, parts }: Shape): nu
 }
 
 /** Gives room for this many coordinates. */
-export type AllocateRing = (length: number) => Ring;
+type AllocateRing = (length: number) => Ring;
 
 /** Cuts rings from large blocks, which costs far less than a buffer for each. */
 export function ringPool(): AllocateRing {

@@ -12,7 +12,7 @@ import { checkMaster, type SparkOptions, sparkSettings } from './settings.js';
 import { sparkRanks } from './spark-ranks.js';
 
 /** What python/tilehouse/spark/worker.py says of an attempt that Spark is not to repeat. */
-export interface Verdict {
+interface Verdict {
   /** How the worker ended, if it did. */
   crash?: string;
   /** Why no worker could be started. */
@@ -84,7 +84,7 @@ export async function sparkTaskRunner(spark: string | SparkOptions): Promise<Tas
   };
 }
 
-export const errorOf = ({ crash, error }: Verdict): Error =>
+const errorOf = ({ crash, error }: Verdict): Error =>
   crash === undefined
     ? new ClusterError(error ?? 'Spark ended a task that had not finished. Run the command again.')
     : new WorkerCrash(crash);

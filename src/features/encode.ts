@@ -10,7 +10,7 @@ import { patchGrid } from './grid.js';
 import { type FeatureBatch, type FeatureSelection, selectShares, Share } from './read.js';
 import { requireSet } from './sets.js';
 
-export interface EncodedSelection extends FeatureSelection {
+interface EncodedSelection extends FeatureSelection {
   /** False for positions alone, which as .npy are an N × 4 array of x, y, width and height. */
   vectors?: boolean | undefined;
 }

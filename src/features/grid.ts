@@ -6,7 +6,7 @@ import type { SlideManifest } from '../slides/details.js';
 /** Orders the rows of a slide that isn't stored. */
 const ASSUMED_CELL = { cellWidth: 256, cellHeight: 256 };
 
-export interface PatchGrid {
+interface PatchGrid {
   cell: CellSize;
   /** The level-0 tile under the patch's centre; 0 if that is off the grid, or the slide isn't stored. */
   tileIndexOf: (patch: Rect) => number;

@@ -9,7 +9,7 @@ const DIMENSION_BYTES = 20;
 const MAX_DIRECTORY_BYTES = 2 ** 28;
 
 /** What the subblock directory of a Zeiss CZI file lists. */
-export interface CziContents {
+interface CziContents {
   pixelTypes: Set<number>;
   compressions: Set<number>;
   /** For each dimension, such as C, Z or T, the coordinates that occur. */

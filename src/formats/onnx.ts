@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { PbfReader } from 'pbf';
 import { codeOf, InputError, messageOf } from '../../storage/errors.js';
 
-export interface OnnxFile {
+interface OnnxFile {
   metadata: Map<string, string>;
   /** Of the file, followed by those that hold its weights. */
   sha256: string;

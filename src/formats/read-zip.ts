@@ -90,7 +90,7 @@ export async function readZipEntry(file: InputFile, entry: ZipEntry): Promise<Bu
   const { name, method } = entry;
   if (entry.encrypted || (method !== STORED && method !== DEFLATED)) {
     const cause = entry.encrypted ? 'has a password' : `is compressed by method ${method}`;
-    throw new InputError(`${name} ${cause}. Unpack the archive, and import the folder.`);
+    throw new InputError(`${name} in ${file.name} ${cause}. Unpack the archive, and import the folder.`);
   }
   const packed = await file.read(await zipDataOffset(file, entry), entry.packedBytes, name);
   const damaged = (cause?: unknown): InputError =>

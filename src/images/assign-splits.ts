@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { type Split, SPLITS } from './details.js';
 import { groupBy } from './leaks.js';
 
-export interface Splittable {
+interface Splittable {
   /** Orders the draw, with the seed. Distinct. */
   path: string;
   label: string | null;

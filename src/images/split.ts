@@ -47,7 +47,7 @@ const DEFAULT_SEED = 42;
 const DEFAULT_SHARE = 0.15;
 
 /** Throws UsageError if the options are at odds. */
-export function sharesOf(options: SplitOptions): Record<Split, number> {
+function sharesOf(options: SplitOptions): Record<Split, number> {
   const { from, seed, keepTest } = options;
   if (from !== undefined && (keepTest || (seed ?? options.validation ?? options.test) !== undefined))
     throw new UsageError(

@@ -75,14 +75,3 @@ export function checkRange({ id, count }: MatrixSource, from: number, to: number
     `"${id}" has no matrices from ${from} to ${to}. Give whole numbers with 0 ≤ from ≤ to ≤ ${count}; matrix "to" itself is left out.`,
   );
 }
-
-/** The packed bits of a stored set's matrices [from, to), laid out as by `packBits`. */
-export async function readBits(
-  backend: Backend,
-  source: MatrixSource,
-  from: number,
-  to: number,
-): Promise<Uint8Array> {
-  checkRange(source, from, to);
-  return packBits(source, (await readKeys(backend, source)).subarray(from, to), from);
-}

@@ -6,7 +6,7 @@ import { matrixBytesOf } from './details.js';
 import type { OpenRange } from './lookup.js';
 
 export const BITS_FORMATS = ['raw', 'npy'] as const;
-export type BitsFormat = (typeof BITS_FORMATS)[number];
+type BitsFormat = (typeof BITS_FORMATS)[number];
 
 /** A part takes about a millisecond to make, so that a server goes on answering others. */
 const PART = { bytes: 2 ** 21, matrices: 4096 };

@@ -40,7 +40,7 @@ export interface FitOptions extends LabelOptions {
   onProgress?: ((share: number, step: string) => void) | undefined;
 }
 
-export interface Problem {
+interface Problem {
   name: string;
   featureSet: string;
   imageSet: { id: string; generation: string } | null;

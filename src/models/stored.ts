@@ -41,7 +41,7 @@ export const listModels = async (storage: Storage): Promise<ModelManifest[]> =>
   (await storage.catalog.list(FOLDER)) as ModelManifest[];
 
 /** The model that has this name, or one that differs from it only in letter case. */
-export async function findModel(storage: Storage, name: string): Promise<ModelManifest | undefined> {
+async function findModel(storage: Storage, name: string): Promise<ModelManifest | undefined> {
   if (problemWithId(name)) return undefined;
   return (await storage.catalog.get(modelKey(name))) as ModelManifest | undefined;
 }

@@ -94,7 +94,7 @@ export class Reconstructions {
 }
 
 /** Throws UsageError unless the selection lies inside the array and holds something. */
-export function selectedBox(
+function selectedBox(
   { shape }: StoredArray,
   { start = [], end = [] }: ArraySelection,
 ): { start: number[]; end: number[] } {

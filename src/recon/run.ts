@@ -73,7 +73,7 @@ export async function runReconstruction(
   });
 }
 
-export interface Recipe {
+interface Recipe {
   modality: string;
   /** Already checked. */
   options: Record<string, unknown>;

@@ -9,7 +9,7 @@ import { namesFile } from './options.js';
 const MAX_NUMBERS = 2 ** 20;
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
-export interface Series extends List {
+interface Series extends List {
   /** The path, if they came from a file. */
   file?: string;
 }

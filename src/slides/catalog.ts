@@ -14,7 +14,7 @@ const COLUMNS = [
   'ingestedAt',
 ] as const;
 
-export type SlideCatalog = { [Column in (typeof COLUMNS)[number]]: SlideInfo[Column][] };
+type SlideCatalog = { [Column in (typeof COLUMNS)[number]]: SlideInfo[Column][] };
 
 /** What a list of slides needs to show, sort and filter them, column by column and ordered by id. */
 export async function slideCatalog(storage: Storage): Promise<SlideCatalog> {

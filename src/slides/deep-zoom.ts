@@ -21,7 +21,7 @@ import { readScaled } from './pixels.js';
 import { type StoredSlide, tiledLevel } from './stored-slide.js';
 
 /** A slide as DeepZoom sees it: a level for every power of two, in square tiles with no overlap. */
-export interface DeepZoomLayout extends Size {
+interface DeepZoomLayout extends Size {
   tileSize: number;
   codec: Codec;
   /** The DeepZoom number of full resolution. Its level 0 is one pixel. */

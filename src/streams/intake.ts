@@ -72,7 +72,7 @@ export async function factsOf(
   return streamedModalities[modality].factsOf(heard, options);
 }
 
-export interface Committed extends Received {
+interface Committed extends Received {
   /** For each parcel, what was wrong with its messages. */
   faults: string[][];
   /** What was wrong with images that earlier parcels brought. */

@@ -8,7 +8,7 @@ import { decodeMessages } from './message.js';
 import type { Stream } from './stream.js';
 import type { Source } from './take.js';
 
-export interface KafkaSettings {
+interface KafkaSettings {
   brokers: string;
   topics: string[];
   /** The store's. Two stores that take one scan must not share its partitions out between them. */

@@ -11,7 +11,7 @@ import { encodeMessage, type Message } from './message.js';
 import { streamedModalities, type StreamedName } from './modalities/index.js';
 import type { Sink } from './sinks.js';
 
-export interface ReplaySettings {
+interface ReplaySettings {
   modality: StreamedName;
   inputs: string[];
   /** Those of the modality that say how to read the inputs. */
@@ -27,7 +27,7 @@ export interface ReplaySettings {
   onWarning?: ((message: string) => void) | undefined;
 }
 
-export interface Replayed {
+interface Replayed {
   frames: number;
   /** From the first frame to the last. */
   seconds: number;

@@ -11,7 +11,7 @@ export interface StreamSettings extends RefineSettings {
   /** The scan is whole at this many frames, without an `end` message. */
   frames?: number | undefined;
   /** How long to wait, after `end`, for each frame that is still missing. */
-  graceMs?: number | undefined;
+  lateMs?: number | undefined;
   onStatus?: ((status: StreamStatus) => void) | undefined;
 }
 
@@ -23,7 +23,7 @@ export interface StreamStatus extends Counts {
   error: number | null;
 }
 
-const GRACE_MS = 30_000;
+const LATE_MS = 30_000;
 /** A whole scan still waits this long, since a flat field or a probe may be behind in another partition. */
 const SETTLE_MS = 1000;
 /** The page asks no more often. */
@@ -124,13 +124,13 @@ export class Stream {
   #isOver(): boolean {
     if (this.#isCutOff) return false;
     const { framesStored, framesExpected } = this.status;
-    const { frames, graceMs = GRACE_MS } = this.settings;
+    const { frames, lateMs = LATE_MS } = this.settings;
     const quietMs = performance.now() - this.#newsAtMs;
     // A commit under way may bring news, but other scans' messages could keep commits going for ever.
-    const isQuiet = (ms: number): boolean => quietMs > ms + (this.#committing ? GRACE_MS : 0);
+    const isQuiet = (ms: number): boolean => quietMs > ms + (this.#committing ? LATE_MS : 0);
     const isWhole = framesExpected !== null && framesStored >= framesExpected;
     if (isWhole) return (this.ledger.ended || frames !== undefined) && isQuiet(SETTLE_MS);
-    return this.ledger.ended && isQuiet(graceMs);
+    return this.ledger.ended && isQuiet(lateMs);
   }
 
   async #commitWaiting(): Promise<void> {

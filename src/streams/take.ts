@@ -23,7 +23,7 @@ import { Stream, type StreamSettings } from './stream.js';
 /** Starts to push messages to the stream, and gives the function that stops it. */
 export type Source = (stream: Stream, signal: AbortSignal) => Promise<() => Promise<void>>;
 
-export interface TakeSettings extends StreamSettings {
+interface TakeSettings extends StreamSettings {
   sources: Source[];
   /** Forget what is stored under the id, finished or not. */
   replace?: boolean | undefined;

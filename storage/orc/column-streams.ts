@@ -8,7 +8,7 @@ export const ROW_INDEX_STRIDE = 64;
 
 export const STREAM_KINDS = { data: 1, length: 2, rowIndex: 6 };
 
-export interface Stream {
+interface Stream {
   kind: number;
   pieces: readonly Uint8Array[];
 }
@@ -20,7 +20,7 @@ export interface RowIndexEntry {
 }
 
 /** One column of one stripe, in the DIRECT encoding. There are no nulls, and so no PRESENT stream. */
-export interface EncodedColumn {
+interface EncodedColumn {
   streams: Stream[];
   entries: RowIndexEntry[];
 }

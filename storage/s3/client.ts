@@ -1,9 +1,10 @@
 import { StoreError } from '../errors.js';
 import { type HttpAnswer, HttpClient, type HttpRequest } from '../remote/http.js';
 import { TransientError } from '../remote/retry.js';
+import type { XmlElement } from '../xml.js';
 import { type BucketAddress, type Credentials, findBucket, findCredentials } from './settings.js';
 import { canonicalQuery, escapePart, signedHeaders } from './signature.js';
-import { parseXml, textOf, type XmlElement } from './xml.js';
+import { parseXml, textOf } from './xml.js';
 
 /** The credentials file is read again this often, so that a server outlives temporary keys. */
 const CREDENTIALS_MS = 10_000;
@@ -48,7 +49,7 @@ export class S3Client {
       // The answer to a HEAD has no body to give the cause.
       await this.send({ ...request, method: 'GET', headers: { range: 'bytes=0-0' } });
     }
-    const error = await parseXml(answer.body);
+    const error = parseXml(answer.body);
     const refusal = textOf(error, 'Code');
     if (request.allowed?.includes(refusal)) return { ...answer, refusal };
     throw this.failure(request, answer, error);
@@ -57,7 +58,7 @@ export class S3Client {
   /** For calls that answer with a document, which may be an error even with status 200. */
   async document(request: S3Request, rootName: RegExp): Promise<XmlElement> {
     const answer = await this.send(request);
-    const root = await parseXml(answer.body);
+    const root = parseXml(answer.body);
     if (root && rootName.test(root.name)) return root;
     throw this.failure(request, answer, root);
   }

@@ -3,9 +3,10 @@ import type { FileSink } from '../backend.js';
 import { UsageError } from '../errors.js';
 import type { ObjectEntry, ObjectStore, StoredObject } from '../remote/object-store.js';
 import { withRetries } from '../remote/retry.js';
+import { elementsAt, type XmlElement } from '../xml.js';
 import { S3Client, S3Error, type S3Request, unquoted } from './client.js';
 import { Upload } from './upload.js';
-import { childrenOf, textElement, textOf, type XmlElement } from './xml.js';
+import { textElement, textOf } from './xml.js';
 
 const KEYS_PER_DELETE = 1000;
 
@@ -70,7 +71,7 @@ export class S3ObjectStore implements ObjectStore {
         this.#client.document({ method: 'GET', query }, /^ListBucketResult$/);
       // A long listing would seldom end if each failure began it again.
       const page = await (query['continuation-token'] ? withRetries(ask) : ask());
-      for (const object of childrenOf(page, 'Contents')) {
+      for (const object of elementsAt(page, 'Contents')) {
         const key = textOf(object, 'Key').slice(this.#prefix.length);
         // Consoles and Hadoop leave such keys to stand for folders.
         if (key.endsWith('/')) continue;
@@ -119,7 +120,7 @@ export class S3ObjectStore implements ObjectStore {
       const headers = { 'content-md5': createHash('md5').update(body).digest('base64') };
       const request = { method: 'POST', query: { delete: '' }, headers, body: [body] };
       const result = await this.#client.document(request, /^DeleteResult$/);
-      const error = childrenOf(result, 'Error').find((each) => textOf(each, 'Code') !== 'NoSuchKey');
+      const error = elementsAt(result, 'Error').find((each) => textOf(each, 'Code') !== 'NoSuchKey');
       if (error)
         throw this.#client.failure(
           { method: 'DELETE', key: textOf(error, 'Key') },
@@ -135,7 +136,7 @@ export class S3ObjectStore implements ObjectStore {
     try {
       for (;;) {
         const page = await this.#client.document({ method: 'GET', query }, /^ListMultipartUploadsResult$/);
-        for (const upload of childrenOf(page, 'Upload')) {
+        for (const upload of elementsAt(page, 'Upload')) {
           const [key, uploadId] = [textOf(upload, 'Key'), textOf(upload, 'UploadId')];
           if (key.includes(generation))
             await this.#client.send({

@@ -163,7 +163,7 @@ test('info.json is JSON-LD unless plain JSON is preferred', async () => {
     ['application/ld+json;q=0.5, application/json', 'application/json'],
   ]) {
     const { headers } = await get('waves/info.json', { headers: { Accept } });
-    expect([headers.get('Content-Type'), headers.get('Vary')]).toEqual([expected, 'Origin, Accept']);
+    expect([headers.get('Content-Type'), headers.get('Vary')]).toEqual([expected, 'Accept']);
   }
 });
 

@@ -61,7 +61,7 @@ test('a job is started, followed by server-sent events, and forgotten', async ()
 test.each([
   [{ kind: 'verify' }, 415, /application\/json/, 'text/plain'],
   [{ kind: 'verify' }, 415, /application\/json/, 'application/x-www-form-urlencoded'],
-  [{ kind: 'constructor' }, 400, /kind must be one of extract, index, verify, convert/],
+  [{ kind: 'constructor' }, 400, /kind must be one of ingest, .*extract, index, .*verify, convert/],
   [[], 400, /must be an object/],
   [{ kind: 'ingest' }, 400, /PUT/],
   [{ kind: 'ingest', params: { path: 'a.svs' } }, 400, /--import-dir/],

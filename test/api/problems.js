@@ -11,5 +11,6 @@ export async function expectProblem(response, status, detail) {
     title: expect.any(String),
     status,
     detail: expect.stringMatching(detail),
+    ...(status === 500 && { requestId: expect.any(String) }),
   });
 }

@@ -1,7 +1,8 @@
 // Tiles, SQL, search, ingest and removal at once, against two server processes that ask for a token.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { median, seededRandom } from '../../bench/measure.js';
+import { median } from '../../bench/measure.js';
+import { seededRandom } from '../../indexer/seeded-random.js';
 import { isLong, seed } from '../support/length.js';
 import { parseMetrics, residentBytes, startServer } from '../support/monitoring.js';
 import { patchesFrom } from '../support/search.js';

@@ -9,8 +9,8 @@ from importlib import metadata
 import tilehouse
 
 for module in pkgutil.walk_packages(tilehouse.__path__, "tilehouse."):
-    # The driver's modules run where pyspark is.
-    if not module.name.startswith("tilehouse.spark."):
+    # These run where pyspark or torch is.
+    if not module.name.startswith(("tilehouse.spark.", "tilehouse.training.loader")):
         importlib.import_module(module.name)
 
 store = tilehouse.connect("tilehouse-data")

@@ -51,9 +51,9 @@ test("borrowing a folder removes a dead borrower's, and no other", async () => {
 
 test('small files are put in place though others keep clearing up', async () => {
   const { backend } = (await madeStore()).storage;
-  const put = backend.put('state/x', Buffer.from('whole'));
-  while (filesIn(backend, 'state').length === 0) await new Promise(setImmediate);
-  await backend.removeUnfinished('state/x');
+  const put = backend.put('state/own/x', Buffer.from('whole'));
+  while (filesIn(backend, 'state/own').length === 0) await new Promise(setImmediate);
+  await backend.removeUnfinished('state/own/x');
   await put;
-  expect(filesIn(backend, 'state')).toEqual([join(backend.location, 'state', 'x')]);
+  expect(filesIn(backend, 'state/own')).toEqual([join(backend.location, 'state', 'own', 'x')]);
 });

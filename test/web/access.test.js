@@ -61,7 +61,7 @@ test('changes are offered to a write token, and neither to a read token nor by a
     const { page, problems } = await openPage(address);
     if (token) await signIn(page, token);
     await page.getByRole('link', { name: 'other' }).hover();
-    const counts = [await button(page, 'Upload').count(), await button(page, 'Remove other').count()];
+    const counts = [await button(page, 'Add slides').count(), await button(page, 'Remove other').count()];
     await page.getByRole('link', { name: 'Jobs' }).click();
     await heading(page, 'No jobs yet');
     expect(problems).toEqual([]);

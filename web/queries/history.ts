@@ -2,7 +2,7 @@ const KEY = 'tilehouse.queries';
 const MAX_QUERIES = 100;
 const MAX_CHARACTERS = 1_000_000;
 
-export interface PastQuery {
+interface PastQuery {
   sql: string;
   /** Milliseconds since 1970. */
   ranAt: number;

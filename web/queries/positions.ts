@@ -1,7 +1,7 @@
 import type { SqlColumn, SqlRow } from '../../client/index.js';
 
 /** The names, as a result spells them, of the columns that place its rows on slides. */
-export interface PositionColumns {
+interface PositionColumns {
   fileID: string;
   x: string;
   y: string;

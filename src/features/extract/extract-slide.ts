@@ -14,7 +14,7 @@ import type { FeatureBatch } from '../read.js';
 import { findShare } from '../sets.js';
 import type { SlideSelection } from './selection.js';
 
-export interface Extraction {
+interface Extraction {
   store: Store;
   set: string;
   scale: PatchScale;

@@ -9,7 +9,7 @@ const IMAGENET = { mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] };
 const ARRAYS = { float32: Float32Array, float64: Float64Array, float16: Uint16Array, uint8: Uint8Array };
 
 /** How images become a model's input. */
-export interface ImageInput {
+interface ImageInput {
   name: string;
   type: keyof typeof ARRAYS;
   layout: 'NCHW' | 'NHWC';

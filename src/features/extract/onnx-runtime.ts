@@ -16,7 +16,7 @@ export interface ValueMetadata {
   shape?: readonly (number | string)[];
 }
 
-export interface OnnxSession {
+interface OnnxSession {
   inputMetadata: readonly ValueMetadata[];
   outputMetadata: readonly ValueMetadata[];
   run(feeds: Record<string, Tensor>, outputs: string[]): Promise<Record<string, Tensor>>;

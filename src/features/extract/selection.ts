@@ -32,7 +32,7 @@ export interface SlideSelection {
   list(): Promise<Rect[]>;
 }
 
-export interface Grid extends PatchScale {
+interface Grid extends PatchScale {
   stride: number;
   minTissue: number;
 }

@@ -1,3 +1,4 @@
+import { seededRandom } from '../../../indexer/seeded-random.js';
 import { crc32 } from '../../../storage/checksum.js';
 import { Centres } from './centres.js';
 import { Nearest } from './nearest.js';
@@ -117,9 +118,9 @@ async function eachVector(
 /** Distinct rows in an order that is the same every time, so that the same rows make the same index. */
 function randomRows(total: number, count: number): number[] {
   const rows = Uint32Array.from({ length: total }, (_, row) => row);
-  for (let at = 0, state = 1; at < count; at++) {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    const other = at + Math.floor((state / 2 ** 32) * (total - at));
+  const random = seededRandom();
+  for (let at = 0; at < count; at++) {
+    const other = at + Math.floor(random() * (total - at));
     [rows[at], rows[other]] = [rows[other]!, rows[at]!];
   }
   return [...rows.subarray(0, count)];

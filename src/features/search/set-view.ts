@@ -24,7 +24,7 @@ const RELIST_MS = 2000;
 const MAX_ATTEMPTS = 10;
 
 /** How one metric's index covers a set. */
-export interface Coverage {
+interface Coverage {
   segments: Segment[];
   /** Runs that no segment holds. */
   loose: Run[];

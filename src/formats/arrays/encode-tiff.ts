@@ -16,7 +16,7 @@ const MAX_LONG = 2 ** 32 - 1;
 /** Far more than a page's directory takes. */
 const DIRECTORY_BYTES = 1024;
 
-export interface TiffOptions extends Placing {
+interface TiffOptions extends Placing {
   /** Write BigTIFF even where the file stays under 4 GB. */
   bigTiff?: boolean | undefined;
 }

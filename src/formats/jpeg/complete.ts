@@ -4,7 +4,7 @@ import { type JpegHeader, Marker, readJpegHeader } from './header.js';
 import { checkedJpegLength } from './scan.js';
 
 /** What a container knows about its JPEG tiles that they don't say themselves. */
-export interface JpegContext {
+interface JpegContext {
   /** A JPEG that holds only the tables that the tiles share. */
   tables?: Uint8Array | undefined;
   /** Whether the container says that the samples are RGB rather than YCbCr. */

@@ -8,7 +8,7 @@ import { reconstruct } from './reconstruct.js';
 
 const END_OF_CODESTREAM = Buffer.from('ffd9', 'hex');
 
-export interface Jpeg2000Context {
+interface Jpeg2000Context {
   /** The most that the image may measure. */
   cell: Size;
   /**

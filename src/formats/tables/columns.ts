@@ -13,7 +13,7 @@ import {
 /** Dates and times are ISO 8601 text. */
 export type CellValue = string | number | boolean | null;
 
-export interface TypedColumn {
+interface TypedColumn {
   name: string;
   type: ColumnType;
   values: CellValue[];

@@ -1,6 +1,6 @@
 import type { TableOptions } from './table.js';
 
-export type DateOrder = NonNullable<TableOptions['dateOrder']>;
+type DateOrder = NonNullable<TableOptions['dateOrder']>;
 
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',

@@ -38,7 +38,15 @@ function readPart(archive: Uint8Array, path: string | undefined): XmlElement | u
   } catch (error) {
     throw error instanceof TilehouseError ? error : new MalformedError('it is damaged or cut short');
   }
-  return bytes && parseXml(decodeText(bytes, 'A part of the workbook'));
+  return bytes && parseXml(textOfPart(bytes));
+}
+
+function textOfPart(bytes: Uint8Array): string {
+  try {
+    return decodeText(bytes, 'A part');
+  } catch {
+    throw new MalformedError('a part of it is not Unicode text');
+  }
 }
 
 /** The parts that one part refers to. */

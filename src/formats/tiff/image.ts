@@ -25,7 +25,7 @@ const OTHER_COMPRESSIONS: Partial<Record<number, string>> = {
   ...{ 34925: 'LZMA', 34933: 'PNG', 34934: 'JPEG XR', 50002: 'JPEG XL', 52546: 'JPEG XL' },
 };
 
-export interface TiffImageOptions {
+interface TiffImageOptions {
   writer: Writer;
   damaged: (cell: Cell, cause: string) => Error;
 }

@@ -4,10 +4,8 @@ import { type GreyImage, lumaOf } from './grey.js';
 import { type Intensity, intensityOf } from './intensity.js';
 import { type Samples, withSamples } from './samples.js';
 
-export { HISTOGRAM_BINS } from './intensity.js';
-
 /** Its size is that of the upright image, once turned as Exif asks. */
-export interface ImageFigures extends Size, Intensity {
+interface ImageFigures extends Size, Intensity {
   /** In the file, alpha included. A palette counts as the colours in it. */
   channels: number;
   bits: 8 | 16;

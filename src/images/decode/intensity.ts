@@ -1,6 +1,6 @@
 import { type GreyImage, greyKernel } from './grey.js';
 
-export const HISTOGRAM_BINS = 256;
+const HISTOGRAM_BINS = 256;
 
 /** Of an image's grey levels, in its own units: up to 255 for 8 bits, and 65,535 for 16. */
 export interface Intensity {

@@ -18,7 +18,7 @@ export interface ImportPlan {
   onProgress?: ((doneImages: number, totalImages: number) => void) | undefined;
 }
 
-export interface Copied {
+interface Copied {
   files: StoredFile[];
   rows: (ImageFacts & Pick<StoredImage, 'imageIndex' | 'part' | 'offset' | 'checksum'>)[];
   histograms: Float32Array;

@@ -13,7 +13,7 @@ import { receiveUpload, removeUpload } from './uploads.js';
 /** Progress, and other servers' changes, are looked for this often. */
 const WATCH_MS = 250;
 
-export interface JobChanges {
+interface JobChanges {
   /** New or changed, newest first. */
   changed: Job[];
   forgotten: string[];

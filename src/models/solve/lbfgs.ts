@@ -6,7 +6,7 @@ const MAX_TRIES = 12;
 /** After this many steps that lower neither the loss nor the gradient, only rounding is left. */
 const PATIENCE = 25;
 
-export interface Minimum {
+interface Minimum {
   point: Float64Array;
   /** False if it was still going downhill after the last step allowed. */
   converged: boolean;

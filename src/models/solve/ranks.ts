@@ -10,7 +10,7 @@ const MAX_RANK_BYTES = 1.5 * 2 ** 30;
 /** With fewer values than this, a thread's messages cost more than it saves. */
 const MIN_RANK_VALUES = 2 ** 20;
 
-export interface Training {
+interface Training {
   location: string;
   dimension: number;
   outputs: number;

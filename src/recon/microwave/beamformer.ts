@@ -11,7 +11,7 @@ const loadKernel = (): NonNullable<typeof loaded> => (loaded ??= new Kernel('mic
 /** Σₙ |yₙ|² at each point of a table. */
 export type Beamformer = (table: DelayTable) => Float32Array;
 
-export interface Aperture {
+interface Aperture {
   channels: Channel[];
   antennaCount: number;
   /** Whether y is the sum of the products of all pairs of channels, rather than the sum of the channels. */

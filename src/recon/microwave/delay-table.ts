@@ -2,7 +2,7 @@ import { type Grid, spanOf } from './grid.js';
 import type { Position } from './read/scan.js';
 
 /** Some rows of a grid, counted through y and then z, and the antennas that see them. */
-export interface Geometry {
+interface Geometry {
   grid: Grid;
   rows: [number, number];
   antennas: Position[];

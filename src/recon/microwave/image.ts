@@ -4,14 +4,14 @@ import type { Plan } from './plan.js';
 import { resampled, type Signals, subtractAverage, tracesOf } from './signals.js';
 
 /** Complex, (channel, point), as stored. */
-export interface Samples {
+interface Samples {
   points: number;
   samples: Float64Array;
   background?: Float64Array | undefined;
 }
 
 /** Gives the image in a range of the grid's rows, which are counted through y and then z. */
-export type Imager = (rows: [number, number]) => Float32Array;
+type Imager = (rows: [number, number]) => Float32Array;
 
 function withoutClutter({ points, samples, background }: Samples, plan: Plan): Signals {
   const { used, columns, clutter } = plan;

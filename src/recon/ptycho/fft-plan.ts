@@ -6,7 +6,7 @@ const ODD_RADICES = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31];
 /** The length, the padded length, the offsets of chirp and filter, and then each pass's radix and table. */
 const HEADER_WORDS = 64;
 
-export interface FftPlan {
+interface FftPlan {
   /** What the kernel's `transform` takes. It can lie at any address. */
   bytes: Uint8Array;
   /** The room that each line of scratch needs. */

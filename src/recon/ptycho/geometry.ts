@@ -32,7 +32,7 @@ export function overriddenBy(options: PtychoOptions, facts: ScanFacts): ScanFact
   };
 }
 
-export interface Geometry extends Optics {
+interface Geometry extends Optics {
   /** The object's pixel, in metres. */
   pixel: Pair | null;
 }

@@ -1,3 +1,4 @@
+import { seededRandom } from '../../../indexer/seeded-random.js';
 import type { Group } from '../../jobs/ranks/group.js';
 import type { Pair } from './layout.js';
 import type { Model } from './model.js';
@@ -16,7 +17,7 @@ export function misfitOf(model: Model): number {
   }, 0);
 }
 
-export interface RaarStep {
+interface RaarStep {
   /** At 1, RAAR is the difference map. */
   beta: number;
   first: boolean;
@@ -91,10 +92,9 @@ export function iterateEpie(model: Model, iteration: number, objectStep: number,
 
 function shuffled(count: number, seed: number): Uint32Array {
   const order = new Uint32Array(count);
-  let state = Math.imul(seed + 1, 0x9e3779b1);
+  const random = seededRandom(Math.imul(seed + 1, 0x9e3779b1));
   for (let at = 0; at < count; at++) {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    const other = Math.floor((state / 2 ** 32) * (at + 1));
+    const other = Math.floor(random() * (at + 1));
     order[at] = order[other]!;
     order[other] = at;
   }

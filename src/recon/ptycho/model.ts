@@ -26,7 +26,7 @@ export interface Optics {
   centred: boolean;
 }
 
-export interface ModelSize {
+interface ModelSize {
   objectShape: Pair;
   /** Each frame's window on the object, by its first pixel. */
   corners: Pair[];

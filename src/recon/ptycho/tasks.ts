@@ -34,7 +34,7 @@ export interface SolveTask extends Problem {
   startFrames?: number | undefined;
 }
 
-export interface Solved {
+interface Solved {
   arrays: { value: StoredArray; probe: StoredArray };
   /** Before the first iteration, and after each. */
   errors: number[];

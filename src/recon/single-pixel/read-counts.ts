@@ -19,7 +19,7 @@ const COUNTS: Wanted = {
 const SPACED_THOUSANDS = /^\s*[-+]?\d{1,3}( \d{3})+([.,]\d+)?\s*$/;
 const SUMMARY = /^(grand )?(total|sum|mean|average)\b/i;
 
-export interface Counts {
+interface Counts {
   values: Float64Array;
   /** A warning, if what was taken for a heading may be a lost count. */
   doubt?: string | undefined;

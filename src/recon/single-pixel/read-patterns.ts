@@ -13,7 +13,7 @@ const PATTERNS: Wanted = {
   usualName: /^(patterns?|phi|a|masks?|matrix|matrices)$/i,
 };
 
-export interface Patterns {
+interface Patterns {
   /** A row for each pattern, with its pixels row by row, packed as by `numpy.packbits`. */
   bits: Uint8Array;
   width: number;

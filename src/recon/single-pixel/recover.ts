@@ -10,7 +10,7 @@ const [HALVINGS, SEARCH_STEPS] = [13, 14];
 const PATIENCE = 3;
 const MAX_TRIAL_READINGS = 2000;
 
-export interface Problem {
+interface Problem {
   patterns: BitMatrix;
   levels: Levels;
   counts: Float64Array;
@@ -22,7 +22,7 @@ export interface Problem {
   iterations: number;
 }
 
-export interface Recovery extends Completed {
+interface Recovery extends Completed {
   smoothing: number;
   errors: number[];
   /** Between the readings that the search left out and their prediction. Null without a search. */

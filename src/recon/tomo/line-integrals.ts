@@ -12,21 +12,21 @@ export interface Source {
   openBeam?: number | undefined;
 }
 
-export interface LineIntegrals {
+interface LineIntegrals {
   /** As (projection, slice, bin). */
   values: Float32Array;
   /** How many counts had no logarithm. */
   mended: number;
 }
 
-export const readSlices = async (
+const readSlices = async (
   workspace: Workspace,
   array: StoredArray,
   start: number,
   end: number,
 ): Promise<TypedArray> => (await workspace.read(array, [0, start], [array.shape[0]!, end])).values;
 
-export function meanImage(images: TypedArray, pixels: number): Float64Array {
+function meanImage(images: TypedArray, pixels: number): Float64Array {
   const sums = new Float64Array(pixels);
   for (let image = 0; image < images.length; image += pixels)
     for (let at = 0; at < pixels; at++) sums[at]! += images[image + at]!;

@@ -5,7 +5,7 @@ import { readLineIntegrals, type Source } from './line-integrals.js';
 import { type MethodName, methodOf, type Settings } from './methods/index.js';
 import { type Geometry, LANES } from './slice-group.js';
 
-export interface SlabTask {
+interface SlabTask {
   source: Source;
   geometry: Geometry;
   method: MethodName;
@@ -20,7 +20,7 @@ export interface SlabTask {
   initial?: StoredArray | undefined;
 }
 
-export interface Slab {
+interface Slab {
   part: ArrayPart;
   /** ‖b‖², and ‖b − Ax‖² after each iteration. */
   squares: number;

@@ -23,7 +23,7 @@ export interface Search extends DicomPath {
   root: string;
 }
 
-export interface SearchResult {
+interface SearchResult {
   count: number;
   matches: AsyncIterable<DataSet>;
   /** How many lie beyond this page. */

@@ -11,7 +11,7 @@ export interface DicomPath {
   instance?: string | undefined;
 }
 
-export interface SlideUids {
+interface SlideUids {
   study: string;
   series: string;
   instances: string[];

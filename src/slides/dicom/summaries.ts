@@ -5,7 +5,7 @@ import { cellCount, frameGrid } from './frames.js';
 import { uidsOf } from './studies.js';
 
 /** What a search matches. All of it comes from the manifest, so no other file is opened. */
-export interface Summaries {
+interface Summaries {
   study: DataSet;
   series: DataSet;
   instances: DataSet[];

@@ -16,7 +16,7 @@ import { runPlan } from './run-plan.js';
 import { describeSettings } from './settings.js';
 import { stampOf } from './slide-files.js';
 
-export interface SlideJob {
+interface SlideJob {
   storage: Storage;
   runner: TaskRunner;
   source: SourceFile;
@@ -29,7 +29,7 @@ export interface SlideJob {
   onProgress: (share: number) => void;
 }
 
-export interface SlideOutcome {
+interface SlideOutcome {
   status: 'ingested' | 'replaced' | 'filled' | 'skipped';
   manifest: SlideManifest;
 }

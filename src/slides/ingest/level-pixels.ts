@@ -18,7 +18,7 @@ import type { IngestPlan } from './plan.js';
 import { copiedLevel, spooledLevel } from './planned-levels.js';
 
 /** Gives a rectangle that lies inside a level. */
-export type PixelReader = (area: Rect) => Promise<Raster>;
+type PixelReader = (area: Rect) => Promise<Raster>;
 
 const PART_SIDE = Math.sqrt(PIECE_PIXELS);
 

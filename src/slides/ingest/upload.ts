@@ -7,7 +7,7 @@ import { LIMITS } from '../../limits.js';
 import type { IngestSettings, SlideManifest } from '../details.js';
 import { describeSettings, settingsOf } from './settings.js';
 
-export interface Upload extends IngestSettings {
+interface Upload extends IngestSettings {
   fileID: string;
   /** The length, if the sender has stated it. */
   bytes?: number | undefined;

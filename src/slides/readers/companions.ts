@@ -6,7 +6,7 @@ import { inputError } from '../../formats/input-file.js';
 import type { SourceFile } from './index.js';
 
 /** The text file that describes a MIRAX, VMS or VMU slide, and the other files that it names. */
-export interface Companions {
+interface Companions {
   format: 'mirax' | 'vms';
   /** By `section.key`, in lower case. */
   settings: Map<string, string>;

@@ -50,7 +50,7 @@ export function leftoversOf(location) {
   return keys.filter((key) =>
     key.endsWith('/')
       ? /fileID=|^(scratch|cache\/work)\/./.test(key) && !wanted.some((each) => each.startsWith(key))
-      : !wanted.includes(key) && !/^(store\.json$|locks\/|cache\/catalog\.sqlite)/.test(key),
+      : !wanted.includes(key) && !/^(store\.json$|locks\/|state\/audit\/|cache\/catalog\.sqlite)/.test(key),
   );
 }
 

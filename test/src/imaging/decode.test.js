@@ -13,7 +13,7 @@ testWith('python')(
     for (const [coding, samples] of Object.entries(await python('coded_jpegs.py'))) {
       const files = samples.map(({ jpeg }) => Buffer.from(jpeg, 'base64'));
       const expected = samples.map(({ pixels }) => pixels);
-      const singles = await Promise.all(files.map(decodeImage));
+      const singles = await Promise.all(files.map((file) => decodeImage(file)));
       expect(singles.map(hashOf), coding).toEqual(expected);
       expect((await decodeImages(files)).map(hashOf), coding).toEqual(expected);
       // Directly, since decodeImages falls back to single decoding without a word.
@@ -34,7 +34,7 @@ test('files of mixed kinds and sizes are decoded in order', async () => {
     noiseJpeg(6),
   ]);
   expect((await decodeImages(files)).map(hashOf)).toEqual(
-    (await Promise.all(files.map(decodeImage))).map(hashOf),
+    (await Promise.all(files.map((file) => decodeImage(file)))).map(hashOf),
   );
 });
 

@@ -99,7 +99,7 @@ test('a row waits for its slide, and leaves the disk with it', async () => {
   await late.ingest(await makeSlide({ name: 'a.tif', width: 64, height: 64 }));
   expect(await rowsOf(late)).toContainEqual({ fileID: 'a.tif', name: 'Secret', n: 1 });
   expect(await late.metadata.get('a.tif')).toEqual({ name: 'Secret', n: 1 });
-  await expect(late.remove('A')).rejects.toThrow(/no slide/);
+  await expect(late.remove('A')).rejects.toThrow(/holds no "A"/);
   await late.remove('a.tif');
   await late.remove('c');
   expect(await rowsOf(late)).toEqual([{ fileID: 'b', name: 'Other', n: null }]);

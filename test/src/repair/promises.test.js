@@ -2,7 +2,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../../bench/measure.js';
+import { seededRandom } from '../../../indexer/seeded-random.js';
 import { StoreError } from '../../../src/index.js';
 import { copyOfFixture, FORMATS, recorded } from '../../fixtures/copy.js';
 import { answersOf, plain, questions, SLIDE } from '../../fixtures/questions.js';

@@ -29,7 +29,7 @@ async function push(url, ...messages) {
 testWith('python')('the manual’s Python sends a scan, whose refinements go on from each other', async () => {
   const [store, inputs] = await Promise.all([temporaryStore(), sampleScan()]);
   // It waits for one frame more than there are, so the last refinement can be looked at.
-  const startWaiting = () => start(store, 'ptycho', '--frames', 197, '--grace', 600);
+  const startWaiting = () => start(store, 'ptycho', '--frames', 197, '--wait-for-late', 600);
   const taker = startWaiting();
   expect(await python('stream_messages.py', await taker.address(), inputs)).toBe(196);
   await expect
@@ -79,7 +79,7 @@ test('a replay outlasts a killed server, and the finished scan is an ordinary re
 
 test('late, repeated, malformed and missing messages are counted, while no refinement can commit', async () => {
   const store = await temporaryStore();
-  const taker = start(store, 'tomo', '--grace', 0.2, '--centre', 'middle');
+  const taker = start(store, 'tomo', '--wait-for-late', 0.2, '--centre', 'middle');
   const url = await taker.address();
   const field = (type, index, image) => encodeMessage({ header: { type, index }, image });
 

@@ -11,7 +11,7 @@ export interface Axis {
   format?: (value: number) => string;
 }
 
-export interface Scale {
+interface Scale {
   ticks: { value: number; text: string }[];
   /** From 0 at the low end to 1 at the high end. */
   share: (value: number) => number;

@@ -4,7 +4,7 @@ const LEAST_NARROW_CARD_WIDTH = 150;
 /** Under a card's picture: its name, facts and labels. */
 const CAPTION_HEIGHT = 86;
 
-export interface GridLayout {
+interface GridLayout {
   columns: number;
   cardWidth: number;
   cardHeight: number;

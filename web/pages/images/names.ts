@@ -4,7 +4,7 @@ import { seriesColour } from '../../components/charts/index.js';
 /** A chart with more series than this can't be read. */
 export const MAX_SERIES = 8;
 
-export const SPLIT_NAMES: Record<Split | 'none', string> = {
+const SPLIT_NAMES: Record<Split | 'none', string> = {
   train: 'Train',
   validation: 'Validation',
   test: 'Test',

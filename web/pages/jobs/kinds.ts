@@ -11,7 +11,7 @@ import { matrixFactsOf } from '../matrices/words.js';
 import { factsOf } from '../reconstructions/words.js';
 import { viewerLink } from '../viewer/link.js';
 
-export interface Outcome {
+interface Outcome {
   summary: string;
   link?: { label: string; href: string };
   /** What went wrong, item by item. */

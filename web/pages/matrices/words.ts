@@ -1,7 +1,7 @@
 import type { MatrixSetInfo } from '../../../client/index.js';
 import { plural } from '../../format.js';
 
-export const patternOf = ({ order, seed }: MatrixSetInfo): string =>
+const patternOf = ({ order, seed }: MatrixSetInfo): string =>
   order ? `Hadamard, ${order} order` : `Random, seed ${seed}`;
 
 export const matrixFactsOf = (set: MatrixSetInfo): string[] => [

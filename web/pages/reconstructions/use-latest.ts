@@ -2,7 +2,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 
 const RETRY_MS = 2000;
 
-export interface Latest<T> {
+interface Latest<T> {
   /** The last that arrived, whichever key it was for. */
   value?: T;
   error?: unknown;

@@ -13,7 +13,7 @@ import { tags } from '@lezer/highlight';
 import { completeFromSchema } from './completion.js';
 import type { Schema } from './schema.js';
 
-export interface EditorHooks {
+interface EditorHooks {
   schema: () => Schema | undefined;
   onChange: (sql: string) => void;
   onRun: () => void;

@@ -1,7 +1,7 @@
 import { quoteName, quoteText } from '../../queries/text.js';
 import type { Schema } from './schema.js';
 
-export interface Example {
+interface Example {
   title: string;
   sql: string;
 }

@@ -9,7 +9,7 @@ export type Run =
   | { state: 'failed'; sql: string; error: unknown }
   | { state: 'done'; preview: Preview };
 
-export interface Runner {
+interface Runner {
   run: Run;
   start: (sql: string) => void;
   /** Shows the last result again if it was this query's, as after a visit to a slide. False if it wasn't. */

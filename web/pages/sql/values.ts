@@ -1,7 +1,7 @@
 import type { SqlValue } from '../../../client/index.js';
 import { formatCount } from '../../format.js';
 
-export interface Brevity {
+interface Brevity {
   characters: number;
   items: number;
   /** Significant digits of a fraction; all of them if undefined. */

@@ -6,7 +6,7 @@ import type Koffi from 'koffi';
 import { ClusterError, messageOf } from '../../../../storage/errors.js';
 
 /** Calls that wait for other ranks run on another thread, so that this one still hears when the group breaks up. */
-export interface Mpich {
+interface Mpich {
   version: string | null;
   /** Two connected descriptors. Unlike Node's sockets they block, as MPICH expects. */
   socketPair(): [number, number];

@@ -12,7 +12,7 @@ export interface MpiSeat {
   secret: string;
 }
 
-export interface PmiServer {
+interface PmiServer {
   seats: MpiSeat[];
   /** Cuts every rank off. So does a rank that leaves without finalizing. */
   close: () => void;

@@ -16,7 +16,7 @@ export const naturalOrder = new Intl.Collator('en', { numeric: true }).compare;
 const ANTENNA = '(?:antenna|ant|port|a|p)';
 
 /** The sender and the receiver in a heading or a file's name, as in tx1_rx2, ant1-ant2, 1_2 and S21. */
-export function pairIn(text: string): Channel | undefined {
+function pairIn(text: string): Channel | undefined {
   const sender = /(?<![a-z])tx?[ _-]?(\d+)/i.exec(text);
   const receiver = /(?<![a-z])rx?[ _-]?(\d+)/i.exec(text);
   if (sender && receiver) return [Number(sender[1]), Number(receiver[1])];

@@ -8,12 +8,7 @@ import type { Frames } from '../scan.js';
 const HC = 6.62607015e-34 * 299_792_458;
 const ELECTRONVOLT = 1.602176634e-19;
 
-export const wrongShape = (
-  file: ArrayFile,
-  key: string,
-  { dtype, shape }: SlabArray,
-  wanted: string,
-): InputError =>
+const wrongShape = (file: ArrayFile, key: string, { dtype, shape }: SlabArray, wanted: string): InputError =>
   new InputError(
     `"${key}" in ${file.name} is ${dtype} of shape (${shape.join(', ')}). Save it as ${wanted}.`,
   );

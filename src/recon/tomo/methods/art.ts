@@ -2,7 +2,7 @@ import { spreadOrder } from '../angles.js';
 import { SliceGroup } from '../slice-group.js';
 import { type Method, misfit } from './method.js';
 
-export interface Settings {
+interface Settings {
   iterations: number;
   relaxation: number;
   order: 'spread' | 'stored';

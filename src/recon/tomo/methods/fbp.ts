@@ -17,7 +17,7 @@ const filters = {
   hann: raisedCosine(0.5),
 };
 
-export interface Settings {
+interface Settings {
   filter: keyof typeof filters;
   nonNegative: boolean;
 }

@@ -21,7 +21,7 @@ export interface SeenFile {
 export const stampOfStats = ({ size, mtimeMs, ctimeMs }: Stats): string => [size, mtimeMs, ctimeMs].join();
 
 /** What one look at the watched folders shares. */
-export interface Look {
+interface Look {
   /** Real paths of folders not to enter, which grow as folders are entered: links may lead in a circle. */
   passed: Set<string>;
   onUnreadable(path: string, error: Error): void;

@@ -9,7 +9,7 @@ import { Compression, Tag } from '../../../formats/tiff/tags.js';
 import { companionsOf } from '../companions.js';
 
 /** What can be told of a file without OpenSlide, which reads one plane of many and says nothing of the rest. */
-export interface NativeFormat {
+interface NativeFormat {
   /** As in "it is a …". */
   title: string;
   lossless?: boolean;

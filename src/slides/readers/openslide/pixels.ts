@@ -2,7 +2,7 @@ import type { Rect, Size } from '../../../../indexer/pyramid.js';
 import { crop, paste, type Raster, type Rgb } from '../../../imaging/raster.js';
 
 /** Premultiplied ARGB from a place in level-0 pixels, as `openslide_read_region` gives it. */
-export type ReadArgb = (x: number, y: number, size: Size) => Uint32Array;
+type ReadArgb = (x: number, y: number, size: Size) => Uint32Array;
 
 /** OpenSlide cuts anything over 4096 pixels a side into parts, each with an offset of its own. */
 const PIECE_SIDE = 2048;
@@ -34,7 +34,7 @@ export function overBackground(argb: Uint32Array, { width, height }: Size, [red,
   return { width, height, data };
 }
 
-export interface LevelAccess {
+interface LevelAccess {
   read: ReadArgb;
   downsample: number;
   background: Rgb;

@@ -185,7 +185,7 @@ export const arrays = {
       const table = (type) =>
         new Table({
           x,
-          y: x,
+          y: makeVector(Int32Array.of(3, 4)),
           slide: vectorFromArray(['a', 'a'], new Utf8()),
           vector: vectorFromArray(
             [

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SegmentFile, segmentPaths, writeSegment } from '#dist/src/features/search/segment-file.js';
 import { crc32 } from '#dist/storage/checksum.js';
+import { LocalBackend } from '#dist/storage/local/backend.js';
 import { decodeIni } from '#dist/storage/s3/ini.js';
 import { ramp } from '../seeds/pictures.js';
 
@@ -13,7 +14,12 @@ export const stored = {
     async seeds() {
       const [folder, block] = [join(tmpdir(), 'index'), ramp(40)];
       const blocks = [{ count: 1, bytes: block.length, checksum: crc32(block) }];
-      await writeSegment(folder, { metric: 'cosine', scale: 0, probes: 1, runs: [], blocks }, [block]);
+      await writeSegment(
+        new LocalBackend(tmpdir()),
+        folder,
+        { metric: 'cosine', scale: 0, probes: 1, runs: [], blocks },
+        [block],
+      );
       return [readFileSync(segmentPaths(folder)[0])];
     },
     run({ path }) {

@@ -4,7 +4,7 @@ import { tableOf } from './colormaps.js';
 import type { Placement } from './placement.js';
 import type { Look } from './settings.js';
 
-export interface Layer {
+interface Layer {
   block: Block;
   picture: HTMLCanvasElement;
 }

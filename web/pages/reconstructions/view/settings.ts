@@ -35,7 +35,7 @@ export interface Look {
   colormap: Colormap;
 }
 
-export const MAX_ZOOM = 1024;
+const MAX_ZOOM = 1024;
 export const clamp = (value: number, low: number, high: number): number =>
   Math.max(low, Math.min(high, value));
 

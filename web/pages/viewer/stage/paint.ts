@@ -1,7 +1,7 @@
 import type { Rect } from '../../../../client/transport.js';
 import type { Drawing, View } from '../viewer.js';
 
-export interface PlacedTile {
+interface PlacedTile {
   image: HTMLCanvasElement;
   /** In level-0 pixels. */
   place: Rect;

@@ -10,10 +10,10 @@ import { levelNumbered, tileSource } from './tile-source.js';
 export const MAX_ZOOM = 4;
 const CACHED_PIXELS = 64e6;
 
-export type Placement = Pick<ViewerAddress, 'x' | 'y' | 'zoom' | 'rotation'>;
+type Placement = Pick<ViewerAddress, 'x' | 'y' | 'zoom' | 'rotation'>;
 
 /** What the page does about the pointer and the network. */
-export interface StageHandlers {
+interface StageHandlers {
   onClick?(point: Point): void;
   /** If set, a drag doesn't pan. */
   onDrag?: (from: Point, to: Point) => void;

@@ -3,7 +3,7 @@ import type { SlideInfo } from '../../../../client/slide-info.js';
 import { client } from '../../../client.js';
 import { pixelsOfCell, placeOfCell, type ShownLevel } from './pyramid.js';
 
-export interface TileOptions {
+interface TileOptions {
   slide: SlideInfo;
   levels: ShownLevel[];
   /** Whether the slide's ICC profile is applied. */

@@ -4,7 +4,7 @@ import type { Point } from '../../viewer.js';
 
 const BUCKET_SHAPES = 64;
 
-export interface Box {
+interface Box {
   left: number;
   top: number;
   right: number;

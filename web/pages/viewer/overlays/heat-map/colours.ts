@@ -30,7 +30,7 @@ export const CSS_COLOURS = PALETTE.map((rgb) => `rgb(${rgb.join()})`);
 export const PIXELS = new Uint32Array(Uint8Array.from(PALETTE.flatMap((rgb) => [...rgb, 255])).buffer);
 export const GRADIENT = `linear-gradient(to right, ${STOPS.map((rgb) => `rgb(${rgb.join()})`).join()})`;
 
-export interface Shading {
+interface Shading {
   /** Each row's place in the palette. */
   shades: Uint16Array;
   /** Undefined if no row has a finite value. */

@@ -3,7 +3,7 @@ import { defaultMeasure, positionColumns } from '../../../../queries/positions.j
 import { quoteName, quoteText, subquery } from '../../../../queries/text.js';
 import type { SqlColumn } from '../../../../../client/index.js';
 
-export const MAX_ROWS = 1_000_000;
+const MAX_ROWS = 1_000_000;
 /** Numbers to a row: x, y, width, height and the value, which is NaN where there is none. */
 export const ROW = 5;
 
