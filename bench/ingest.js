@@ -1,14 +1,15 @@
 // Copy-path ingest against a plain copy of the same file, and against cutting it into tiles with libvips.
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { interleaved, run, runWithMemory, spread, tilehouse, times } from './measure.js';
+import { interleaved, run, runWithMemory, spread, tilehouse, times, warm } from './measure.js';
 
 function folderBytes(folder) {
   const stats = readdirSync(folder, { recursive: true }).map((name) => statSync(join(folder, name)));
   return stats.reduce((sum, each) => sum + (each.isFile() ? each.size : 0), 0);
 }
 
-function afterClearing(path, command) {
+function afterClearing(path, source, command) {
+  warm(source);
   rmSync(path, { recursive: true, force: true });
   run(['sync']);
   return runWithMemory(command);
@@ -17,9 +18,10 @@ function afterClearing(path, command) {
 export async function ingest({ folder, slide }) {
   const [store, copy, pyramid] = ['ingest-store', 'copy.svs', 'pyramid'].map((name) => join(folder, name));
   const { ours, cp } = await interleaved(7, {
-    cp: () => afterClearing(copy, ['sh', '-c', 'cp --reflink=never "$0" "$1" && sync', slide, copy]).seconds,
+    cp: () =>
+      afterClearing(copy, slide, ['sh', '-c', 'cp --reflink=never "$0" "$1" && sync', slide, copy]).seconds,
     // The copy path runs in one process, so its peak is the whole.
-    ours: () => afterClearing(store, [...tilehouse, 'ingest', slide, '--store', store]),
+    ours: () => afterClearing(store, slide, [...tilehouse, 'ingest', slide, '--store', store]),
   });
   run([...tilehouse, 'verify', '--store', store]);
   // Once, as it takes minutes.

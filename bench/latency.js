@@ -12,6 +12,7 @@ import {
   spread,
   tilehouse,
   times,
+  warm,
   whileServing,
 } from './measure.js';
 import { get, post } from './requests.js';
@@ -55,7 +56,7 @@ export function latency(setting) {
     const rows = [];
     for (const [cache, prepare] of [
       ['cold', () => evict(tiles)],
-      ['warm', () => run(['find', tiles, '-type', 'f', '-exec', 'cksum', '{}', '+'])],
+      ['warm', () => warm(tiles)],
     ]) {
       const { idle, busy } = await interleaved(3, {
         idle: () => (prepare(), percentile()),

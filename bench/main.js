@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { makeSlide } from './make-slide.js';
-import { run, tilehouse } from './measure.js';
+import { run, tilehouse, warm } from './measure.js';
 import { isPagesMachine, machineLine, savePicture, tableRows, writeRows } from './report.js';
 
 /**
@@ -46,6 +46,9 @@ if (!names.every((name) => BENCHMARKS.includes(name)))
 if (writes && positionals.length > 0 && !isPagesMachine())
   refuse('The other figures in docs/performance.md are from another machine. Run all, or leave out --write.');
 
+// It would add the same 60 ms to the start of every Node, and so flatter our ratios.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const folder = mkdtempSync(join(tmpdir(), 'tilehouse-bench-'));
 try {
   const fileID = 'bench.svs';
@@ -59,6 +62,7 @@ try {
       setting.size = await makeSlide(slide, 1e9);
       run([...tilehouse, 'ingest', slide, '--store', store]);
     }
+    if (ON_THE_SLIDE.includes(name)) for (const path of [slide, store]) warm(path);
     // Loaded late, since one's libraries would slow the garbage collection in another's client.
     const rows = await (await import(`./${name}.js`))[name](setting);
     process.stdout.write(tableRows(name, rows));

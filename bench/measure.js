@@ -64,6 +64,9 @@ export function evict(path) {
   run(['find', path, '-type', 'f', '-exec', 'dd', 'if={}', 'iflag=nocache', 'count=0', 'status=none', ';']);
 }
 
+/** Brings them in. Some virtual machines drop idle pages within seconds. */
+export const warm = (path) => run(['sh', '-c', 'find "$0" -type f -exec cat {} + > /dev/null', path]);
+
 export const onCore = (core, command) => ['taskset', '-c', String(core), ...command];
 
 /** Runs `use` while a program runs. */

@@ -8,7 +8,7 @@ import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { unzipSync } from 'fflate';
-import { median, peerCommand, seededRandom, spread, times, whileServing } from './measure.js';
+import { median, peerCommand, seededRandom, spread, times, warm, whileServing } from './measure.js';
 import { plotQueries } from './plot.js';
 import { post } from './requests.js';
 import { ingestUpTo, randomQueries } from './small-slides.js';
@@ -53,6 +53,7 @@ async function measureLayout(folder, askSpark, { name, scheme, format }) {
       for (let round = 0; round < 30; round++) await askOurs(url, agent, queriesOf(QUERIES, 8));
       for (const tiles of TILE_COUNTS) {
         const queries = queriesOf(QUERIES, tiles);
+        warm(store);
         const ours = await askOurs(url, agent, queries);
         const spark = await askSpark({ queries });
         assert.deepEqual(

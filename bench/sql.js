@@ -4,7 +4,7 @@ import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { unzipSync } from 'fflate';
-import { interleaved, msOf, seededRandom, spread, times, whileServing } from './measure.js';
+import { interleaved, msOf, seededRandom, spread, times, warm, whileServing } from './measure.js';
 import { post, randomLoad } from './requests.js';
 import { addCopies, ingestUpTo, randomQueries } from './small-slides.js';
 
@@ -29,10 +29,10 @@ export async function sql({ folder }) {
   const theirs = async (query) =>
     (await duckdb.runAndReadAll(query)).getColumns()[0].map((blob) => blob.bytes);
 
-  const meanMs = (url, slides) => {
+  const meanMs = (url, slides, location) => {
     const requests = Array.from({ length: 20_000 }, () => ({ path: ROUTE, body: randomQuery(slides, 8) }));
     const rateOf = randomLoad(join(folder, `${slides}.lua`), requests, { connections: 1, seconds: 2 });
-    return () => 1000 / rateOf(url);
+    return () => (warm(join(location, 'tiles')), 1000 / rateOf(url));
   };
   const compare = async (url, largerUrl) => {
     const asHex = (tiles) => tiles.map((tile) => Buffer.from(tile).toString('hex'));
@@ -45,9 +45,9 @@ export async function sql({ folder }) {
       for (let asked = 0; asked < PEER_QUERIES; asked++) await theirs(randomQuery(SLIDES, 8));
     };
     return interleaved(5, {
-      peer: async () => (await msOf(askPeer)) / PEER_QUERIES,
-      ours: meanMs(url, SLIDES),
-      ofMore: meanMs(largerUrl, 10 * SLIDES),
+      peer: async () => (warm(join(store, 'tiles')), (await msOf(askPeer)) / PEER_QUERIES),
+      ours: meanMs(url, SLIDES, store),
+      ofMore: meanMs(largerUrl, 10 * SLIDES, larger),
     });
   };
   const { peer, ours, ofMore } = await whileServing(store, (url) =>

@@ -3,7 +3,7 @@ import assert from 'node:assert';
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openStore } from '#dist/src/index.js';
-import { interleaved, onCore, run, spread, times, whileServing } from './measure.js';
+import { interleaved, onCore, run, spread, times, warm, whileServing } from './measure.js';
 import { assertSamePicture, PeerServers } from './peers/servers.js';
 import { get, randomLoad } from './requests.js';
 
@@ -30,14 +30,14 @@ async function writeLooseTiles(loose, store, fileID) {
   return addresses;
 }
 
-export async function tiles({ folder, store, fileID }) {
+export async function tiles({ folder, store, slide, fileID }) {
   const loose = join(folder, 'loose');
   chmodSync(folder, 0o755);
   const addresses = await writeLooseTiles(loose, store, fileID);
-  const load = (url, kind, seconds) => {
+  const load = (url, kind, seconds, files) => {
     const requests = addresses.map((address) => ({ path: address[kind] }));
     const rateOf = randomLoad(join(loose, `${kind}.lua`), requests, { connections: 32, seconds });
-    return () => rateOf(url);
+    return () => (warm(files), rateOf(url));
   };
   const onServerCore = (command) => onCore(0, command);
   const peers = new PeerServers(loose, onServerCore);
@@ -54,11 +54,11 @@ export async function tiles({ folder, store, fileID }) {
       await assertSamePicture(ours, await get(openSlide + deepZoom));
     }
     return interleaved(5, {
-      ours: load(url, 'stored', 3),
-      'nginx on loose files': load(nginx, 'stored', 2),
-      IIPImage: load(iipImage, 'iip', 1),
-      "OpenSlide's DeepZoom": load(openSlide, 'deepZoom', 1),
-      '`node:http` sending one tile from memory': load(bare, 'stored', 2),
+      ours: load(url, 'stored', 3, store),
+      'nginx on loose files': load(nginx, 'stored', 2, loose),
+      IIPImage: load(iipImage, 'iip', 1, slide),
+      "OpenSlide's DeepZoom": load(openSlide, 'deepZoom', 1, slide),
+      '`node:http` sending one tile from memory': load(bare, 'stored', 2, loose + addresses[0].stored),
     });
   };
   const { ours, ...theirs } = await whileServing(store, compare, onServerCore).finally(() => peers.stop());

@@ -11,7 +11,9 @@ export function parseMetrics(text) {
   return Object.fromEntries(samples.map(([, name, value]) => [name, Number(value)]));
 }
 
-export const metricsOf = async (url) => parseMetrics(await (await fetch(`${url}/metrics`)).text());
+/** A connection that Node hands to a process just as that is killed is never answered, hence the time-out. */
+export const metricsOf = async (url) =>
+  parseMetrics(await (await fetch(`${url}/metrics`, { signal: AbortSignal.timeout(10_000) })).text());
 
 /** Runs `tilehouse serve` on a free port. `log` gains its lines as they come; one that isn't JSON becomes `{text}`. */
 export async function startServer(store, args = []) {

@@ -31,7 +31,7 @@ export async function openArrowFeatures(
     .then((opened) => opened.open())
     .catch(explain);
   const { fields } = (reader.schema as arrow.Schema | undefined) ?? explain('it has no schema.');
-  const namesOf = (some: arrow.Field[]): string[] => some.map(({ name }) => name);
+  const namesOf = (some: arrow.Field[]): string[] => some.map(({ name }) => (name as string | null) ?? '');
   const columns = featureColumns(
     source,
     namesOf(fields),
@@ -39,7 +39,9 @@ export async function openArrowFeatures(
   );
   const next = async (): Promise<arrow.RecordBatch | undefined> => {
     for (;;) {
-      const result = await Promise.resolve(reader.next()).catch(explain);
+      const result = await Promise.resolve()
+        .then(() => reader.next())
+        .catch(explain);
       // A writer that died between two batches must not pass for one that finished.
       if (result.done)
         return /(\xff{4}\0{4}|ARROW1)$/.test(tail.toString('latin1'))

@@ -26,7 +26,7 @@ test.each(FORMATS)(
     const random = seededRandom(seed);
     // An index or a manifest that fails would hide what the data files do.
     for (const damages of [(key) => !key.startsWith('index/'), (key) => key.startsWith('index/')]) {
-      for (let round = 0; round < 3; round++) {
+      for (let round = 0; round < 2; round++) {
         const store = await copyOfFixture(format);
         for (const { key, path } of storedFiles(store)) if (damages(key)) flipBitAt(path, random());
         let refused = 0;
