@@ -17,7 +17,7 @@ import {
 } from './intents.js';
 import { readLayout } from './layout.js';
 import { sweepFolders, workFolder } from './local/lent-folder.js';
-import { encodeManifest, isManifestKey, type Manifest, readManifest } from './manifest.js';
+import { encodeManifest, isManifestKey, type Manifest, manifestOrDamage } from './manifest.js';
 
 export { scratchFolder };
 
@@ -111,10 +111,9 @@ async function asWriter<T>(
 ): Promise<T> {
   try {
     await settleRecorded(backend, lockNameOf(item.manifestKey), lock);
-    const found = await readManifest(backend, item.manifestKey).catch((error: unknown) => {
-      if (error instanceof StoreError) return error;
-      throw error;
-    });
+    // A read that fails is no damage: taken for it, a removal would not know the item's files.
+    const bytes = await backend.read(item.manifestKey);
+    const found = bytes && manifestOrDamage(bytes, item.manifestKey);
     const [previous, damage] = found instanceof StoreError ? [undefined, found] : [found, undefined];
     return await use(new Writer(backend, item, lock, previous, damage));
   } finally {

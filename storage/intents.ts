@@ -5,7 +5,7 @@ import type { Actor } from './actor.js';
 import { audit } from './audit-log.js';
 import type { Backend, Lock } from './backend.js';
 import { ConflictError, StoreError } from './errors.js';
-import { decodeManifest, isManifestKey, ITEMS_FOLDER, type Manifest } from './manifest.js';
+import { decodeManifest, isManifestKey, ITEMS_FOLDER, type Manifest, manifestOrDamage } from './manifest.js';
 
 export const INTENTS_FOLDER = 'intents';
 export const LOCK_WAIT_MS = 60_000;
@@ -139,12 +139,8 @@ async function auditCommit(backend: Backend, intent: Intent, manifest?: Manifest
 /** A failure to read it is thrown, so that the intent stays for someone who can. */
 async function currentManifest(backend: Backend, key: string): Promise<Manifest | 'damaged' | undefined> {
   const bytes = await backend.read(key);
-  try {
-    return bytes && decodeManifest(bytes, key);
-  } catch (error) {
-    if (error instanceof StoreError) return 'damaged';
-    throw error;
-  }
+  const found = bytes && manifestOrDamage(bytes, key);
+  return found instanceof StoreError ? 'damaged' : found;
 }
 
 async function followLeader(backend: Backend, lock: Lock, intent: Intent): Promise<void> {

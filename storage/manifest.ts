@@ -58,6 +58,15 @@ export function decodeManifest(bytes: Buffer, key: string): Manifest {
   return JSON.parse(`{${rest.toString()}`) as Manifest;
 }
 
+export function manifestOrDamage(bytes: Buffer, key: string): Manifest | StoreError {
+  try {
+    return decodeManifest(bytes, key);
+  } catch (error) {
+    if (error instanceof StoreError) return error;
+    throw error;
+  }
+}
+
 export const filesWithRole = (manifest: Manifest, role: string): StoredFile[] =>
   manifest.files.filter((file) => file.role === role);
 

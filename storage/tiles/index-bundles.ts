@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 import type { Backend } from '../backend.js';
 import { crc32 } from '../checksum.js';
 import { missingFile, StoreError } from '../errors.js';
-import { decodeManifest, encodeManifest, isManifestKey, type Manifest } from '../manifest.js';
+import { encodeManifest, isManifestKey, type Manifest, manifestOrDamage } from '../manifest.js';
 import { INDEX_ROLE } from './columns.js';
 
 /** A cache in a local store. Opening a file costs DuckDB as much as reading a small slide's rows. */
@@ -35,13 +35,9 @@ export async function currentBundles(backend: Backend, items: readonly Manifest[
 }
 
 async function readBundle(backend: Backend, key: string): Promise<Bundle | undefined> {
-  try {
-    const bytes = await backend.read(key);
-    return bytes && (decodeManifest(bytes, key) as Bundle);
-  } catch (error) {
-    if (error instanceof StoreError) return undefined;
-    throw error;
-  }
+  const bytes = await backend.read(key).catch(() => undefined);
+  const found = bytes && manifestOrDamage(bytes, key);
+  return found instanceof StoreError ? undefined : (found as Bundle | undefined);
 }
 
 /** A read-only store keeps it, and works without it. */

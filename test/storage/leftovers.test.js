@@ -1,8 +1,10 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { StoreError } from '../../storage/errors.js';
 import { lockNameOf } from '../../storage/intents.js';
 import { borrowFolder } from '../../storage/local/lent-folder.js';
+import { makeSlide } from '../support/make-slide.js';
 import { serveStore, temporaryFolder, temporaryStore } from '../support/workspace.js';
 import { filesIn } from './store-files.js';
 
@@ -56,4 +58,19 @@ test('small files are put in place though others keep clearing up', async () => 
   await backend.removeUnfinished('state/own/x');
   await put;
   expect(filesIn(backend, 'state/own')).toEqual([join(backend.location, 'state', 'own', 'x')]);
+});
+
+test("a removal whose look at the manifest fails keeps the item, and doesn't orphan its files", async () => {
+  const store = await temporaryStore();
+  await store.ingest(await makeSlide());
+  const { backend } = store.storage;
+  await store.listSlides();
+  const read = backend.read.bind(backend);
+  const failing = vi.spyOn(backend, 'read').mockImplementation(async (key) => {
+    if (key.startsWith('manifests/items/')) throw new StoreError("Can't read it: EIO");
+    return read(key);
+  });
+  await expect(store.remove('slide.tif')).rejects.toThrow(/EIO/);
+  failing.mockRestore();
+  expect(await store.verify()).toMatchObject({ ok: true, items: 1 });
 });

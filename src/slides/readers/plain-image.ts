@@ -7,6 +7,8 @@ import { WHITE } from '../../imaging/raster.js';
 import { rgbProfile, type SlideReader } from '../source.js';
 
 const CELL_SIDE = 256;
+/** One bit each, and deflate's greatest ratio. */
+const MOST_PNG_PIXELS_A_BYTE = 8 * 1032;
 
 /** PNG, JPEG and WebP. Pixels lie as they are stored, whatever turn Exif asks for. */
 export const plainImage: SlideReader = {
@@ -20,6 +22,12 @@ export const plainImage: SlideReader = {
     const metadata = await withImage(file, (image) => image.metadata());
     checkFaithful(file, metadata, codec, start);
     const { width, height, hasAlpha, icc } = metadata;
+    // The decoder would set aside rows of the stated width before it found the data missing.
+    if (codec === 'png')
+      file.require(
+        Math.ceil((width * height) / MOST_PNG_PIXELS_A_BYTE),
+        `a picture of ${width} × ${height} pixels`,
+      );
     const lossless = codec === 'png' || (codec === 'webp' && (await isLosslessWebp(file)));
     const image = new WholeImage(file, { width, height }, hasAlpha);
     const cells = { cellWidth: CELL_SIDE, cellHeight: CELL_SIDE };

@@ -3,7 +3,7 @@ import { constants, deflateRawSync } from 'node:zlib';
 import { Compression } from '#dist/src/formats/tiff/tags.js';
 import { longs, mat, matNumbers, matStructure, npy } from './seeds/arrays.js';
 import { dicom } from './seeds/dicom.js';
-import { jpeg, ramp } from './seeds/pictures.js';
+import { jpeg, picture, ramp, withPngChecksums } from './seeds/pictures.js';
 import { GREY, tiff, TILED, zstdRuns } from './seeds/tiff.js';
 
 /** 45 MB of zeros. */
@@ -102,6 +102,16 @@ export const regressions = [
     target: 'MAT',
     input: escapingStructure,
     refusal: /damaged MAT-file/,
+  },
+  {
+    name: 'a tiny PNG that claims rows of millions of pixels is refused before they are allocated',
+    target: 'PNG slide',
+    async input() {
+      const png = Buffer.from(await picture((image) => image.png(), 3, 5));
+      png.writeUInt32BE(2 ** 24, 16);
+      return withPngChecksums(png);
+    },
+    refusal: /cut short/,
   },
   {
     name: 'an array of thousands of axes is refused',
