@@ -11,6 +11,7 @@ import { foreignPage } from './foreign-pages.js';
 import { Hosts, isLoopback } from './hosts.js';
 import { recordVisit } from './record-visit.js';
 import { ForbiddenError } from './refusals.js';
+import { Roster } from './roster.js';
 import { readTls, type Tls } from './tls.js';
 import { Visit } from './visit.js';
 
@@ -38,7 +39,7 @@ export class Gate {
   /** Browsers share cookies between ports, so each store has its own. */
   readonly cookieName: string;
   readonly #sums: RequestSums;
-  readonly #underWay = new Set<Visit>();
+  readonly #underWay = new Roster<Visit>();
   #sweeper: NodeJS.Timeout | undefined;
 
   private constructor(
@@ -124,7 +125,7 @@ export class Gate {
   /** Writes what the audit log still lacks. */
   async close(): Promise<void> {
     clearInterval(this.#sweeper);
-    for (const visit of this.#underWay) this.#end(visit);
+    for (const visit of this.#underWay.members) this.#end(visit);
     await this.#sums.flush();
   }
 
@@ -145,7 +146,7 @@ export class Gate {
 
   /** Cuts off event streams, downloads and uploads whose caller has lost the right to them. */
   #sweep(): void {
-    for (const visit of this.#underWay) {
+    for (const visit of this.#underWay.members) {
       const { grant, request } = visit;
       // An answer that was queued behind another never hears that its connection has closed.
       if (request.socket.destroyed) this.#end(visit);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { createLink, endSession, startSession } from '../../src/access/derived-grants.js';
-import type { Grant } from '../../src/access/grants.js';
+import type { Grant } from '../../src/access/grants-file.js';
 import { actingAs } from '../../storage/actor.js';
 import { sendJson } from '../bodies.js';
 import { publicAddress } from '../public-address.js';

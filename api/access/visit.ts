@@ -26,6 +26,8 @@ export class Visit {
   isGuarded = false;
   /** The slides, or other items, that it is about. */
   ids: string[] | undefined;
+  /** In the gate's roster. */
+  place = 0;
   /** Read now, since a closed socket has forgotten it. */
   readonly address: string | undefined;
 
