@@ -12,7 +12,7 @@ import { checkChoice, checkWhole } from './arguments.js';
 import type { SparkOptions } from './cluster/settings.js';
 import { Features } from './features/features.js';
 import { Images } from './images/images.js';
-import { convert, type ConvertOptions, type ConvertReport } from './items/convert.js';
+import type { ConvertOptions, ConvertReport } from './items/convert.js';
 import { removeItem, type RemoveOptions } from './items/remove.js';
 import { localTaskRunner, type TaskRunner } from './jobs/task-runner.js';
 import { Matrices } from './matrices/matrices.js';
@@ -25,10 +25,10 @@ import { type SqlRow, toRow } from './query/rows.js';
 import { checkHeldRows } from './query/size.js';
 import { Reconstructions } from './recon/reconstructions.js';
 import { describeSlide, type SlideInfo } from './slides/details.js';
-import { ingest, type IngestOptions, type IngestReport } from './slides/ingest/ingest.js';
-import { watch, type WatchOptions } from './slides/ingest/watch/watch.js';
+import type { IngestOptions, IngestReport } from './slides/ingest/ingest.js';
+import type { WatchOptions } from './slides/ingest/watch/watch.js';
 import { listSlides, requireSlide } from './slides/lookup.js';
-import { Slide } from './slides/slide.js';
+import type { Slide } from './slides/slide.js';
 
 export interface StoreOptions {
   /** For a new store; `single` by default. An existing store of another scheme is refused. */
@@ -134,13 +134,13 @@ export class Store {
   }
 
   /** Ingests slide files, and the slides in folders. A file that fails is in the report, and stops no other. */
-  ingest(paths: string | readonly string[], options: IngestOptions = {}): Promise<IngestReport> {
-    return ingest(this, [paths].flat(), options);
+  async ingest(paths: string | readonly string[], options: IngestOptions = {}): Promise<IngestReport> {
+    return (await import('./slides/ingest/ingest.js')).ingest(this, [paths].flat(), options);
   }
 
   /** Ingests the slides in folders, and those that arrive later, each once it is whole. Ends when `signal` aborts. */
-  watch(folders: string | readonly string[], options: WatchOptions): Promise<void> {
-    return watch(this, [folders].flat(), options);
+  async watch(folders: string | readonly string[], options: WatchOptions): Promise<void> {
+    return (await import('./slides/ingest/watch/watch.js')).watch(this, [folders].flat(), options);
   }
 
   /** Every slide, ordered by id. */
@@ -150,6 +150,7 @@ export class Store {
 
   /** Throws NotFoundError if there is no such slide. */
   async slide(fileID: string): Promise<Slide> {
+    const { Slide } = await import('./slides/slide.js');
     return new Slide({ storage: this.storage, manifest: await requireSlide(this.storage, fileID) });
   }
 
@@ -163,7 +164,7 @@ export class Store {
     // What this handle was opened with no longer binds its ingests.
     if (options.scheme) delete this.wishedLayout.scheme;
     if (options.format) delete this.wishedLayout.format;
-    return convert(this, options);
+    return (await import('./items/convert.js')).convert(this, options);
   }
 
   /** Runs one SELECT and gives the whole result. */

@@ -4,7 +4,8 @@ import type { Backend } from '../../storage/backend.js';
 import { ConflictError, formatCount, LimitError, UsageError } from '../../storage/errors.js';
 import type { Storage } from '../../storage/storage.js';
 import { requireSlide } from '../slides/lookup.js';
-import { changeGrants, endOf, type Grant, hashOf, newSecret, untilInForce } from './grants.js';
+import type { Grant } from './grants-file.js';
+import { changeGrants, endOf, hashOf, newSecret, untilInForce } from './grants.js';
 
 export const LINK_PREFIX = '/shared/';
 const DAY_SECONDS = 86_400;

@@ -1,36 +1,13 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
 import type { Backend } from '../../storage/backend.js';
-import { ConflictError, StoreError } from '../../storage/errors.js';
+import { ConflictError } from '../../storage/errors.js';
 import { readLayout } from '../../storage/layout.js';
+import type { Grant, GrantsFile } from './grants-file.js';
 
-export const GRANTS_KEY = 'state/tokens.json';
 /** A server's copy of the grants is never older than this. */
 export const FRESH_MS = 100;
 const LOCK_WAIT_MS = 30_000;
-
-const grant = z.object({
-  kind: z.enum(['token', 'link', 'session']),
-  /** A session has its token's. */
-  name: z.string(),
-  scope: z.enum(['read', 'write', 'slide']),
-  hash: z.string(),
-  createdAt: z.iso.datetime(),
-  expiresAt: z.iso.datetime().nullable(),
-  /** The name of the token with which it ends. */
-  madeBy: z.string().optional(),
-  slide: z.string().optional(),
-  /** Tells the slide from a later one that is given the same id. */
-  firstRevision: z.string().optional(),
-});
-
-/** `everHadTokens` outlasts the last token, so that revoking it doesn't open a server to all. */
-const grantsFile = z.object({ everHadTokens: z.boolean(), grants: z.array(grant) });
-
-/** What a secret entitles its holder to. */
-export type Grant = z.infer<typeof grant>;
-type GrantsFile = z.infer<typeof grantsFile>;
 
 /** Secrets are 256 random bits, which no search can find, so a slow or salted hash would add nothing. */
 export const hashOf = (secret: string): string => createHash('sha256').update(secret).digest('hex');
@@ -40,22 +17,14 @@ export const newSecret = (): string => `th_${randomBytes(32).toString('base64url
 
 export const endOf = ({ expiresAt }: Grant): number => (expiresAt ? Date.parse(expiresAt) : Infinity);
 
-export function decodeGrants(bytes: Buffer | undefined): GrantsFile {
-  if (!bytes) return { everHadTokens: false, grants: [] };
-  try {
-    return grantsFile.parse(JSON.parse(bytes.toString()));
-  } catch {
-    throw new StoreError(
-      `${GRANTS_KEY} is damaged. Restore it from a backup, or delete it and create the tokens again.`,
-    );
-  }
+export async function readGrants(backend: Backend): Promise<Grant[]> {
+  const { decodeGrants, GRANTS_KEY } = await import('./grants-file.js');
+  return decodeGrants(await backend.read(GRANTS_KEY)).grants;
 }
-
-export const readGrants = async (backend: Backend): Promise<Grant[]> =>
-  decodeGrants(await backend.read(GRANTS_KEY)).grants;
 
 /** Rewrites the grants as their only writer. Links and sessions that have expired, or lost their token, are dropped. */
 export async function changeGrants(backend: Backend, change: (grants: Grant[]) => Grant[]): Promise<void> {
+  const { decodeGrants, GRANTS_KEY } = await import('./grants-file.js');
   // It refuses a store of a newer format.
   await readLayout(backend);
   for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await sleep(10)) {

@@ -1,7 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { currentActor } from '../../storage/actor.js';
 import type { Backend } from '../../storage/backend.js';
-import { decodeGrants, endOf, FRESH_MS, type Grant, GRANTS_KEY, hashOf } from './grants.js';
+import { decodeGrants, type Grant, GRANTS_KEY } from './grants-file.js';
+import { endOf, FRESH_MS, hashOf } from './grants.js';
 
 export type HeldGrant = Grant & { endMs: number };
 

@@ -2,7 +2,8 @@ import { audit } from '../../storage/audit-log.js';
 import { ConflictError, NotFoundError, UsageError } from '../../storage/errors.js';
 import type { Storage } from '../../storage/storage.js';
 import { createLink, type SlideLink } from './derived-grants.js';
-import { changeGrants, type Grant, hashOf, newSecret, readGrants, untilInForce } from './grants.js';
+import type { Grant } from './grants-file.js';
+import { changeGrants, hashOf, newSecret, readGrants, untilInForce } from './grants.js';
 
 /** The audit log's name for a caller who gave no token. */
 export const ANONYMOUS = 'anonymous';

@@ -6,7 +6,8 @@ import { messageOf } from '../../storage/errors.js';
 import { FORMAT_VERSION, type Layout, readLayout } from '../../storage/layout.js';
 import { isManifestKey } from '../../storage/manifest.js';
 import { openBackend } from '../../storage/open-backend.js';
-import { decodeGrants, endOf, GRANTS_KEY } from '../access/grants.js';
+import { decodeGrants, GRANTS_KEY } from '../access/grants-file.js';
+import { endOf } from '../access/grants.js';
 
 /** What could not be found out is left out. */
 export interface StoreState extends Partial<Layout> {
