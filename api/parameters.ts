@@ -1,15 +1,17 @@
 import { z } from 'zod';
 import { UsageError } from '../storage/errors.js';
 
+const WHOLE_NUMBER = /^-?\d{1,16}$/;
+
 export const integer = z
   .string({ error: 'must be given once, as a whole number' })
-  .regex(/^-?\d{1,16}$/, 'must be a whole number')
+  .regex(WHOLE_NUMBER, 'must be a whole number')
   .transform(Number)
   .meta({ type: 'integer' });
 
 export const decimal = z
   .string({ error: 'must be given once, as a number' })
-  .regex(/^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i, 'must be a number, such as 0.5')
+  .regex(/^-?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i, 'must be a number, such as 0.5')
   .transform(Number)
   .meta({ type: 'number' });
 
@@ -45,4 +47,15 @@ export function parse<T>(schema: z.ZodType<T>, input: unknown, name = ''): T {
   throw new UsageError(
     result.error.issues.map(({ path, message }) => `${path.join('.') || name} ${message}.`.trim()).join(' '),
   );
+}
+
+/** Gives what parses a path's parameters in place. Plain whole numbers, as in a tile's address, skip zod and its garbage. */
+export function pathParser(schema: z.ZodObject | undefined): (params: Record<string, unknown>) => void {
+  const names = Object.keys(schema?.shape ?? {});
+  const areIntegers = names.every((name) => schema!.shape[name] === integer);
+  return (params) => {
+    if (areIntegers && names.every((name) => WHOLE_NUMBER.test(params[name] as string)))
+      for (const name of names) params[name] = Number(params[name]);
+    else Object.assign(params, parse(schema!, params));
+  };
 }

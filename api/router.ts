@@ -4,13 +4,20 @@ import type { Store } from '../src/store.js';
 import { UsageError } from '../storage/errors.js';
 import { Visit } from './access/visit.js';
 import { readJson } from './bodies.js';
-import { parse } from './parameters.js';
+import { parse, pathParser } from './parameters.js';
 import { type Call, parameterNames, type Route } from './route.js';
+
+interface Entry {
+  route: Route;
+  pattern: RegExp;
+  names: string[];
+  parsePath: (params: Record<string, unknown>) => void;
+}
 
 /** Finds a request's route in a table, checks the caller's rights and the route's schemas, and calls it. */
 export class Router {
   readonly #store: Store;
-  readonly #entries: { route: Route; pattern: RegExp; names: string[] }[];
+  readonly #entries: Entry[];
 
   constructor(store: Store, routes: Route[]) {
     this.#store = store;
@@ -18,6 +25,7 @@ export class Router {
       route,
       pattern: patternOf(route.path),
       names: parameterNames(route.path),
+      parsePath: pathParser(route.params),
     }));
   }
 
@@ -27,18 +35,19 @@ export class Router {
     const mark = url.indexOf('?');
     const path = mark < 0 ? url : url.slice(0, mark);
     const method = request.method === 'HEAD' ? 'GET' : request.method;
-    for (const { route, pattern, names } of this.#entries) {
+    for (const { route, pattern, names, parsePath } of this.#entries) {
       const match = route.method === method && pattern.exec(path);
       if (!match) continue;
       const params: Record<string, unknown> = {};
       for (let n = 0; n < names.length; n++) params[names[n]!] = decodePart(match[n + 1]!);
       const visit = Visit.of(request);
       visit.authorize(route, params);
+      parsePath(params);
       const call: Call = {
         store: this.#store,
         request,
         response,
-        params: route.params ? Object.assign(params, parse(route.params, params)) : params,
+        params,
         query: route.query && parse(route.query, mark < 0 ? {} : parseQuery(url.slice(mark + 1))),
         body: undefined,
       };

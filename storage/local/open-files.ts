@@ -12,6 +12,8 @@ const SMALL_READ_BYTES = 512 * 1024;
 const CACHED_READ_MS = 0.3;
 /** After such a wait, reads go to other threads for this many times as long, so this one seldom stands still. */
 const PAUSE_FACTOR = 50;
+/** This much of such pauses is let off, since a busy machine now and then makes a cached read look slow. */
+const LET_OFF_MS = 200;
 
 interface OpenFile {
   path: string;
@@ -35,7 +37,8 @@ export class OpenFiles {
       return this.#readOnThread(key, offset, buffer);
     this.readSync(key, offset, buffer);
     const tookMs = performance.now() - startMs;
-    if (tookMs > CACHED_READ_MS) this.#coldUntilMs = startMs + PAUSE_FACTOR * tookMs;
+    if (tookMs > CACHED_READ_MS)
+      this.#coldUntilMs = Math.max(this.#coldUntilMs, startMs - LET_OFF_MS) + PAUSE_FACTOR * tookMs;
     return buffer;
   }
 
