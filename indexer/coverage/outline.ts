@@ -24,6 +24,8 @@ interface Edge {
   since: number;
 }
 
+const MANY_EDGES = 512;
+
 const xAt = (edge: Edge, y: number): number => edge.x + (y - edge.top) * edge.slope;
 
 /**
@@ -83,7 +85,17 @@ function edgesOf(polygons: readonly Polygon[]): Edge[] {
       }
     }
   });
-  return edges;
+  return edges.length > MANY_EDGES ? withoutPairs(edges) : edges;
+}
+
+/** Two of a polygon's edges that coincide cancel out. Only a ring that goes round and round leaves so many in one place. */
+function withoutPairs(edges: Edge[]): Edge[] {
+  const odd = new Map<string, Edge>();
+  for (const edge of edges) {
+    const key = [edge.polygon, edge.x, edge.top, edge.bottom, edge.slope].join();
+    if (!odd.delete(key)) odd.set(key, edge);
+  }
+  return [...odd.values()];
 }
 
 /** The heights at which edges, ordered by their tops, end or cross. */

@@ -22,12 +22,12 @@ class Metadata {
     this.#allowance = 16 * bytes.length;
   }
 
-  /** Gives the length of the body that follows. */
-  checkMessage(): number {
+  /** Gives the length of the body that follows. A file's reader goes round for ever at a message of the wrong kind. */
+  checkMessage(wantedKind?: number): number {
     const [type, header] = [this.#slot(this.root, 1), this.table(this.root, 2)];
     const bodyBytes = this.#long(this.#slot(this.root, 3));
     const kind = type && this.bytes[type];
-    if (!header || bodyBytes < 0) throw broken();
+    if (!header || bodyBytes < 0 || kind !== (wantedKind ?? kind)) throw broken();
     this.checkPairs(this.root, 4);
     if (kind === Header.schema) this.checkSchema(header);
     else this.#checkBatch(kind === Header.dictionaryBatch ? this.table(header, 1) : header, bodyBytes);
@@ -114,10 +114,14 @@ function checkFile(file: Buffer): void {
   footer.checkSchema(footer.table(footer.root, 1));
   footer.checkPairs(footer.root, 4);
   let bytes = 0;
-  for (const offset of [2, 3].flatMap((slot) => footer.longs(footer.root, slot, 24))) {
+  const blocks = [Header.dictionaryBatch, Header.recordBatch].flatMap((kind) =>
+    // The footer's slot for each kind has that kind's number.
+    footer.longs(footer.root, kind, 24).map((offset) => ({ kind, offset })),
+  );
+  for (const { kind, offset } of blocks) {
     const at = offset + (file.readInt32LE(offset) === CONTINUATION ? 4 : 0);
     const length = file.readUInt32LE(at);
-    bytes += length + new Metadata(file.subarray(at + 4, at + 4 + length)).checkMessage();
+    bytes += length + new Metadata(file.subarray(at + 4, at + 4 + length)).checkMessage(kind);
     if (bytes > file.length) throw broken();
   }
 }

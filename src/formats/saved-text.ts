@@ -4,6 +4,9 @@ import { InputFile } from './input-file.js';
 
 const MAX_BYTES = 2 ** 28;
 
+/** Python on Windows writes two returns. Without the look behind, a long run of them would take quadratic time. */
+export const LINE_END = /(?<!\r)\r+\n|[\r\n]/g;
+
 export interface Line {
   /** As an editor counts. */
   number: number;
@@ -35,7 +38,7 @@ export const plainSigns = (text: string): string =>
 /** The lines that aren't blank. Only numbers and units matter in them, so any code page will do. */
 export function linesOf(bytes: Uint8Array): Line[] {
   return plainSigns(decodeAnyText(bytes))
-    .split(/\r*\n|\r/)
+    .split(LINE_END)
     .map((line, at) => ({ number: at + 1, text: line }))
     .filter((line) => line.text.trim() !== '');
 }

@@ -1,7 +1,7 @@
 import { formatCount, InputError } from '../../storage/errors.js';
 import { ensureLayout } from '../../storage/layout.js';
 import { textValues, typedColumns } from '../formats/tables/columns.js';
-import { distinctName } from '../formats/tables/header.js';
+import { distinctNamer } from '../formats/tables/header.js';
 import { readTable, tableBytes } from '../formats/tables/index.js';
 import { tableOfRecords } from '../formats/tables/records.js';
 import {
@@ -128,9 +128,9 @@ export async function importLabels(
   const positions = [...table.header.keys()].filter((at) => at !== idAt);
   const stored = options.replace ? [] : (await storedLabels(storage)).columns;
   const textColumns = new Set(stored.filter(({ type }) => type === 'text').map(({ name }) => foldCase(name)));
-  const taken = new Set(['fileid', ...table.header.map(foldCase)]);
+  const distinctName = distinctNamer(['fileID', ...table.header]);
   const typed = typedColumns(table, positions, reading).map((column, at) => {
-    const name = foldCase(column.name) === 'fileid' ? distinctName(column.name, taken) : column.name;
+    const name = foldCase(column.name) === 'fileid' ? distinctName(column.name) : column.name;
     // Codes such as 1.10 keep their spelling where they join a column of text.
     const respelt =
       textColumns.has(foldCase(name)) && (column.type === 'integer' || column.type === 'number');

@@ -6,7 +6,7 @@ import type { Method, Part } from './details.js';
 const MAX_CLASSES = 256;
 /** A choice of strength by fewer rows than this is mostly chance. */
 const FEW_FOR_VALIDATION = 20;
-const NUMBER = /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i;
+const NUMBER = /^\s*[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i;
 
 /** An image or a patch, with its vector. */
 export interface Example {

@@ -7,7 +7,7 @@ import { checkFinite } from './finite.js';
 import { namesFile } from './options.js';
 
 const MAX_NUMBERS = 2 ** 20;
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
 interface Series extends List {
   /** The path, if they came from a file. */

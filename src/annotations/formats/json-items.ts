@@ -1,6 +1,7 @@
 import { MalformedError } from '../../formats/malformed.js';
 
 const MAX_ITEM_CHARACTERS = 2 ** 28;
+const MAX_DEPTH = 200;
 const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\[]{}');
 const COMMA = 44;
 const SPACE = 32;
@@ -38,7 +39,7 @@ export class JsonItems {
         else if (this.#depth === this.#itemDepth) [this.#held, start] = ['', at];
         else if (this.#depth === 1 && this.#held !== undefined && code === OPEN_LIST)
           this.#enterFeatures(this.#held + text.slice(start, at));
-        this.#depth++;
+        if (++this.#depth > MAX_DEPTH) throw this.#broken(`it is nested over ${MAX_DEPTH} deep`);
       } else if (code === CLOSE_LIST || code === CLOSE_OBJECT) {
         if (--this.#depth < 0) throw this.#broken('a bracket closes that was never opened');
         if (this.#depth === this.#itemDepth && this.#held !== undefined) {

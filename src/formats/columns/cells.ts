@@ -27,8 +27,8 @@ export function valueOf(cell: string, mark: DecimalMark): Value | undefined {
   const parts = COMPLEX.exec(text) ?? PAIR.exec(cell.replaceAll(' ', ''));
   if (parts) return [Number(parts[1] ?? 0), Number(parts[2])];
   const tidy = text
-    .replace(/^\((?=.*[ij]\s*\)$)\s*(.*)\)$/i, '$1')
-    .replace(/\s*([-+*])\s*/g, '$1')
+    .replace(/^\((.*[ij])\s*\)$/i, (_, inner: string) => inner.trimStart())
+    .replace(/(?:(?<!\s)\s+)?([-+*])\s*/g, '$1')
     .replace('+-', '-')
     .replace(/(?<=\d)d(?=[-+]?\d)/gi, 'e')
     .replace(/([-+])[ij]\*?([\d.][-+\d.e]*)$/i, '$1$2i')
@@ -41,7 +41,7 @@ export function valueOf(cell: string, mark: DecimalMark): Value | undefined {
 }
 
 function delimiterOf(lines: readonly string[], leastColumns: number, isList: boolean): string {
-  const bare = lines.map((line) => line.replace(/"[^"]*"|\([^)]*\)/g, '0').trim());
+  const bare = lines.map((line) => line.replace(/"[^"]*"|\([^()]*\)/g, '0').trim());
   const inMost = (mark: string): boolean =>
     bare.filter((line) => line.includes(mark)).length * 2 > bare.length;
   const plain = [';', '|'].find(inMost) ?? (inMost('\t') && !inMost(',\t') ? '\t' : undefined);
@@ -93,7 +93,7 @@ export function rowsOf(
     .map(({ number, text }) => ({
       line: number,
       isComment: COMMENT.test(text) && !/^#(N\/A|[A-Z/0]+[!?])/.test(text),
-      text: text.replace(/\s+(#|%|!|\/\/)\s.*/, (comment, _, at) => (at > 0 ? '' : comment)),
+      text: text.replace(/(?<!\s)\s+(#|%|!|\/\/)\s.*/, (comment, _, at) => (at > 0 ? '' : comment)),
     }));
   const numeric = bare.filter(({ text, isComment }) => !isComment && /\d/.test(text)).slice(-SAMPLE_LINES);
   const delimiter =

@@ -1,6 +1,7 @@
 import { CsvError, type Options, parse } from 'csv-parse/sync';
 import { InputError } from '../../../storage/errors.js';
 import { unguardFormula } from '../../text/formulas.js';
+import { LINE_END } from '../saved-text.js';
 import { type Cell, commonest, declaredSeparator, type TableRow, trimmed } from './table.js';
 
 /** Where two fit equally, the earlier is the less likely to be part of a value. */
@@ -47,7 +48,7 @@ function cellOf(field: string): Cell {
 
 /** The rows of CSV, TSV and their like, with the delimiter that a `sep=` line names or that fits best. */
 export function readDelimited(saved: string, name: string): { rows: TableRow[]; delimiter: string } {
-  let text = saved.replace(/\r*\n|\r/g, '\n');
+  let text = saved.replace(LINE_END, '\n');
   const firstLine = /^\s*.*/.exec(text.slice(0, 200))![0];
   const declared = declaredSeparator(firstLine);
   if (declared) text = text.slice(firstLine.length);

@@ -1,4 +1,5 @@
-import { InputError } from '../../../storage/errors.js';
+import { formatCount, InputError } from '../../../storage/errors.js';
+import { LIMITS } from '../../limits.js';
 import { commonest, foldCase, type Table, type TableReading, type TableRow, textOf } from './table.js';
 
 const SEARCHED_ROWS = 50;
@@ -25,12 +26,17 @@ function headerPosition(rows: TableRow[], isKnownName: TableReading['isKnownName
   );
 }
 
-/** `name`, or if that is taken `name_2`, `name_3` and so on. Adds it to `taken`, which holds folded names. */
-export function distinctName(name: string, taken: Set<string>): string {
-  let distinct = name;
-  for (let copy = 2; taken.has(foldCase(distinct)); copy++) distinct = `${name}_${copy}`;
-  taken.add(foldCase(distinct));
-  return distinct;
+/** Gives a function that answers `name`, or if that is taken in any letter case, `name_2`, `name_3` and so on. */
+export function distinctNamer(reserved: readonly string[] = []): (name: string) => string {
+  /** By folded name, the copy to try next. */
+  const taken = new Map(reserved.map((name) => [foldCase(name), 2]));
+  return (name) => {
+    let distinct = name;
+    let copy = taken.get(foldCase(name)) ?? 2;
+    while (taken.has(foldCase(distinct))) distinct = `${name}_${copy++}`;
+    taken.set(foldCase(distinct), 2).set(foldCase(name), copy);
+    return distinct;
+  };
 }
 
 /** Finds the header, and leaves out titles, blank rows, blank columns and repeats of the header. */
@@ -67,10 +73,14 @@ export function tableOf(source: Omit<Table, 'header'>, { warn, isKnownName }: Ta
   }
 
   const width = rows.reduce((widest, row) => Math.max(widest, extent(row)), names.length);
+  if (width * rows.length > LIMITS.tableBytes)
+    throw new InputError(
+      `${name} has ${formatCount(rows.length)} rows of up to ${formatCount(width)} columns, which is too many. Leave some out.`,
+    );
   const used = [...Array(width).keys()].filter((at) => names[at] || rows.some(({ cells }) => cells[at]));
-  const taken = new Set<string>();
+  const distinctName = distinctNamer();
   const header = used.map((at) => {
-    const distinct = distinctName(names[at] || `column_${at + 1}`, taken);
+    const distinct = distinctName(names[at] || `column_${at + 1}`);
     if (names[at] && distinct !== names[at])
       warn(`${name} has two columns "${names[at]}". The later is "${distinct}".`);
     return distinct;

@@ -1,5 +1,5 @@
 import { InputError } from '../../../storage/errors.js';
-import { distinctName } from './header.js';
+import { distinctNamer } from './header.js';
 import { type Cell, type Table, trimmed } from './table.js';
 import { timeCell } from './xlsx-cells.js';
 
@@ -29,9 +29,9 @@ export function tableOfRecords(records: readonly unknown[], name: string): Table
       throw new InputError(`"${key}" in row ${at + 1} of ${name} must be text, a number, a boolean or null.`);
     }),
   }));
-  const taken = new Set<string>();
+  const distinctName = distinctNamer();
   const header = keys.map((key, at) =>
-    distinctName(trimmed(key.replace(/\p{Cc}+/gu, ' ')) || `column_${at + 1}`, taken),
+    distinctName(trimmed(key.replace(/\p{Cc}+/gu, ' ')) || `column_${at + 1}`),
   );
   return { name, header, rows };
 }

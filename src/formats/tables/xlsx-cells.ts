@@ -20,7 +20,7 @@ export function timeCell(iso: string): Cell {
 export function numberCell(value: number, format: string, from1904: boolean): Cell {
   if (/^00+$/.test(format) && Number.isInteger(value) && value >= 0)
     return String(value).padStart(format.length, '0');
-  const codes = format.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general/gi, '');
+  const codes = format.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^[\]]*\]|general/gi, '');
   const seconds = Math.round(value * 86_400);
   const isInCalendar = value >= 0 && value < 2_957_000;
   if (isInCalendar && (/[yd]/i.test(codes) || (/m/i.test(codes) && !/[hs]/i.test(codes)))) {

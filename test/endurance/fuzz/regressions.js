@@ -113,6 +113,44 @@ export const regressions = [
     },
     refusal: /cut short/,
   },
+  ...Object.entries({
+    'CSV and JSON tables': `a,b\n"1${'\r'.repeat(2 ** 19)}1",2`,
+    Touchstone: `# MHz S RI${'\r'.repeat(2 ** 19)}1 2 3 4 5 6 7 8 9`,
+    'columns of numbers': `f${' '.repeat(2 ** 19)}x,y\n1,2\n3,4`,
+  }).map(([target, text]) => ({
+    name: `a long run of blanks takes no time in ${target}`,
+    target,
+    input: () => Buffer.from(text),
+  })),
+  {
+    name: 'tens of thousands of columns of one name are numbered in no time',
+    target: 'CSV and JSON tables',
+    input: () => Buffer.from(`${'a,'.repeat(40_000)}b\n${'1,'.repeat(40_000)}2`),
+  },
+  {
+    name: 'a wide header above many short rows is refused before the cells are made',
+    target: 'CSV and JSON tables',
+    input: () =>
+      Buffer.from(
+        `${'a,'.repeat(40_000)}b\n`.repeat(2) +
+          `${'1,'.repeat(40_000)}2\n`.repeat(3) +
+          '1,2\n'.repeat(3) +
+          '1\n'.repeat(40_000),
+      ),
+    refusal: /too many/,
+  },
+  {
+    name: 'GeoJSON that is nested thousands deep is refused',
+    target: 'GeoJSON',
+    input: () => Buffer.from(`{"type":${'['.repeat(20_000)}${']'.repeat(20_000)},"coordinates":[1,2]}`),
+    refusal: /nested over 200/,
+  },
+  {
+    name: 'a ring that goes round one triangle for ever is measured in no time',
+    target: 'GeoJSON',
+    input: () =>
+      Buffer.from(`{"type":"Polygon","coordinates":[[${'[0,0],[9,0],[9,9],'.repeat(30_001)}[0,0]]]}`),
+  },
   {
     name: 'an array of thousands of axes is refused',
     target: 'npy',
