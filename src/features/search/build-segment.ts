@@ -8,6 +8,8 @@ import type { SegmentHeader } from './segment-file.js';
 import { blockShape, VectorSpace } from './vector-space.js';
 
 const CLUSTERS_PER_ROOT_ROW = 2.5;
+/** Every row is compared with every centre, so without this a build would take time beyond proportion. */
+const MAX_CLUSTERS = 1280;
 const SAMPLE_PER_CLUSTER = 32;
 const TRIALS = 300;
 const TRIAL_MATCHES = 10;
@@ -31,7 +33,7 @@ export async function buildSegment(
 ): Promise<{ header: SegmentHeader; blocks: Uint8Array[] }> {
   const { width, centreBytes, recordBytes } = blockShape(dimension);
   const total = rowsIn(runs);
-  const clusters = Math.ceil(Math.min(CLUSTERS_PER_ROOT_ROW * Math.sqrt(total), total / 64));
+  const clusters = Math.ceil(Math.min(CLUSTERS_PER_ROOT_ROW * Math.sqrt(total), total / 64, MAX_CLUSTERS));
   const trialCount = Math.min(TRIALS, total >> 1);
   const sample = randomRows(total, Math.min(total, trialCount + clusters * SAMPLE_PER_CLUSTER));
   const space = new VectorSpace(

@@ -43,6 +43,8 @@ export async function runPlan(
 
   for (const [number, level] of plan.levels.entries()) {
     let costLeft = renderCosts[number]!;
+    // Each worker that decodes holds some 50 MB to the end, which a small share of the work doesn't repay.
+    const workers = isolation === 'thread' && costLeft < writeCost / 4 ? 1 : runner.concurrency;
     while (level.origin !== 'copied' && level.spools.length === 0) {
       const { pass, tasks } = nextPass(plan, number, runner.concurrency);
       if (pass.makes === 'staged') costLeft /= 2;
@@ -56,7 +58,7 @@ export async function runPlan(
         onProgress(1);
         return output;
       });
-      const outputs = await runAll(jobs, runner.concurrency, signal);
+      const outputs = await runAll(jobs, workers, signal);
       const spools = outputs.flatMap((output) => output.spools);
       if (pass.makes === 'staged') level.staged = { geometry: pass.geometry, spools };
       else level.spools = spools;
