@@ -109,7 +109,7 @@ export function storeMetrics(isUp: boolean, jobs: readonly Job[]): Metric[] {
 
 async function summed(lists: Metric[][]): Promise<import('prom-client').Registry> {
   const { AggregatorRegistry } = await import('prom-client');
-  return AggregatorRegistry.aggregate(lists) as import('prom-client').Registry;
+  return AggregatorRegistry.aggregate<import('prom-client').PrometheusContentType>(lists);
 }
 
 export const sumMetrics = async (lists: Metric[][]): Promise<Metric[]> =>

@@ -137,7 +137,8 @@ export async function* checkedArrow(pieces: AsyncGenerator<Uint8Array>): AsyncGe
         for await (const part of input.pass(Infinity)) parts.push(part);
         const file = Buffer.concat(parts);
         checkFile(file);
-        return yield file;
+        yield file;
+        return;
       }
       const length = word.readInt32LE();
       if (length === CONTINUATION || length === 0) {

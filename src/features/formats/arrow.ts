@@ -100,7 +100,7 @@ export async function openArrowFeatures(
 
   async function* batches(): AsyncGenerator<FileBatch> {
     for (let batch = first, rows = 0; batch; rows += batch.numRows, batch = await next())
-      yield explaining(() => convert(batch!, rows));
+      yield explaining(() => convert(batch, rows));
   }
   return {
     dimension,

@@ -38,7 +38,7 @@ export interface ImportImagesOptions extends LabelColumns {
   replace?: boolean | undefined;
   /** Also make each image's 150 × 150 grey vector, in the feature set of this name, or with true in `pixels`. */
   features?: boolean | string | undefined;
-  /** What messages call the source. */
+  /** @internal What messages call the source. */
   displayName?: string | undefined;
   signal?: AbortSignal | undefined;
   onProgress?: ((doneImages: number, totalImages: number) => void) | undefined;
