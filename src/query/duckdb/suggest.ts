@@ -49,6 +49,6 @@ export function withColumnHint(message: string, knownColumns: readonly string[])
     ) ?? [];
   if (!report) return message;
   const names = [...candidates.matchAll(/"(?:[^".]*\.)?([^"]+)"/g)].map((match) => match[1]!);
-  const hint = didYouMean(column!, names) || `Near names are ${names.join(', ')}. `;
+  const hint = didYouMean(column!, names) || `Near names are ${[...new Set(names)].join(', ')}. `;
   return `There is no column "${column}". ${hint}${DESCRIBE_ADVICE}${message.slice(report.length)}`;
 }
