@@ -22,7 +22,7 @@ class AccessError(TilehouseError):
 
 
 class NotFoundError(TilehouseError, LookupError):
-    """There is no such store, slide, level or feature set."""
+    """There is no such store, slide, level, set or reconstruction."""
 
 
 class ConflictError(TilehouseError):

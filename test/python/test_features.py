@@ -130,6 +130,19 @@ def test_predictions_for_a_replaced_slide_are_made_anew(locations, tmp_path):
         assert scores.read("b.tif").vectors.tolist() == [[7]]
 
 
+def test_two_writers_of_a_replaced_slide_keep_each_others_rows(locations, tmp_path):
+    store = locations["folder"]
+    command(store, "ingest", write_slide(tmp_path / "c.tif", 1))
+    scores = tilehouse.connect(store).create_features("ranks", 1)
+    with scores.writer() as writer:
+        writer.add("c.tif", GRID[:3], [1, 2, 3])
+    command(store, "ingest", write_slide(tmp_path / "c.tif", 2), "--replace")
+    with scores.writer() as first, scores.writer() as second:
+        first.add("c.tif", GRID[:1], [7])
+        second.add("c.tif", GRID[1:2], [8])
+    assert sorted(scores.read("c.tif").vectors.ravel()) == [7, 8]
+
+
 def test_a_damaged_vector_is_reported(locations):
     features = tilehouse.connect(locations["url"]).create_features("hurt", 12)
     with features.writer() as writer:

@@ -2,11 +2,28 @@
 
 import inspect
 import json
+import re
 import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "python"))
 import tilehouse
+from tilehouse.training.loader import Loader
+
+
+def members(owner):
+    """With the attributes that its constructor sets. One that takes the package's own parts is not for users."""
+    names = {*vars(owner), *inspect.get_annotations(owner)}
+    constructor = vars(owner).get("__init__")
+    if inspect.isfunction(constructor):
+        names.update(
+            re.findall(r"self\.(\w+)(?=[^=\n(]*= )", inspect.getsource(constructor))
+        )
+        if not {"access", "source", "schedule"} & set(
+            inspect.signature(constructor).parameters
+        ):
+            yield "__init__"
+    yield from (name for name in names if not name.startswith("_"))
 
 
 def lines(name, value):
@@ -23,9 +40,8 @@ def lines(name, value):
         for owner in value.__mro__:
             if not owner.__module__.startswith("tilehouse"):
                 continue
-            for inner in {*vars(owner), *inspect.get_annotations(owner)}:
-                if inner == "__init__" or not inner.startswith("_"):
-                    yield from lines(f"{name}.{inner}", getattr(value, inner, None))
+            for inner in members(owner):
+                yield from lines(f"{name}.{inner}", getattr(value, inner, None))
 
 
-print(json.dumps(list(lines("tilehouse", tilehouse))))
+print(json.dumps([*lines("tilehouse", tilehouse), *lines("a loader", Loader)]))

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -13,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..errors import NotFoundError
-from ..sources.command import run_command
+from ..sources.command import flags_of, run_command
 from ..sources.manifests import file_name_of, read_manifest
 from ..sources.server import ARROW, Server, segment
 from ..sources.source import Source, to_json
@@ -133,7 +132,7 @@ class _Stored:
         raise NotFoundError(f'There is no feature set "{self.name}". {advice}')
 
     def create(self, settings: Mapping[str, Any]) -> None:
-        self._run("create", *_flags(settings))
+        self._run("create", *flags_of(settings))
 
     def shares(self) -> list[Json]:
         return list(self._run("ls")["slides"])
@@ -165,13 +164,4 @@ class _Stored:
             options["vector"], vector = "-", to_json(options["vector"]).encode()
         if "params" in options:
             options["params"] = to_json(options["params"])
-        return list(self._run("search", *_flags(options), stdin=vector)["matches"])
-
-
-def _flags(options: Mapping[str, Any]) -> list[str]:
-    return [
-        "--"
-        + re.sub("([A-Z])", r"-\1", name).lower()
-        + ("" if value is True else f"={value}")
-        for name, value in options.items()
-    ]
+        return list(self._run("search", *flags_of(options), stdin=vector)["matches"])

@@ -48,7 +48,7 @@ class FeatureSet:
         like: Patch | tuple[str, int, int] | None = None,
         k: int = 10,
         where: str | None = None,
-        params: Params | None = None,
+        params: Params = (),
         exact: bool = False,
         metric: Literal["cosine", "l2"] = "cosine",
     ) -> list[dict[str, Any]]:
@@ -64,7 +64,11 @@ class FeatureSet:
                 "x": whole("x", like[1]),
                 "y": whole("y", like[2]),
             }
-        options = {"where": where, "params": params, "exact": bool(exact) or None}
+        options = {
+            "where": where,
+            "params": params if len(params) else None,
+            "exact": bool(exact) or None,
+        }
         request |= {name: value for name, value in options.items() if value is not None}
         return self._access.search(request)
 

@@ -120,7 +120,11 @@ class FeatureWriter:
             np.concatenate([some.vectors for some in held]),
         )
         if file_id in self._stale:
-            self._access.remove(file_id)
+            # Another rank may have cleared the stale rows already, and added fresh ones.
+            if any(
+                s["fileID"] == file_id and s["stale"] for s in self._access.shares()
+            ):
+                self._access.remove(file_id)
             self._stale.discard(file_id)
         self._access.append(file_id, rows, complete=complete)
         self._held.pop(file_id, None)

@@ -1,6 +1,5 @@
 """One revision of an image set, reached through a server's routes or straight from a store's files."""
 
-import errno
 import os
 import zlib
 from typing import Any, Protocol
@@ -13,9 +12,8 @@ from ..errors import ConflictError, NotFoundError, damaged
 from ..sources.files import open_file
 from ..sources.manifests import (
     Manifest,
-    file_name_of,
     files_with_role,
-    read_manifest,
+    manifest_of,
     read_whole,
 )
 from ..sources.server import Server, segment
@@ -98,18 +96,7 @@ class _Stored:
         self._parts = [file["key"] for file in files_with_role(manifest, "images")]
 
     def _manifest(self) -> Manifest:
-        name = f"{file_name_of(self.id)}.json"
-        advice = "`tilehouse ls` lists the ids."
-        try:
-            manifest = read_manifest(os.path.join(self._store, "manifests/items", name))
-            if manifest["kind"] == "imageSet":
-                if manifest["id"] == self.id:
-                    return manifest
-                advice = f'Did you mean "{manifest["id"]}"?'
-        except OSError as error:
-            if error.errno not in (errno.ENOENT, errno.ENAMETOOLONG):
-                raise
-        raise NotFoundError(f'There is no image set "{self.id}". {advice}')
+        return manifest_of(self._store, self.id, "imageSet", "image set")
 
     def _index(self, columns: list[str]) -> pa.Table:
         """Starts again if a new split takes the file away meanwhile."""

@@ -11,10 +11,16 @@ from numpy.typing import NDArray
 
 from ..cache import memory
 from ..errors import StoreError, UsageError
-from ..reconstructions.stored import Info, all_manifests, manifest_of, replaced
-from ..sources.command import run_command
+from ..reconstructions.stored import Info, replaced
+from ..sources.command import flags_of, run_command
 from ..sources.jobs import run_job
-from ..sources.manifests import Manifest, files_with_role, read_whole
+from ..sources.manifests import (
+    Manifest,
+    all_manifests,
+    files_with_role,
+    manifest_of,
+    read_whole,
+)
 from ..sources.server import Server, segment
 from ..sources.source import Source
 
@@ -98,11 +104,8 @@ class _Stored:
         return bits
 
     def generate(self, options: Mapping[str, Any]) -> Info:
-        flags = [f"--size={options['width']}x{options['height']}"] + [
-            f"--{name}" if value is True else f"--{name}={value}"
-            for name, value in options.items()
-            if name not in ("width", "height")
-        ]
+        rest = dict(options)
+        flags = flags_of({"size": f"{rest.pop('width')}x{rest.pop('height')}", **rest})
         with run_command(self._store, ["--json", "matrices", *flags]) as output:
             return dict(json.load(output))
 

@@ -11,11 +11,12 @@ class MatrixSet:
 
     def __init__(self, access: Access, info: dict[str, Any]) -> None:
         self._access = access
+        self.id: str = info["id"]
         self.info = info
         self.shape: tuple[int, int, int] = info["count"], info["height"], info["width"]
 
     def __repr__(self) -> str:
-        return f"MatrixSet({self.info['id']!r}, shape={self.shape})"
+        return f"MatrixSet({self.id!r}, shape={self.shape})"
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -25,7 +26,7 @@ class MatrixSet:
         stop = len(self) if stop is None else stop
         if not 0 <= start <= stop <= len(self):
             raise UsageError(
-                f'"{self.info["id"]}" has no matrices from {start} to {stop}. Give 0 ≤ start ≤ stop ≤ {len(self)}.'
+                f'"{self.id}" has no matrices from {start} to {stop}. Give 0 ≤ start ≤ stop ≤ {len(self)}.'
             )
         return self._access.read(self.info, start, stop)
 

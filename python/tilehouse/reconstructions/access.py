@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from collections.abc import Mapping, Sequence
 from http.client import IncompleteRead
 from typing import Any, Protocol
@@ -12,11 +11,12 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from .. import errors
-from ..sources.command import run_command
+from ..sources.command import flags_of, option_text, run_command
 from ..sources.jobs import run_job
+from ..sources.manifests import all_manifests
 from ..sources.server import Server, segment
-from ..sources.source import Source, to_json
-from .stored import Info, all_manifests, describe, manifest_of, read_box, replaced
+from ..sources.source import Source
+from .stored import Info, describe, read_box, reconstruction_manifest, replaced
 
 Options = Mapping[str, Any]
 
@@ -37,12 +37,6 @@ class Access(Protocol):
 
 def reconstructions_of(source: Source) -> Access:
     return _Served(source) if isinstance(source, Server) else _Stored(source.location)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return ",".join(map(_text, value))
-    return value if isinstance(value, str) else to_json(value)
 
 
 def _path(recon_id: str) -> str:
@@ -66,7 +60,9 @@ class _Served:
     def read(self, info: Info, name: str, box: Sequence[range]) -> NDArray[Any]:
         query = {
             "array": name,
-            "step": _text([wanted.step if len(wanted) > 1 else 1 for wanted in box]),
+            "step": option_text(
+                [wanted.step if len(wanted) > 1 else 1 for wanted in box]
+            ),
             **{axis: f"{r[0]}:{r[-1] + 1}" for axis, r in zip("xyz", reversed(box))},
         }
         path = f"{_path(info['id'])}/array?{urlencode(query)}"
@@ -91,7 +87,9 @@ class _Served:
         return dict(result.get("reconstruction", result))
 
     def store(self, path: str, options: Options) -> Info:
-        query = {name: _text(value) for name, value in options.items() if name != "id"}
+        query = {
+            name: option_text(value) for name, value in options.items() if name != "id"
+        }
         address = f"{_path(options['id'])}?{urlencode(query)}"
         self._server.close()
         with (
@@ -109,26 +107,21 @@ class _Stored:
 
     def all(self) -> list[Info]:
         return sorted(
-            map(describe, all_manifests(self._store)), key=lambda info: info["id"]
+            map(describe, all_manifests(self._store, "reconstruction")),
+            key=lambda info: info["id"],
         )
 
     def info(self, recon_id: str) -> Info:
-        return describe(manifest_of(self._store, recon_id))
+        return describe(reconstruction_manifest(self._store, recon_id))
 
     def read(self, info: Info, name: str, box: Sequence[range]) -> NDArray[Any]:
-        manifest = manifest_of(self._store, info["id"])
+        manifest = reconstruction_manifest(self._store, info["id"])
         if manifest["generation"] != info["generation"]:
             raise replaced(info["id"])
         return read_box(self._store, manifest, name, box)
 
     def run(self, modality: str, inputs: list[str], options: Options) -> Info:
-        flags = []
-        for name, value in options.items():
-            flag = re.sub("[A-Z]", lambda letter: f"-{letter[0].lower()}", name)
-            if isinstance(value, bool):
-                flags.append(f"--{flag}" if value else f"--no-{flag}")
-            else:
-                flags.append(f"--{flag}={_text(value)}")
+        flags = flags_of(options)
         paths = [os.path.abspath(os.path.expanduser(path)) for path in inputs]
         printed = b""
         try:

@@ -1,6 +1,5 @@
 """Chunked arrays read straight from a store's files, as docs/reconstructions.md defines them."""
 
-import errno
 import os
 import zlib
 from collections.abc import Iterator, Sequence
@@ -13,9 +12,9 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from ..cache import memory
-from ..errors import ConflictError, NotFoundError, damaged
+from ..errors import ConflictError, damaged
 from ..sources.files import open_file
-from ..sources.manifests import Manifest, file_name_of, read_manifest, read_whole
+from ..sources.manifests import Manifest, manifest_of, read_whole
 
 Info = dict[str, Any]
 
@@ -32,34 +31,8 @@ def replaced(recon_id: str) -> ConflictError:
     )
 
 
-def manifest_of(
-    store: str, item_id: str, kind: str = "reconstruction", noun: str = "reconstruction"
-) -> Manifest:
-    name = f"{file_name_of(item_id)}.json"
-    advice = "`tilehouse ls` lists the ids."
-    try:
-        manifest = read_manifest(os.path.join(store, "manifests/items", name))
-        if manifest["kind"] == kind:
-            if manifest["id"] == item_id:
-                return manifest
-            advice = f'Did you mean "{manifest["id"]}"?'
-    except OSError as error:
-        if error.errno not in (errno.ENOENT, errno.ENAMETOOLONG):
-            raise
-    raise NotFoundError(f'There is no {noun} "{item_id}". {advice}')
-
-
-def all_manifests(store: str, kind: str = "reconstruction") -> Iterator[Manifest]:
-    folder = os.path.join(store, "manifests/items")
-    for name in os.listdir(folder) if os.path.isdir(folder) else []:
-        if not name.endswith(".json"):
-            continue
-        try:
-            manifest = read_manifest(os.path.join(folder, name))
-        except FileNotFoundError:
-            continue
-        if manifest["kind"] == kind:
-            yield manifest
+def reconstruction_manifest(store: str, recon_id: str) -> Manifest:
+    return manifest_of(store, recon_id, "reconstruction", "reconstruction")
 
 
 def _records(manifest: Manifest) -> dict[str, Any]:
@@ -148,7 +121,10 @@ def read_box(
                 raise damaged(f"The chunk at byte {offset:,} of {path}")
             result[place] = np.frombuffer(data, dtype).reshape(size)[taken]
     except FileNotFoundError as error:
-        if manifest_of(store, manifest["id"])["generation"] != manifest["generation"]:
+        if (
+            reconstruction_manifest(store, manifest["id"])["generation"]
+            != manifest["generation"]
+        ):
             raise replaced(manifest["id"]) from None
         raise damaged(store, f"{error.filename} is missing") from None
     return result

@@ -1,14 +1,16 @@
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, Any
 
 from ..errors import TilehouseError, UnreachableError, error_for
+from .source import to_json
 
 
 def program() -> list[str]:
@@ -88,3 +90,21 @@ def failure(messages: str, code: int) -> TilehouseError:
         return UnreachableError(
             f"The tilehouse command ended with code {code}. {messages}"
         )
+
+
+def flags_of(options: Mapping[str, Any]) -> list[str]:
+    """The command's flags for options that are named in camel case."""
+    flags = []
+    for name, value in options.items():
+        flag = re.sub("[A-Z]", lambda letter: f"-{letter[0].lower()}", name)
+        if isinstance(value, bool):
+            flags.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            flags.append(f"--{flag}={option_text(value)}")
+    return flags
+
+
+def option_text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(option_text, value))
+    return value if isinstance(value, str) else to_json(value)

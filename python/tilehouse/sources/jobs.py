@@ -26,6 +26,7 @@ def run_job(server: Server, kind: str, params: Mapping[str, Any]) -> dict[str, A
             f'The run of "{params["id"]}" was cancelled on the server.'
         )
     if job["status"] == "failed":
-        failure = getattr(errors, job["error"]["name"], errors.StoreError)
+        name = job["error"]["name"].replace("ClusterError", "UnreachableError")
+        failure = getattr(errors, name, errors.StoreError)
         raise failure(job["error"]["message"])
     return dict(job["result"])

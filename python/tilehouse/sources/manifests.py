@@ -1,13 +1,15 @@
 """Manifests and their names, as docs/format.md defines them."""
 
+import errno
 import json
 import os
 import re
 import unicodedata
 import zlib
+from collections.abc import Iterator
 from typing import Any
 
-from ..errors import damaged
+from ..errors import NotFoundError, damaged
 
 Manifest = dict[str, Any]
 
@@ -39,3 +41,31 @@ def read_whole(store: str, entry: dict[str, Any]) -> bytes:
     if zlib.crc32(data) != entry["checksum"]:
         raise damaged(path)
     return data
+
+
+def manifest_of(store: str, item_id: str, kind: str, noun: str) -> Manifest:
+    name = f"{file_name_of(item_id)}.json"
+    advice = "`tilehouse ls` lists the ids."
+    try:
+        manifest = read_manifest(os.path.join(store, "manifests/items", name))
+        if manifest["kind"] == kind:
+            if manifest["id"] == item_id:
+                return manifest
+            advice = f'Did you mean "{manifest["id"]}"?'
+    except OSError as error:
+        if error.errno not in (errno.ENOENT, errno.ENAMETOOLONG):
+            raise
+    raise NotFoundError(f'There is no {noun} "{item_id}". {advice}')
+
+
+def all_manifests(store: str, kind: str) -> Iterator[Manifest]:
+    folder = os.path.join(store, "manifests/items")
+    for name in os.listdir(folder) if os.path.isdir(folder) else []:
+        if not name.endswith(".json"):
+            continue
+        try:
+            manifest = read_manifest(os.path.join(folder, name))
+        except FileNotFoundError:
+            continue
+        if manifest["kind"] == kind:
+            yield manifest

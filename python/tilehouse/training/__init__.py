@@ -1,1 +1,1 @@
-"""Datasets, samplers and splits for training. Only `loader` imports torch."""
+"""Datasets, samplers and splits for training. Only `loader` imports torch as it loads."""

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from ..connection import Connection
 from ..errors import ConflictError, NotFoundError, UsageError
+from ..pixels.patches import whole
 from ..sources.source import Params
 from .dataset import Dataset, Sample
-from .order import positive
 from .permutation import Indices, key_of, permute
 from .query import select_rows
 from .rows import Rows
@@ -46,7 +46,7 @@ class BagDataset(Dataset):
         label: str | None = None,
         classes: Sequence[Any] | None = None,
     ) -> None:
-        self.bag_size = None if bag_size is None else positive("bag_size", bag_size)
+        self.bag_size = None if bag_size is None else whole("bag_size", bag_size, 1)
         self.transform, self._seed = transform, seed
         self._features = connection.features(feature_set)
         self.dimension = self._features.dimension

@@ -53,11 +53,12 @@ class ImageDataset(Dataset):
         if query is not None:
             table = select_rows(connection, query, params, ["imageIndex"])
             _check_selection(table, image_set, len(self._set))
+        selected = table
         if split is not None:
             table = _side_of(table, whole_set, split, image_set)
 
         if label == "label" and classes is None:
-            label, classes = _own_labels(table, whole_set)
+            label, classes = _own_labels(table, selected, whole_set)
         self._features = None if features is None else connection.features(features)
         self._generation = self._features and _generation_of(
             self._features, image_set, table
@@ -129,15 +130,17 @@ def _side_of(
 
 
 def _own_labels(
-    table: pa.Table, whole_set: pa.Table
+    table: pa.Table, selected: pa.Table, whole_set: pa.Table
 ) -> tuple[str | None, list[str] | None]:
-    """The whole set's classes, so that every split numbers them alike, even one that lacks some."""
+    """The whole set's classes, or those that a query makes, so that every split numbers them alike, even one that lacks some."""
     if "label" not in table.column_names or table["label"].null_count == len(table):
         return None, None
+    if not pa.types.is_string(table["label"].type):
+        return "label", None
     known, found = (
-        set(t["label"].drop_null().unique().to_pylist()) for t in (whole_set, table)
+        set(t["label"].drop_null().unique().to_pylist()) for t in (whole_set, selected)
     )
-    return "label", sorted(known) if found <= known else None
+    return "label", sorted(max(known, found))
 
 
 def _generation_of(features: FeatureSet, image_set: str, table: pa.Table) -> str:

@@ -1,4 +1,4 @@
-"""A DataLoader that keeps its own place. This is the only module that imports torch."""
+"""A DataLoader that keeps its own place."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,7 +7,7 @@ import torch.distributed
 from torch.utils.data import DataLoader
 
 from ..errors import UsageError
-from .order import positive
+from ..pixels.patches import whole
 from .sampler import Sampler
 from .schedule import Schedule, distributed_rank
 
@@ -20,7 +20,7 @@ class Loader(DataLoader[Any]):
             raise UsageError(
                 "With in_order=False a loader can't tell where to resume. Leave it out."
             )
-        batch_size = positive("batch_size", batch_size)
+        batch_size = whole("batch_size", batch_size, 1)
         source: Any = schedule
         if isinstance(schedule, Sampler):
             source, options = schedule._dataset, {"sampler": schedule, **options}

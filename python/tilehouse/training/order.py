@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..errors import UsageError
+from ..pixels.patches import whole
 from .permutation import Indices, key_of, permute_runs
 from .rows import Rows
 from .shared import SharedBytes
@@ -24,9 +25,9 @@ class Order:
                 "balance and epoch_size draw rows at random. Leave them out, or set shuffle=True."
             )
         self.size = (
-            len(rows) if epoch_size is None else positive("epoch_size", epoch_size)
+            len(rows) if epoch_size is None else whole("epoch_size", epoch_size, 1)
         )
-        self._shuffle, self._seed, self._run = shuffle, seed, positive("run", run)
+        self._shuffle, self._seed, self._run = shuffle, seed, whole("run", run, 1)
         self._counts = np.array([len(rows)])
         self._members: SharedBytes | None = None
         if balance is not None:
@@ -55,9 +56,3 @@ class Order:
             return members
         firsts = np.cumsum(self._counts) - self._counts
         return np.asarray(self._members.array(np.int64)[firsts[classes] + members])
-
-
-def positive(name: str, value: int) -> int:
-    if not isinstance(value, int | np.integer) or value < 1:
-        raise UsageError(f"{name} must be a whole number from 1 up, not {value!r}.")
-    return int(value)

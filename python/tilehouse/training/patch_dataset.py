@@ -79,8 +79,8 @@ class PatchDataset(Dataset):
 
     def _scale_of(self, row: Sample) -> tuple[tuple[int, int], float | None]:
         """The output's size; and the row's mpp, unless another size is wanted, to which its area is then fitted."""
-        if _is_positive(row.get("size")):
-            stated = int(row["size"]), int(row["size"])
+        if isinstance(row.get("size"), int) and row["size"] > 0:
+            stated = row["size"], row["size"]
             if self._size in (None, stated):
                 return stated, row["mpp"] if _is_positive(row.get("mpp")) else None
         if (

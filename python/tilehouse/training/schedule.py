@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from ..errors import UsageError
-from .order import Order, positive
+from ..pixels.patches import whole
+from .order import Order
 from .permutation import Indices
 from .shared import SharedCounters
 
@@ -60,7 +61,7 @@ class Schedule:
             )
         self._given: tuple[int, int] | None = None
         if rank is not None and world_size is not None:
-            if not 0 <= rank < positive("world_size", world_size):
+            if not 0 <= rank < whole("world_size", world_size, 1):
                 raise UsageError(
                     f"rank must be from 0 to {world_size - 1}, not {rank}."
                 )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from ..errors import UsageError
-from .order import positive
+from ..pixels.patches import whole
 from .permutation import Indices, key_of, permute
 from .schedule import OrderOptions, Schedule
 
@@ -40,8 +40,8 @@ class PatchStream(Schedule):
     ) -> None:
         super().__init__(dataset, run, **options)
         self._batch_size, self._buffer = (
-            positive("batch_size", batch_size),
-            positive("buffer", buffer),
+            whole("batch_size", batch_size, 1),
+            whole("buffer", buffer, 1),
         )
         self._settings |= {"batch_size": self._batch_size, "buffer": self._buffer}
         _register_with_torch()
