@@ -1,3 +1,6 @@
+import { totalmem } from 'node:os';
+import { formatCount, LimitError } from '../storage/errors.js';
+
 /** What one request may ask for. Each is set well above real use. */
 export const LIMITS = {
   regionPixels: 2 ** 28,
@@ -33,3 +36,15 @@ export const LIMITS = {
   jobs: 10_000,
   uploadBytes: 2 ** 36,
 } as const;
+
+/** Throws unless one read may give so many bytes. */
+export function checkReadBytes(bytes: number): void {
+  if (bytes <= LIMITS.arrayBytes) return;
+  throw new LimitError(
+    `That is ${formatCount(bytes)} bytes, and one read gives at most ${formatCount(LIMITS.arrayBytes)}. ` +
+      'Read it in parts, or export it.',
+  );
+}
+
+/** This machine's memory, or its container's share of that. */
+export const machineMemoryBytes = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity);

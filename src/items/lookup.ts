@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { ConflictError, MissingFileError, NotFoundError } from '../../storage/errors.js';
+import { ConflictError, MissingFileError, NotFoundError, StoreError } from '../../storage/errors.js';
 import { itemManifestKey, ITEMS_FOLDER, type Manifest } from '../../storage/manifest.js';
 import { problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';
@@ -16,6 +16,14 @@ const manifestKeys = new LRUCache<string, string>({
 export function findItemIgnoringCase(storage: Storage, id: string): Promise<Manifest | undefined> {
   const key = manifestKeys.memo(id);
   return key ? storage.catalog.get(key) : Promise.resolve(undefined);
+}
+
+/** What a new item of this id would take the place of. With `replace`, a damaged manifest is no obstacle. */
+export function findPrevious(storage: Storage, id: string, replace = false): Promise<Manifest | undefined> {
+  return findItemIgnoringCase(storage, id).catch((error: unknown) => {
+    if (replace && error instanceof StoreError) return undefined;
+    throw error;
+  });
 }
 
 /** Throws NotFoundError unless there is an item of this id, and of this kind if one is given. */

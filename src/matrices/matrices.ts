@@ -1,5 +1,4 @@
-import { formatCount, LimitError } from '../../storage/errors.js';
-import { LIMITS } from '../limits.js';
+import { checkReadBytes } from '../limits.js';
 import type { Store } from '../store.js';
 import { packBits } from './bits.js';
 import { describeMatrixSet, matrixBytesOf, type MatrixSetInfo } from './details.js';
@@ -30,12 +29,8 @@ export class Matrices {
   /** Packed bits: `matrixBytes` for each matrix, row by row, with the first pixel in a byte's high bit. */
   async read(id: string, range: MatrixRange = {}): Promise<Uint8Array> {
     const { source, from, keys } = await openRange(this.store.storage, id, range);
-    const bytes = keys.length * matrixBytesOf(source);
-    if (bytes <= LIMITS.arrayBytes) return packBits(source, keys, from);
-    throw new LimitError(
-      `That is ${formatCount(bytes)} bytes, and one read gives at most ${formatCount(LIMITS.arrayBytes)}. ` +
-        'Read it in parts, or export it.',
-    );
+    checkReadBytes(keys.length * matrixBytesOf(source));
+    return packBits(source, keys, from);
   }
 
   /** Writes packed bits to a .bin or .npy file, or one matrix to a .png. */

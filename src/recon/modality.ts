@@ -19,7 +19,7 @@ export interface Modality<Options extends OptionTable = OptionTable> {
   readsFolders?: boolean;
   /** Whether .csv and .txt files in an uploaded archive are measurements. */
   readsText?: boolean;
-  /** The scans in a folder of many, or undefined if the inputs are one scan. It only lists files. */
+  /** The scans in a folder of many, or undefined if the inputs are one scan. It may parse a file in each folder. */
   findBatch?(inputs: readonly string[], options: object): Promise<BatchMember[] | undefined>;
   load(): Promise<{ solver: AnySolver }>;
 }
@@ -31,10 +31,6 @@ export interface BatchMember {
   /** Beside those of the batch. */
   options: Record<string, string>;
 }
-
-export const modality = <const Options extends OptionTable>(
-  definition: Modality<Options>,
-): Modality<Options> => definition;
 
 export type OptionsOf<M extends Modality> = ValuesOf<M['options']>;
 

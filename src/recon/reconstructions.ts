@@ -1,8 +1,8 @@
 import { elementsOf } from '../../indexer/chunks.js';
 import type { StoredArray } from '../../storage/arrays/stored-array.js';
 import { elementBytes, type NdArray } from '../../storage/arrays/values.js';
-import { formatCount, LimitError, UsageError } from '../../storage/errors.js';
-import { LIMITS } from '../limits.js';
+import { UsageError } from '../../storage/errors.js';
+import { checkReadBytes } from '../limits.js';
 import type { Store } from '../store.js';
 import type { BatchReport } from './batch.js';
 import { describeReconstruction, type ReconstructionInfo, requireArray } from './details.js';
@@ -47,13 +47,7 @@ export class Reconstructions {
     return withCurrentReconstruction(storage, id, (manifest) => {
       const array = requireArray(manifest, selection.array);
       const { start, end } = selectedBox(array, selection);
-      const bytes = elementsOf(end.map((at, axis) => at - start[axis]!)) * elementBytes(array.dtype);
-      if (bytes > LIMITS.arrayBytes) {
-        throw new LimitError(
-          `That is ${formatCount(bytes)} bytes, and one read gives at most ${formatCount(LIMITS.arrayBytes)}. ` +
-            'Read it in parts, or export it.',
-        );
-      }
+      checkReadBytes(elementsOf(end.map((at, axis) => at - start[axis]!)) * elementBytes(array.dtype));
       return readArray(storage.backend, array, start, end);
     });
   }

@@ -54,7 +54,7 @@ export function httpSink(address: string, signal: AbortSignal): Sink {
           throw new InputError(`${address} refused the messages with status ${status}. ${detailOf(text)}`);
         if (Date.now() > deadline)
           throw new InputError(
-            `${address} takes no messages: ${detailOf(text)}. Start \`tilehouse stream\` there.`,
+            `${address} takes no messages: ${detailOf(text).replace(/\.$/, '')}. Start \`tilehouse stream\` there.`,
           );
       }
     },

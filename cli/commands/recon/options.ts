@@ -10,7 +10,10 @@ function flagFor(name: string, { type, about, placeholder }: Option): Flag {
   if (type === 'flag') return new Flag(flagOf(name), about);
   const usual = typeof type !== 'string' ? 'name' : type === 'whole' ? 'n' : type;
   const flag = new Flag(`${flagOf(name)} <${placeholder ?? usual}>`, about);
-  if (typeof type !== 'string') return flag.choices(type).argParser((text) => text.toLowerCase());
+  if (typeof type !== 'string')
+    return flag
+      .choices(type)
+      .argParser((text) => type.find((word) => word.toLowerCase() === text.toLowerCase()) ?? text);
   if (type === 'number' || type === 'whole') return flag.argParser(toNumber);
   return type === 'numbers' ? flag.argParser((text) => text.split(/[,x×]/).map(toNumber)) : flag;
 }

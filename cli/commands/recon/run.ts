@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { Modality } from '../../../src/recon/modality.js';
 import { UsageError } from '../../../storage/errors.js';
 import { whenInterrupted, wholeNumber, withStore } from '../../command.js';
-import { note, print, printJson } from '../../print.js';
+import { print, printJson, warn } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
 import { addSparkFlags } from '../../spark.js';
 import { printBatch } from './batch.js';
@@ -32,7 +32,7 @@ export function addRunCommand(group: Command, name: string, modality: Modality):
         onProgress: (share: number) => bar.update(share, id),
         onWarning(message: string) {
           bar.clear();
-          note(`Warning: ${message}`);
+          warn(message);
         },
       };
       const { findBatch, runBatch } = await import('../../../src/recon/batch.js');

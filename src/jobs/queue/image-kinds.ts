@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { StoreError } from '../../../storage/errors.js';
 import { checkId, fileNameOf } from '../../../storage/names.js';
 import { IMAGE_SET_KIND } from '../../images/details.js';
 import { compilePatientPattern } from '../../images/labels/patients.js';
-import { checkSameItem, findItemIgnoringCase } from '../../items/lookup.js';
-import { checkLength } from '../../slides/ingest/upload.js';
+import { checkSameItem, findPrevious } from '../../items/lookup.js';
+import { checkLength } from '../../upload-length.js';
 import { checkOneSource, jobKind, MAX_LISTED } from './kind.js';
 
 const UPLOAD = 'The upload';
@@ -26,9 +25,7 @@ export const importImagesJob = jobKind({
     checkId(id);
     checkLength(bytes);
     if (patient !== undefined) compilePatientPattern(patient);
-    const previous = await findItemIgnoringCase(storage, id).catch((error: unknown) => {
-      if (!(replace && error instanceof StoreError)) throw error;
-    });
+    const previous = await findPrevious(storage, id, replace);
     if (previous) checkSameItem(previous, { id, kind: IMAGE_SET_KIND, name: path ?? UPLOAD });
   },
   async run({ id, path, labels, replace, patient }, { store, uploadPath, importFolder, signal, progress }) {

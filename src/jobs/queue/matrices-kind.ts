@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { StoreError } from '../../../storage/errors.js';
 import { checkId, fileNameOf } from '../../../storage/names.js';
-import { findItemIgnoringCase } from '../../items/lookup.js';
+import { findPrevious } from '../../items/lookup.js';
 import { HADAMARD_ORDERS, PATTERNS } from '../../matrices/details.js';
 import { planMatrices } from '../../matrices/plan.js';
 import { jobKind } from './kind.js';
@@ -25,10 +24,7 @@ export const matricesJob = jobKind({
   async check({ storage }, { id, replace, ...settings }) {
     checkId(id);
     const plan = planMatrices(settings);
-    const previous = await findItemIgnoringCase(storage, id).catch((error: unknown) => {
-      if (replace && error instanceof StoreError) return undefined;
-      throw error;
-    });
+    const previous = await findPrevious(storage, id, replace);
     (await import('../../matrices/generate.js')).keptSet(previous, id, plan, replace);
   },
   async run({ id, ...options }, { store, signal, progress: onProgress }) {

@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
 import { z } from 'zod';
-import { ConflictError, InputError, StoreError, UsageError } from '../../../storage/errors.js';
+import { ConflictError, InputError, UsageError } from '../../../storage/errors.js';
 import { checkId, fileNameOf } from '../../../storage/names.js';
 import { checkWhole } from '../../arguments.js';
-import { checkSameItem, findItemIgnoringCase } from '../../items/lookup.js';
+import { checkSameItem, findItemIgnoringCase, findPrevious } from '../../items/lookup.js';
 import { findBatch, runBatch } from '../../recon/batch.js';
 import {
   describeReconstruction,
@@ -17,14 +17,20 @@ import type { BatchMember, Modality } from '../../recon/modality.js';
 import { checkOptions, namesFile, type OptionTable } from '../../recon/options.js';
 import { checkSource, runReconstruction, type RunSettings } from '../../recon/run.js';
 import { storedMeasurements } from '../../recon/stored-measurements.js';
-import { checkLength } from '../../slides/ingest/upload.js';
 import type { Store } from '../../store.js';
+import { checkLength } from '../../upload-length.js';
 import type { JobFiles } from './import-folder.js';
-import { checkOneSource, type JobContext, type JobKind, jobKind, type JobOutcome } from './kind.js';
+import {
+  checkOneSource,
+  type JobContext,
+  type JobKind,
+  jobKind,
+  type JobOutcome,
+  MAX_LISTED,
+} from './kind.js';
 import { optionSchemas } from './option-schema.js';
 import { type UploadedFiles, withUploadedFiles } from './uploaded-files.js';
 
-const MAX_WARNINGS = 100;
 /** What lies beside measurements, and is read only through an option or by its name. */
 const SIDE_FILE = /\.(\w*tlt|txt|md|mdoc|csv|json|ya?ml|xml|log|pdf|html?)$|(^|\/)(readme|licen[cs]e)$/i;
 const TABLE = /\.(txt|csv)$/i;
@@ -47,9 +53,7 @@ type Destination = z.output<z.ZodObject<typeof destination>>;
 async function checkDestination({ storage }: Store, { id, replace, bytes = 0 }: Destination): Promise<void> {
   checkId(id);
   checkLength(bytes);
-  const previous = await findItemIgnoringCase(storage, id).catch((error: unknown) => {
-    if (!(replace && error instanceof StoreError)) throw error;
-  });
+  const previous = await findPrevious(storage, id, replace);
   if (previous) checkSameItem(previous, { id, kind: 'reconstruction', name: 'A reconstruction' });
   if (previous && !replace)
     throw new ConflictError(`"${id}" is already stored. Set replace to overwrite it, or choose another id.`);
@@ -72,7 +76,7 @@ async function newOutcome(
   const warnings: string[] = [];
   const reconstruction = await make((text) => warnings.push(text));
   const status = previous ? 'replaced' : 'stored';
-  return { result: { status, reconstruction, warnings: warnings.slice(0, MAX_WARNINGS) } };
+  return { result: { status, reconstruction, warnings: warnings.slice(0, MAX_LISTED) } };
 }
 
 /** A scan that fails doesn't fail the job, unless all do. The results are in SQL, since they may be many. */
@@ -92,11 +96,11 @@ async function batchOutcome(
     members,
   );
   const failures = report.failures
-    .slice(0, MAX_WARNINGS)
+    .slice(0, MAX_LISTED)
     .map(({ id, message }) => ({ id, message: files.hide(message) }));
   const [count, failed] = [reconstructions.length, report.failures.length];
   return {
-    result: { batch, count, skipped, failed, failures, warnings: warnings.slice(0, MAX_WARNINGS) },
+    result: { batch, count, skipped, failed, failures, warnings: warnings.slice(0, MAX_LISTED) },
     error:
       count === 0 ? new InputError(`No scan could be reconstructed. ${failures[0]!.message}`) : undefined,
   };
@@ -188,7 +192,10 @@ const runJob = (modality: string, definition: Modality, table = definition.optio
         const members = await findBatch(modality, request);
         if (members) return batchOutcome(store, modality, request, members, files);
         return newOutcome(id, context, (onWarning) =>
-          runReconstruction(store, modality, { ...request, onWarning }),
+          runReconstruction(store, modality, {
+            ...request,
+            onWarning: (message) => onWarning(files.hide(message)),
+          }),
         );
       };
       return path === undefined ? run(importFolder) : withUploadedFiles({ path, name, signal }, run);

@@ -1,4 +1,4 @@
-import { type Modality, modality } from '../modality.js';
+import type { Modality } from '../modality.js';
 import type { ValuesOf } from '../options.js';
 import { readingOptions } from './read/options.js';
 
@@ -70,8 +70,8 @@ const options = {
   scan: { type: 'text', reading: true, placeholder: 'name', about: 'likewise' },
 } as const;
 
-export const microwave: Modality<typeof options> = modality({
-  summary: 'Image scatterers from radar or network-analyser scans',
+export const microwave: Modality<typeof options> = {
+  summary: 'microwave imaging: scatterers from radar or network-analyser scans',
   inputs: "one scan's Touchstone, text or CSV files, or a folder of patients and scans",
   options,
   results: {
@@ -88,6 +88,6 @@ export const microwave: Modality<typeof options> = modality({
   readsFolders: true,
   findBatch: async (inputs, given) => (await import('./measure.js')).findBatch(inputs, given),
   load: () => import('./solver.js'),
-});
+};
 
 export type MicrowaveOptions = ValuesOf<typeof options>;

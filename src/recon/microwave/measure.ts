@@ -1,7 +1,7 @@
-import { stat } from 'node:fs/promises';
 import { UsageError } from '../../../storage/errors.js';
 import type { BatchMember, Measurements, TaskContext } from '../modality.js';
 import type { MicrowaveOptions } from './index.js';
+import { isFolder } from './read/folder.js';
 import { findScans, readScan } from './read/index.js';
 import type { FoundScan, Scan } from './read/scan.js';
 
@@ -11,8 +11,7 @@ export interface MicrowaveFacts extends Pick<Scan, 'domain' | 'axis' | 'channels
 }
 
 async function scansIn(inputs: readonly string[], options: MicrowaveOptions): Promise<FoundScan[]> {
-  const stats = inputs.length === 1 ? await stat(inputs[0]!).catch(() => undefined) : undefined;
-  return stats?.isDirectory() ? findScans(inputs[0]!, options) : [];
+  return inputs.length === 1 && (await isFolder(inputs[0]!)) ? findScans(inputs[0]!, options) : [];
 }
 
 export async function findBatch(

@@ -29,7 +29,7 @@ export const holdsPatterns = async (path: string): Promise<boolean> =>
   withArrayFile(path, async (file) => (await fittingNames(file, PATTERNS)).length > 0);
 
 function parseSize(size: string): [number, number] {
-  const [, width, height = width] = /^\s*([1-9]\d*)(?:\s*[x×,]\s*([1-9]\d*))?\s*$/i.exec(size) ?? [];
+  const [, width, height = width] = /^\s*([1-9]\d*)(?:\s*[x×*,]\s*([1-9]\d*))?\s*$/i.exec(size) ?? [];
   if (!width) throw new UsageError(`--size must be a width and a height such as 64x48, not "${size}".`);
   return [Number(width), Number(height)];
 }

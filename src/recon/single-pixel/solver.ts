@@ -1,6 +1,6 @@
-import { totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { formatCount, InputError, LimitError, UsageError } from '../../../storage/errors.js';
+import { machineMemoryBytes } from '../../limits.js';
 import { packBits } from '../../matrices/bits.js';
 import type { Measurements, Run, Solution, Solver, TaskContext } from '../modality.js';
 import { BitMatrix } from './bit-matrix.js';
@@ -24,10 +24,7 @@ interface Settings {
 type SolveTask = Measurements<Facts> & Settings & { fitted: number };
 
 function checkMemory(count: number, pixels: number): void {
-  const [needed, memory] = [
-    (count * pixels) / 4,
-    Math.min(totalmem(), process.constrainedMemory() || Infinity),
-  ];
+  const [needed, memory] = [(count * pixels) / 4, machineMemoryBytes()];
   if (needed <= MEMORY_SHARE * memory) return;
   throw new LimitError(
     `${formatCount(count)} patterns of ${formatCount(pixels)} pixels need ${(needed / 1e9).toFixed(1)} GB of memory, and ` +

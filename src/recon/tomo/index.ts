@@ -1,4 +1,4 @@
-import { type Modality, modality } from '../modality.js';
+import type { Modality } from '../modality.js';
 import type { ValuesOf } from '../options.js';
 
 const options = {
@@ -82,12 +82,12 @@ const options = {
   },
 } as const;
 
-export const tomo: Modality<typeof options> = modality({
-  summary: 'Reconstruct a volume from parallel-beam projections',
+export const tomo: Modality<typeof options> = {
+  summary: 'tomography: a volume from parallel-beam projections',
   inputs: 'a TIFF stack or sinogram, a folder of TIFFs, an MRC or .npy stack, or a Data Exchange HDF5 file',
   options,
   results: { centre: 'number', residual: 'number' },
   load: () => import('./solver.js'),
-});
+};
 
 export type TomoOptions = ValuesOf<typeof options>;

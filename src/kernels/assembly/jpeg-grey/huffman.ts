@@ -3,7 +3,7 @@
 // are the code's length and its symbol, or 0 for a longer code. The table's definition, as in the file, follows.
 
 export const LOOKUP_BITS = 11;
-export const DEFINITION = 4 << LOOKUP_BITS;
+const DEFINITION = 4 << LOOKUP_BITS;
 /** As many zeros as end any block. */
 export const END_OF_BLOCK = 128;
 /** More, which no sound block reaches. */

@@ -134,7 +134,7 @@ function focusBlock(
   }
 }
 
-export function squaredSize(real: v128, imaginary: v128): v128 {
+function squaredSize(real: v128, imaginary: v128): v128 {
   return f32x4.add(f32x4.mul(real, real), f32x4.mul(imaginary, imaginary));
 }
 

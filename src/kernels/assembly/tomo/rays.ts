@@ -3,7 +3,7 @@
 
 export const PIXEL: usize = 32;
 /** Images have this many pixels all round the slice, in which rays may end. */
-export const MARGIN: i32 = 4;
+const MARGIN: i32 = 4;
 /** A ray's place across its steps is in fixed point, with this many bits of fraction. */
 const FRACTION: u32 = 19;
 /** Shares come from a table of 1,024, since a load leaves the vector units free and a conversion doesn't. */
@@ -11,7 +11,7 @@ const SHARE_BITS: u32 = 10;
 
 let shares: usize = 0;
 export let size: i32 = 0;
-export let pitch: i32 = 0;
+let pitch: i32 = 0;
 
 // The ray that was last traced.
 let firstLine: usize = 0;

@@ -2,7 +2,7 @@ import { spreadOrder } from '../angles.js';
 import { SliceGroup } from '../slice-group.js';
 import { type Method, misfit } from './method.js';
 
-interface Settings {
+export interface Settings {
   iterations: number;
   relaxation: number;
   order: 'spread' | 'stored';

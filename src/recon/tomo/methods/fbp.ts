@@ -17,7 +17,7 @@ const filters = {
   hann: raisedCosine(0.5),
 };
 
-interface Settings {
+export interface Settings {
   filter: keyof typeof filters;
   nonNegative: boolean;
 }

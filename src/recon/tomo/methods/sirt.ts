@@ -1,7 +1,7 @@
 import { LANES, PIXEL_BYTES, SliceGroup } from '../slice-group.js';
 import { type Method, misfit } from './method.js';
 
-interface Settings {
+export interface Settings {
   iterations: number;
   relaxation: number;
   nonNegative: boolean;

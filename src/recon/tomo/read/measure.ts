@@ -1,5 +1,5 @@
 import { readdir } from 'node:fs/promises';
-import { basename, dirname, join, parse } from 'node:path';
+import { basename, dirname, join, parse, resolve } from 'node:path';
 import { MAX_CHUNKS_PER_SIDE } from '../../../../indexer/chunks.js';
 import type { StoredArray } from '../../../../storage/arrays/stored-array.js';
 import { counted, InputError, UsageError } from '../../../../storage/errors.js';
@@ -44,7 +44,9 @@ export async function measure(
       ? all.filter((path) => FIELD_NAMES[field].test(basename(path)))
       : [];
   const [flats, darks] = [named('flat'), named('dark')];
-  const images = all.filter((path) => !flats.includes(path) && !darks.includes(path));
+  const givenFields = await listFiles([options.flat, options.dark].flatMap((path) => path ?? []));
+  const fieldPaths = new Set([...flats, ...darks, ...givenFields].map((path) => resolve(path)));
+  const images = all.filter((path) => !fieldPaths.has(resolve(path)));
   if (images.length === 0)
     throw new InputError(`${inputs[0]} holds only flat and dark fields. Name the projections too.`);
   const name =
@@ -65,7 +67,7 @@ export async function measure(
   async function anglesOf(scan: Scan, count: number): Promise<{ angles: number[]; source: string }> {
     const given =
       options.angles ??
-      listed.findLast((path) => ANGLE_FILE.test(path)) ??
+      listed.find((path) => ANGLE_FILE.test(path)) ??
       (scan.angles ? undefined : await angleFileBeside(images[0]!));
     if (given === undefined && scan.angles)
       return { angles: await scan.angles(), source: 'its exchange/theta' };
@@ -127,8 +129,9 @@ export async function measure(
     arrays['projections'] = await write('projections', projections, context);
     const sizes = projections.voxelSize?.slice(-2);
     const across = sizes?.[options.tiltAxis === 'x' ? 0 : 1];
-    const pixelSize =
+    const ownSize =
       sizes && across ? [isSinogram ? across : sizes[options.tiltAxis === 'x' ? 1 : 0]!, across] : null;
+    const pixelSize = options.pixelSize ? [options.pixelSize, options.pixelSize] : ownSize;
     return { arrays, facts: { angles, input, pixelSize }, files, warnings };
   }
 
