@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { FRAMES, layersOf, originOf } from '../src/annotations/layer.js';
 import { requireSlide } from '../src/slides/lookup.js';
 import { sendJson } from './bodies.js';
-import { answeredFromCache, varying } from './caching.js';
+import { answeredFromCache, etagOf, varying } from './caching.js';
 import { choice, flag, rectangle } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult, whenClientLeaves } from './results.js';
 import { type Call, json, media, route } from './route.js';
@@ -93,7 +92,7 @@ async function sendAnnotations(call: Call<{ id: string }, z.infer<typeof readQue
   const layers = await layersOf(storage, slide.id, query.layer);
   const versions = [format, ...[slide, ...layers].map(({ generation }) => generation)];
   const headers = {
-    ETag: `"${createHash('sha256').update(versions.join()).digest('hex').slice(0, 32)}"`,
+    ETag: etagOf(versions.join()),
     'Cache-Control': 'private, no-cache',
     Vary: varying(response, 'Accept'),
   };

@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { LIMITS } from '../src/limits.js';
 import { decodeText } from '../src/text/decode.js';
 import { formatCount, LimitError, messageOf, UsageError } from '../storage/errors.js';
-import { answeredFromCache } from './caching.js';
+import { answeredFromCache, etagOf } from './caching.js';
 import { exchangeOf } from './operation/exchange.js';
 import { BusyError } from './operation/limits.js';
 
@@ -59,7 +58,7 @@ export function sendJson(response: ServerResponse, value: unknown, status = 200)
   const body = JSON.stringify(value);
   const headers: OutgoingHttpHeaders = { 'Cache-Control': 'no-store' };
   if (response.req.method === 'GET' || response.req.method === 'HEAD') {
-    headers['ETag'] = `"${createHash('sha256').update(body).digest('hex').slice(0, 32)}"`;
+    headers['ETag'] = etagOf(body);
     headers['Cache-Control'] = 'private, no-cache';
     if (answeredFromCache(response.req, response, headers)) return;
   }

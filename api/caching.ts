@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Store } from '../src/store.js';
 import { type StoredSlide, withCurrentSlide } from '../src/slides/stored-slide.js';
@@ -24,6 +25,10 @@ export function cacheHeaders(
     'Cache-Control': pinned ? 'private, max-age=31536000, immutable' : 'private, no-cache',
   };
 }
+
+/** For an answer that no one generation fixes. */
+export const etagOf = (content: string | Uint8Array): string =>
+  `"${createHash('sha256').update(content).digest('hex').slice(0, 32)}"`;
 
 /** The Vary header with one more name. CORS may have set it already. */
 export function varying(response: ServerResponse, name: string): string {

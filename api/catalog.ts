@@ -1,5 +1,4 @@
 import { promisify } from 'node:util';
-import { createHash } from 'node:crypto';
 import type { OutgoingHttpHeaders } from 'node:http';
 import { gzip } from 'node:zlib';
 import accepts from 'accepts';
@@ -7,7 +6,7 @@ import { z } from 'zod';
 import { attachmentsOf } from '../src/slides/attachments.js';
 import { slideCatalog } from '../src/slides/catalog.js';
 import { sendJson } from './bodies.js';
-import { answeredFromCache, varying } from './caching.js';
+import { answeredFromCache, etagOf, varying } from './caching.js';
 import { json, route } from './route.js';
 
 const catalog = z.object({
@@ -34,7 +33,7 @@ export const catalogRoutes = [
     async answer({ store, request, response }) {
       const text = JSON.stringify(await slideCatalog(store.storage));
       const headers: OutgoingHttpHeaders = {
-        ETag: `W/"${createHash('sha256').update(text).digest('hex').slice(0, 32)}"`,
+        ETag: `W/${etagOf(text)}`,
         'Cache-Control': 'private, no-cache',
         Vary: varying(response, 'Accept-Encoding'),
       };

@@ -135,7 +135,7 @@ async function writeShare(
   const body = bodyOf(response, 'imports');
   try {
     const written = await importArrow(store, set, body, 'the request', { ...options, slide: id });
-    sendJson(response, { ...written, path: undefined });
+    sendJson(response, { ...written, path: undefined, status: undefined });
   } finally {
     void body.return(undefined).then(() => request.resume());
   }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PARTS } from '../src/models/details.js';
+import { SPLITS } from '../src/images/details.js';
 import { sendJson } from './bodies.js';
 import { choice, flag, integer } from './parameters.js';
 import { json, route } from './route.js';
@@ -31,7 +31,7 @@ export const modelRoutes = [
     name: 'listPredictions',
     summary: "A model's stored predictions, the largest error first.",
     query: z.object({
-      split: choice(PARTS).optional(),
+      split: choice(SPLITS).optional(),
       mistakes: flag.optional(),
       limit: integer
         .refine((limit) => limit <= MAX_PREDICTIONS, `must be at most ${MAX_PREDICTIONS}`)

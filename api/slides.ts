@@ -22,8 +22,8 @@ import { choice, decimal, flag, integer, rectangle } from './parameters.js';
 import { acceptedFormat, resultContents, sendResult } from './results.js';
 import { json, media, route } from './route.js';
 import { slideInfo, slideSummary } from './schemas/slides.js';
+import { uploadRoute } from './slide-upload.js';
 import { thumbnailContent } from './thumbnails.js';
-import { uploadRoute } from './uploads.js';
 
 const tilesQuery = z.object({
   from: integer.optional(),

@@ -70,6 +70,8 @@ function queryOf(text: string | undefined, paramsText: string | undefined): Quer
     throw new UsageError(
       'There is no query. Send it as ?q=, as the body, or as JSON {"sql": …, "params": …}.',
     );
+  if (text.startsWith('{') && paramsText)
+    throw new UsageError('A query in JSON holds its own params. Put them there, and leave out ?params=.');
   const { sql, params } = parse(
     jsonQuery,
     text.startsWith('{')

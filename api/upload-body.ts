@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Job } from '../src/jobs/queue/job.js';
-import { checkLength, limited } from '../src/slides/ingest/upload.js';
+import { checkLength, limited } from '../src/upload-length.js';
 import { JobService } from './job-service.js';
 import { exchangeOf } from './operation/exchange.js';
 import { takeTurn } from './operation/turns.js';

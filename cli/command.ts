@@ -75,3 +75,13 @@ export function sqlLimits({ sqlTimeout, sqlMemory }: SqlLimitFlags): StoreOption
     sqlMemoryBytes: sqlMemory && sqlMemory * 2 ** 20,
   };
 }
+
+/** From 0 to 1, or a percentage. */
+export function share(text: string): number {
+  const value = Number(text.replace(/\s*%$/, 'e-2'));
+  if (/\d/.test(text) && value >= 0 && value <= 1) return value;
+  throw new InvalidArgumentError('It must be a share from 0 to 1, such as 0.15 or 15%.');
+}
+
+/** For a flag that may be given several times. */
+export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];

@@ -28,6 +28,8 @@ export function note(text: string): void {
   process.stderr.write(safeLines(text));
 }
 
+export const warn = (text: string): void => note(`Warning: ${text}`);
+
 export function formatBytes(bytes: number): string {
   const power = Math.max(0, Math.min(4, Math.floor(Math.log10(bytes) / 3)));
   const value = bytes / 1000 ** power;
@@ -53,3 +55,7 @@ export function alignColumns(cells: string[][]): string {
     )
     .join('\n');
 }
+
+/** One of a batch's results, for `--json`. */
+export const withPlainError = (result: { status: string; error?: Error }): object =>
+  result.error ? { ...result, error: result.error.message } : result;

@@ -84,7 +84,7 @@ export async function createProgram(words?: readonly string[]): Promise<Command>
     .version(version)
     .option(
       '--store <location>',
-      'a folder, or s3://bucket/prefix (default: $TILEHOUSE_STORE, else ./tilehouse-data)',
+      'a folder, s3://bucket/prefix or hdfs://namenode/folder (default: $TILEHOUSE_STORE, else ./tilehouse-data)',
     )
     .option(
       '--local-dir <folder>',

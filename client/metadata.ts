@@ -6,7 +6,7 @@ import type { Abortable, Transport, Upload } from './transport.js';
 /** Dates and times are ISO 8601 text. */
 export type LabelValue = string | number | boolean | null;
 
-export interface MetadataImportOptions extends Abortable {
+export interface ImportMetadataOptions extends Abortable {
   /** Drop every label that is stored. By default the table is merged with them, by slide and column. */
   replace?: boolean | undefined;
   idColumn?: string | undefined;
@@ -16,7 +16,7 @@ export interface MetadataImportOptions extends Abortable {
   dateOrder?: 'dmy' | 'mdy' | undefined;
 }
 
-export interface MetadataReport {
+export interface ImportMetadataReport {
   sheet: string | null;
   idColumn: string;
   columns: { name: string; type: 'text' | 'integer' | 'number' | 'boolean' | 'date' | 'timestamp' }[];
@@ -42,8 +42,8 @@ export class Metadata {
   /** Imports the content of a CSV, TSV or xlsx file, or one object a row. */
   async import(
     table: Upload | string | SqlRow[],
-    { signal, ...search }: MetadataImportOptions = {},
-  ): Promise<MetadataReport> {
+    { signal, ...search }: ImportMetadataOptions = {},
+  ): Promise<ImportMetadataReport> {
     const content = Array.isArray(table) ? { json: table } : { body: table };
     return this.#transport.json('v1/metadata', { method: 'PUT', ...content, search, signal });
   }

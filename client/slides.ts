@@ -120,7 +120,7 @@ export class Slides {
     return this.#transport.json(route`v1/slides/${fileID}/attachments`, { signal });
   }
 
-  async get(
+  async info(
     fileID: string,
     { signal }: Abortable = {},
   ): Promise<SlideInfo & { metadata: Record<string, LabelValue>; metadataError?: string }> {
@@ -149,7 +149,7 @@ export class Slides {
   /** Lets whoever has the link read this one slide, until it expires or this client's token is revoked. */
   async createLink(
     fileID: string,
-    { signal, ...json }: Abortable & { expiresInSeconds: number },
+    { signal, ...json }: Abortable & { expiresInSeconds?: number | undefined } = {},
   ): Promise<SlideLink> {
     const { path, expiresAt } = await this.#transport.json<{ path: string; expiresAt: string }>(
       route`v1/slides/${fileID}/links`,

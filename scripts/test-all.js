@@ -20,7 +20,7 @@ try {
   fail(error.message);
 }
 
-// Its install script only fetches libraries for GPUs.
+// onnxruntime-node's install script only fetches libraries for GPUs.
 const optional = ['--prefix', 'test/optional'];
 const npm = (args, stdio) =>
   succeeds(process.execPath, [process.env.npm_execpath, ...args, ...optional], stdio);

@@ -50,7 +50,7 @@ export type { ExportMatricesOptions, ExportMatricesResult } from './matrices/exp
 export type { GenerateMatricesOptions } from './matrices/generate.js';
 export type { MatrixRange } from './matrices/lookup.js';
 export type { Matrices } from './matrices/matrices.js';
-export type { MetadataImportOptions, MetadataReport, MetadataSource } from './metadata/import.js';
+export type { ImportMetadataOptions, ImportMetadataReport, MetadataSource } from './metadata/import.js';
 export type { Metadata, MetadataFormat, MetadataTable } from './metadata/index.js';
 export type { LabelColumn, LabelValue } from './metadata/labels.js';
 export type { Metrics, ModelInfo, Prediction, RocCurve, Trial, Verdict } from './models/details.js';
@@ -71,7 +71,7 @@ export type { ImportReconstructionOptions } from './recon/import/import.js';
 export type { ArraySelection, Reconstructions, RunOptions } from './recon/reconstructions.js';
 export type { ConvertOptions, ConvertReport } from './items/convert.js';
 export type { AssociatedImage, IngestSettings, LevelInfo, SlideInfo } from './slides/details.js';
-export type { ExportOptions, ExportResult } from './slides/export/index.js';
+export type { ExportSlideOptions, ExportSlideResult } from './slides/export/index.js';
 export type { IngestOptions, IngestProgress, IngestReport, IngestResult } from './slides/ingest/ingest.js';
 export type { WatchOptions } from './slides/ingest/watch/watch.js';
 export type { Region, ThumbnailBox } from './slides/region.js';

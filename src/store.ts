@@ -64,8 +64,8 @@ export interface VerifyOptions {
 }
 
 /**
- * Opens the store in a folder, or at an address such as `s3://bucket/prefix`: by default `TILEHOUSE_STORE`, else `./tilehouse-data`. Where there is none yet, it
- * reads as empty, and the first ingest makes it.
+ * Opens the store in a folder, or at an address such as `s3://bucket/prefix`: by default `TILEHOUSE_STORE`, else
+ * `./tilehouse-data`. Where there is none yet, it reads as empty, and the first ingest makes it.
  */
 export async function openStore(location?: string, options: StoreOptions = {}): Promise<Store> {
   checkChoice('scheme', options.scheme, SCHEMES);

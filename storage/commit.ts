@@ -19,8 +19,6 @@ import { readLayout } from './layout.js';
 import { sweepFolders, workFolder } from './local/lent-folder.js';
 import { encodeManifest, isManifestKey, type Manifest, manifestOrDamage } from './manifest.js';
 
-export { scratchFolder };
-
 /** Looking for dead writers costs a remote store several requests, so a handle does it only this often. */
 const REMOTE_RECOVERY_MS = 60_000;
 const recoveredAtMs = new WeakMap<Backend, number>();

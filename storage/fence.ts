@@ -1,7 +1,7 @@
 import type { Backend, FileSink } from './backend.js';
 
 /** Decides whether this process may still write, where several may have been given the same task. */
-export interface Fence {
+interface Fence {
   /** Goes into the names of unfinished files, so that someone else can find and remove them. */
   readonly tag: string;
   /** Each rejects if the answer is no. */

@@ -52,7 +52,7 @@ export function decodeManifest(bytes: Buffer, key: string): Manifest {
   if (bytes.toString('utf8', 0, restStart) !== firstLine(rest)) {
     throw new StoreError(
       `The manifest ${key} is damaged: it fails its checksum. Its data files are untouched. ` +
-        'Restore it from a backup, or ingest again with --replace.',
+        'Restore it from a backup, or store the item again with --replace. `tilehouse verify` looks for other damage.',
     );
   }
   return JSON.parse(`{${rest.toString()}`) as Manifest;

@@ -59,3 +59,6 @@ export type ReadTable = (backend: Backend, file: StoredFile) => AsyncGenerator<S
 
 /** What a columnar file format provides for writing. */
 export type CreateTableWriter = (file: FileWriter, columns: readonly TableColumn[]) => TableWriter;
+
+export const wholeColumns = (...names: string[]): TableColumn[] =>
+  names.map((name) => ({ name, type: 'int64' }));

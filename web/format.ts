@@ -12,5 +12,12 @@ export function formatBytes(bytes: number): string {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-export const formatTime = (iso: string): string =>
-  new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+export const formatTime = (time: string | number): string =>
+  new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+/** The server's advice names flags of the command, which mean nothing on a page. */
+export function plainWords(message: string): string {
+  const sentences = message.split(/(?<=\.)\s+(?=[A-Z])/);
+  const plain = sentences.filter((sentence, at) => at === 0 || !/(^|\s)(--[a-z]|\?replace)/.test(sentence));
+  return plain.join(' ').replaceAll('`', '');
+}

@@ -42,13 +42,9 @@ route.subscribe(() => remember(location.hash));
 addEventListener('hashchange', () => route.set(routeOf(location.hash)));
 
 /** `link(['sql'], { q })` is `#/sql?q=…`. Empty values are left out. */
-export function link(
-  path: string[],
-  query: Record<string, string | number | null | undefined> | URLSearchParams = {},
-): string {
-  const entries = query instanceof URLSearchParams ? [...query] : Object.entries(query);
+export function link(path: string[], query: Record<string, string | number | null | undefined> = {}): string {
   const search = new URLSearchParams(
-    entries.flatMap(([name, value]) => ((value ?? '') === '' ? [] : [[name, String(value)]])),
+    Object.entries(query).flatMap(([name, value]) => ((value ?? '') === '' ? [] : [[name, String(value)]])),
   ).toString();
   return `#/${path.map(encodeURIComponent).join('/')}${search && `?${search}`}`;
 }

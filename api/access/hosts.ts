@@ -31,9 +31,10 @@ export class Hosts {
     private readonly certificate?: X509Certificate,
   ) {
     this.#allowed = new Set(
-      allowed.map((text) => {
+      allowed.flatMap((text) => {
         const name = nameIn(text);
-        if (name) return name;
+        // A page's origin is compared with its port.
+        if (name) return [name, text.toLowerCase()];
         throw new UsageError(`--allow-host takes a host's name, such as slides.example.org, not "${text}".`);
       }),
     );

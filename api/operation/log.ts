@@ -1,7 +1,7 @@
 import { type Logger, pino } from 'pino';
 import { checkChoice } from '../../src/arguments.js';
 
-export const LOG_LEVELS = ['silent', 'error', 'warn', 'info', 'debug'] as const;
+const LOG_LEVELS = ['silent', 'error', 'warn', 'info', 'debug'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
 /** One line of JSON for each event, on stderr. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { METHODS, type ModelInfo, PARTS, type Prediction } from '../../src/models/details.js';
+import { SPLITS } from '../../src/images/details.js';
+import { METHODS, type ModelInfo, type Prediction } from '../../src/models/details.js';
 import { featureSet } from './features.js';
 
 const figure = z.number().nullable();
@@ -63,7 +64,7 @@ export const prediction = verdict
     y: z.int(),
     imageIndex: z.int().nullable(),
     path: text,
-    split: z.enum(PARTS).nullable(),
+    split: z.enum(SPLITS).nullable(),
     label: text,
     correct: z.boolean().nullable(),
     error: figure,

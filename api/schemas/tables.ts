@@ -19,4 +19,4 @@ export const metadataReport = z
     changed: z.int(),
     warnings: z.array(z.string()),
   })
-  .meta({ id: 'MetadataReport' });
+  .meta({ id: 'ImportMetadataReport' });

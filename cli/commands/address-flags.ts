@@ -1,9 +1,7 @@
 import type { Command } from 'commander';
 import type { ServeOptions } from '../../api/index.js';
-import { wholeNumber } from '../command.js';
+import { repeated, wholeNumber } from '../command.js';
 import { note } from '../print.js';
-
-const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 /** The flags of every command that listens. */
 export function addAddressFlags(command: Command): Command {

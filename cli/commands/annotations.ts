@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { AnnotationFrame, ImportAnnotationsOptions, LayerInfo } from '../../src/index.js';
-import { whenInterrupted, withStore } from '../command.js';
-import { alignColumns, counted, formatBytes, formatCount, note, print, printJson } from '../print.js';
+import { repeated, whenInterrupted, withStore } from '../command.js';
+import { alignColumns, counted, formatBytes, formatCount, note, print, printJson, warn } from '../print.js';
 
 const CLASSES_SHOWN = 5;
 
@@ -10,8 +10,6 @@ const frameOption = (byDefault: string): Option =>
     '--frame <frame>',
     `count the file's positions from the whole canvas or from the scanned bounds (default: ${byDefault})`,
   ).choices(['canvas', 'bounds']);
-
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export function define(group: Command): void {
   for (const addTo of [importCommand, exportCommand, ls, rm]) addTo(group);
@@ -32,7 +30,7 @@ function importCommand(group: Command): void {
         const source = file === '-' ? process.stdin : file;
         const result = await store.annotations.import(id, source, { ...flags, signal: whenInterrupted() });
         const { status, layer, count, offset, warnings } = result;
-        for (const warning of warnings) note(`Warning: ${warning}`);
+        for (const warning of warnings) warn(warning);
         if (json) return printJson(result);
         if (status === 'skipped') return print(`Layer "${layer}" of ${id} already holds this file.`);
         const classes = count > 0 ? `: ${describeClasses(result)}` : '';
@@ -50,8 +48,8 @@ function exportCommand(group: Command): void {
     .description("write a slide's annotations as GeoJSON that QuPath reads")
     .argument('<id>')
     .argument('<out>')
-    .option('--layer <name>', 'only this layer; may be repeated', collect)
-    .option('--class <name>', 'only this class; may be repeated', collect)
+    .option('--layer <name>', 'only this layer; may be repeated', repeated)
+    .option('--class <name>', 'only this class; may be repeated', repeated)
     .addOption(frameOption('bounds, as QuPath does'))
     .action((id: string, path: string, flags: Flags, command: Command) =>
       withStore(command, {}, async (store, { json }) => {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { ExportOptions, ExportResult, MatrixRange, Store } from '../../src/index.js';
+import type { ExportSlideOptions, ExportSlideResult, MatrixRange, Store } from '../../src/index.js';
 import { InputError, UsageError } from '../../storage/errors.js';
 import { whenInterrupted, withStore } from '../command.js';
-import { counted, formatBytes, formatCount, note, print, printJson } from '../print.js';
+import { counted, formatBytes, formatCount, print, printJson, warn } from '../print.js';
 import { ProgressBar } from '../progress.js';
 import { matrixRange } from './matrices.js';
 import { addReconstructionFlags } from './recon/export-flags.js';
@@ -30,7 +30,7 @@ export function define(command: Command): void {
           throw signal.aborted ? new InputError(`Interrupted, so ${out} was not written.`) : error;
         })
         .finally(() => bar.clear());
-      for (const warning of facts.warnings ?? []) note(`Warning: ${warning}`);
+      for (const warning of facts.warnings ?? []) warn(warning);
       if (json) printJson(facts);
       else print(`Wrote ${formatBytes(facts.bytes)} to ${out}: ${summary}.`);
     }),
@@ -42,7 +42,7 @@ async function exportItem(
   id: string,
   out: string,
   { range, ...flags }: { range?: MatrixRange },
-  options: ExportOptions,
+  options: ExportSlideOptions,
 ): Promise<Exported> {
   const { requireItem } = await import('../../src/items/lookup.js');
   const { kind } = await requireItem(store.storage, id);
@@ -63,7 +63,7 @@ async function exportItem(
   return { facts, summary: summaryOf(facts) };
 }
 
-function summaryOf({ levels }: ExportResult): string {
+function summaryOf({ levels }: ExportSlideResult): string {
   const copied = levels.filter((level) => level.copied).length;
   return [
     copied > 0 && `${counted(copied, 'level')} copied`,

@@ -6,7 +6,7 @@ import { UsageError } from '../../storage/errors.js';
 import { FORMATS } from '../../storage/table-formats.js';
 import { SCHEMES } from '../../storage/tiles/schemes.js';
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../command.js';
-import { counted, formatBytes, formatDuration, note, print, printJson } from '../print.js';
+import { counted, formatBytes, formatDuration, note, print, printJson, withPlainError } from '../print.js';
 import { ProgressBar } from '../progress.js';
 import { addSparkFlags } from '../spark.js';
 
@@ -60,7 +60,7 @@ export function define(command: Command): void {
         if (settle) throw new UsageError('--settle goes with --watch. Add that, or leave it out.');
         const bar = new ProgressBar();
         const report = await ingestWithProgress(store, paths, options, bar);
-        if (json) printJson({ ...report, results: report.results.map(toJson) });
+        if (json) printJson({ ...report, results: report.results.map(withPlainError) });
         else print(summary(report, bar.elapsedSeconds));
         if (report.failed > 0) process.exitCode = 1;
       }),
@@ -117,7 +117,7 @@ async function watchFolders(
       counts[status === 'failed' || status === 'skipped' ? status : 'ingested']++;
       note(resultLine(result));
       if (status === 'failed') note(`${' '.repeat(10)}It will be tried again when it changes.`);
-      if (json) process.stdout.write(`${JSON.stringify(toJson(result))}\n`);
+      if (json) process.stdout.write(`${JSON.stringify(withPlainError(result))}\n`);
     },
   });
   if (!json) print(`${counts.ingested} ingested, ${counts.skipped} skipped, ${counts.failed} failed.`);
@@ -139,6 +139,3 @@ function summary({ ingested, skipped, failed, results }: IngestReport, seconds: 
     .map(({ path }) => `\n  failed: ${path}`);
   return `${ingested} ingested, ${skipped} skipped, ${failed} failed in ${formatDuration(seconds)}.${failures.join('')}`;
 }
-
-const toJson = (result: IngestResult): object =>
-  result.status === 'failed' ? { ...result, error: result.error.message } : result;

@@ -2,8 +2,8 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { Size } from '../../indexer/pyramid.js';
 import type { GenerateMatricesOptions, MatrixRange } from '../../src/index.js';
 import { DEFAULT_THRESHOLD, HADAMARD_ORDERS, matrixBytesOf } from '../../src/matrices/details.js';
-import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../command.js';
-import { formatBytes, note, print, printJson } from '../print.js';
+import { share, whenInterrupted, wholeNumber, withStore } from '../command.js';
+import { formatBytes, print, printJson, warn } from '../print.js';
 import { ProgressBar } from '../progress.js';
 import { addSparkFlags } from '../spark.js';
 
@@ -14,9 +14,6 @@ function size(text: string): Size {
   if (width) return { width: Number(width), height: Number(height) };
   throw new InvalidArgumentError('It must be a width and a height, such as 1024x768.');
 }
-
-const share = (text: string): number =>
-  text.endsWith('%') ? positiveNumber(`${text.slice(0, -1).trim()}e-2`) : positiveNumber(text);
 
 const lowerCase = (text: string): string => text.toLowerCase();
 
@@ -68,9 +65,8 @@ export function define(command: Command): void {
           const bar = new ProgressBar();
           return work((share) => bar.update(share, label)).finally(() => bar.clear());
         };
-        const onWarning = (message: string): void => note(`Warning: ${message}`);
         const info = await withBar(id, (onProgress) =>
-          store.matrices.generate(id, { ...settings, signal, onProgress, onWarning }),
+          store.matrices.generate(id, { ...settings, signal, onProgress, onWarning: warn }),
         );
         const written =
           out === undefined

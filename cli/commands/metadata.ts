@@ -2,10 +2,10 @@ import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { writeOutFile } from '../../src/formats/output-file.js';
 import { DATE_ORDERS, DECIMAL_MARKS } from '../../src/formats/tables/table.js';
-import type { MetadataFormat, MetadataImportOptions, MetadataReport } from '../../src/index.js';
+import type { MetadataFormat, ImportMetadataOptions, ImportMetadataReport } from '../../src/index.js';
 import { formatCount, UsageError } from '../../storage/errors.js';
 import { withStore } from '../command.js';
-import { counted, formatBytes, note, print, printFile, printJson } from '../print.js';
+import { counted, formatBytes, note, print, printFile, printJson, warn } from '../print.js';
 
 const MAX_LISTED = 10;
 const FILE_FORMATS: MetadataFormat[] = ['csv', 'json', 'ndjson', 'parquet', 'arrow'];
@@ -23,12 +23,12 @@ export function define(group: Command): void {
       new Option('--decimal <mark>', 'the decimal mark, where 1,234 leaves it open').choices(DECIMAL_MARKS),
     )
     .addOption(new Option('--date-order <order>', 'where 01/02/2024 leaves it open').choices(DATE_ORDERS))
-    .action((file: string, flags: MetadataImportOptions, command: Command) =>
+    .action((file: string, flags: ImportMetadataOptions, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
         const report = await (file === '-'
           ? store.metadata.import(process.stdin, { ...flags, name: 'standard input' })
           : store.metadata.import(file, flags));
-        for (const warning of report.warnings) note(warning);
+        for (const warning of report.warnings) warn(warning);
         if (json) printJson(report);
         else print(summary(report));
       }),
@@ -55,7 +55,7 @@ function listed(title: string, items: string[]): string[] {
   return [`${title} (${formatCount(items.length)}): ${items.slice(0, MAX_LISTED).join(', ')}${rest}`];
 }
 
-function summary(report: MetadataReport): string {
+function summary(report: ImportMetadataReport): string {
   const { rows, matched, changed, idColumn } = report;
   return [
     `Imported ${counted(rows, 'row')} by "${idColumn}", and matched ${counted(matched, 'slide')}.` +

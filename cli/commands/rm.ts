@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { printable } from '../../src/text/printable.js';
 import { withStore } from '../command.js';
 import { confirm } from '../confirm.js';
-import { note, print, printJson } from '../print.js';
+import { print, printJson, warn } from '../print.js';
 
 export function define(command: Command): void {
   command
@@ -12,7 +12,7 @@ export function define(command: Command): void {
       withStore(command, {}, async (store, { json }) => {
         await store.remove(id, {
           withAttachments: yes ?? ((description) => confirm(`${printable(description)} Remove them too?`)),
-          onWarning: (message) => note(`Warning: ${message}`),
+          onWarning: warn,
         });
         if (json) printJson({ removed: id });
         else print(`Removed ${id}.`);

@@ -41,7 +41,10 @@ export function define(command: Command): void {
     return withStore(command, sqlLimits(flags), async (store, { json }) => {
       const format = formatOf(flags, json);
       const text = query === '-' ? decodeText(await buffer(process.stdin), 'Standard input') : query;
-      const { sql, params } = text.trimStart().startsWith('{')
+      const isJson = text.trimStart().startsWith('{');
+      if (isJson && flags.params !== undefined)
+        throw new UsageError('A query in JSON holds its own params. Put them there, and leave out --params.');
+      const { sql, params } = isJson
         ? parseJsonQuery(text)
         : { sql: text, params: parseParams(flags.params) };
       if (!(await store.layout())) note(`There is no store at ${store.location}, so the tables are empty.`);
@@ -77,7 +80,11 @@ function formatOf({ format, out }: Flags, json: boolean | undefined): OutputForm
   const fallback = json ? 'json' : 'table';
   if (out !== undefined) {
     const extension = extname(out).slice(1).toLowerCase().replace('jsonl', 'ndjson');
-    return format ?? OUTPUT_FORMATS.find((name) => outputFormats[name].extension === extension) ?? fallback;
+    const named = format ?? OUTPUT_FORMATS.find((name) => outputFormats[name].extension === extension);
+    if (named ?? !extension) return named ?? fallback;
+    throw new UsageError(
+      `No format has the extension of ${out}. Add --format with one of ${OUTPUT_FORMATS.join(', ')}.`,
+    );
   }
   if (json && format && format !== 'json')
     throw new UsageError(`--json and --format ${format} both want stdout. Add --out PATH.`);

@@ -1,6 +1,6 @@
 import type { LevelInfo, SlideInfo } from '../../src/index.js';
 import { describeLabels } from '../../src/metadata/stored.js';
-import { alignColumns, formatBytes, formatCount, note } from '../print.js';
+import { alignColumns, formatBytes, formatCount, warn } from '../print.js';
 import type { ItemView } from './index.js';
 
 export const view: ItemView = {
@@ -24,7 +24,7 @@ export const view: ItemView = {
     const slide = await store.slide(id);
     const identifiers = slide.info.hasIdentifiers ? await slide.readIdentifiers() : undefined;
     const { metadata, metadataError } = await describeLabels(store.storage, id);
-    if (metadataError) note(`Warning: ${metadataError}`);
+    if (metadataError) warn(metadataError);
     const parts = [
       facts(slide.info),
       levelTable(slide.info),

@@ -12,9 +12,9 @@ import { checkChoice } from '../arguments.js';
 import type { TaskRunner } from '../jobs/task-runner.js';
 import { attachmentFolders, attachmentKey, isStale } from '../slides/attachments.js';
 import { digestFile } from '../slides/ingest/digest-task.js';
-import { limited } from '../slides/ingest/upload.js';
 import { requireSlide } from '../slides/lookup.js';
 import { checkEncoding } from '../text/code-pages.js';
+import { limited } from '../upload-length.js';
 import {
   type AnnotationFrame,
   describeLayer,

@@ -9,7 +9,8 @@ import {
 import { checkWhole } from '../arguments.js';
 import { findImageSet } from '../images/lookup.js';
 import { type IdMatcher, idMatcher, resolveId } from '../metadata/match-ids.js';
-import { findSlide, listSlides } from '../slides/lookup.js';
+import { slideIDsOf } from '../metadata/stored.js';
+import { findSlide } from '../slides/lookup.js';
 import type { Store } from '../store.js';
 import type { FeatureSetDetails } from './details.js';
 import { findFeatureFiles, slideMatcher } from './find-files.js';
@@ -30,8 +31,9 @@ export interface ImportFeaturesOptions extends GivenGeometry, Omit<WriteFeatures
   onResult?: ((result: ImportFeaturesResult) => void) | undefined;
 }
 
-export type ImportedFeatures = WriteFeaturesResult & { path: string; warnings: string[] };
-export type ImportFeaturesResult = ImportedFeatures | { path: string; error: string };
+export type ImportedFeatures = WriteFeaturesResult & { status: 'imported'; path: string; warnings: string[] };
+export type ImportFeaturesResult =
+  ImportedFeatures | { status: 'failed'; path: string; error: TilehouseError };
 
 /** Each slide's rows are stored whole or not at all. A file that fails is among the results, and stops no other. */
 export async function importFeatures(
@@ -48,14 +50,14 @@ export async function importFeatures(
     throw new UsageError(
       'Several files for one --slide would replace each other. Add --append, or leave --slide out.',
     );
-  const slideIDs = (await listSlides(store.storage)).map(({ id }) => id);
+  const slideIDs = await slideIDsOf(store.storage);
   const [match, matchId] = [slideMatcher(slideIDs), idMatcher(slideIDs)];
   const origins = new Map<string, string>();
   const results: ImportFeaturesResult[] = [];
   const attempt = async (path: string, act: () => Promise<ImportedFeatures | undefined>): Promise<void> => {
     options.signal?.throwIfAborted();
     const result = await act().catch((error: unknown) => {
-      if (error instanceof TilehouseError) return { path, error: error.message };
+      if (error instanceof TilehouseError) return { status: 'failed' as const, path, error };
       throw error;
     });
     if (!result) return;
@@ -106,7 +108,8 @@ export async function importArrow(
     source,
     (await findSet(store.storage, name))?.details.dimension,
   );
-  const fileID = options.slide ?? file.fileIDs?.[0];
+  const named = file.fileIDs?.[0];
+  const fileID = options.slide ?? (named && slideOf(named, file, idMatcher(await slideIDsOf(store.storage))));
   if (fileID === undefined)
     throw new UsageError(`${source} has no fileID column. Name its slide with --slide.`);
   return importRows(store, name, { path: source, file, fileID, chosen: undefined }, options);
@@ -212,7 +215,7 @@ async function importRows(
       `Left out ${counted(result.skipped, 'row')} of ${path} whose position an earlier row has.`,
     set && otherScale(path, placing, set),
   ].filter((warning) => typeof warning === 'string');
-  return { path, ...result, warnings };
+  return { status: 'imported', path, ...result, warnings };
 }
 
 function otherScale(path: string, { patchSize, mpp }: Placing, set: FeatureSetDetails): string | undefined {

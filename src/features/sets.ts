@@ -155,3 +155,10 @@ export async function removeSet(storage: Storage, name: string): Promise<void> {
   });
   await listSets(storage);
 }
+
+/** The dimension of a set that has vectors. */
+export async function requireDimension(storage: Storage, set: string): Promise<number> {
+  const { dimension } = (await requireSet(storage, set)).details;
+  if (dimension > 0) return dimension;
+  throw new UsageError(`Feature set "${set}" has positions and no vectors. Search a set that has some.`);
+}

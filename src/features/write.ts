@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { inZOrder } from '../../indexer/patch-order.js';
-import { type ItemWriter, scratchFolder, withItem } from '../../storage/commit.js';
+import { type ItemWriter, withItem } from '../../storage/commit.js';
 import { ConflictError, UsageError } from '../../storage/errors.js';
+import { scratchFolder } from '../../storage/intents.js';
 import { ensureLayout, type Layout } from '../../storage/layout.js';
 import { problemWithId } from '../../storage/names.js';
 import type { Storage } from '../../storage/storage.js';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { open, realpath, rm, stat } from 'node:fs/promises';
-import { codeOf, InputError, messageOf } from '../../storage/errors.js';
+import { asDiskFull, codeOf, InputError, messageOf } from '../../storage/errors.js';
 import { replaceFile } from '../../storage/replace-file.js';
 
 export interface OutputFile {
@@ -25,7 +25,7 @@ export async function withOutputFile<T>(path: string, fill: (file: OutputFile) =
     existing && !existing.isFile() ? path : `${target}.${randomBytes(4).toString('hex')}.partial`;
   const refuse = (error: unknown): never => {
     const cause = CAUSES[codeOf(error) ?? ''] ?? messageOf(error).split(',')[0];
-    throw new InputError(`Can't write ${path}: ${cause}. Choose another path.`);
+    throw asDiskFull(error, path) ?? new InputError(`Can't write ${path}: ${cause}. Choose another path.`);
   };
   const file = await open(partial, 'w', existing?.mode).catch(refuse);
   try {

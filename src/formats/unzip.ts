@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createInflateRaw } from 'node:zlib';
 import { crc32 } from '../../storage/checksum.js';
-import { codeOf, formatCount, InputError, LimitError } from '../../storage/errors.js';
+import { codeOf, DiskFullError, formatCount, InputError, LimitError } from '../../storage/errors.js';
 import { LIMITS } from '../limits.js';
 import type { InputFile } from './input-file.js';
 import { isLitter } from './litter.js';
@@ -75,7 +75,7 @@ export async function unzip(
       await streamZipEntry(zip, entry, join(folder, path));
     } catch (cause) {
       if (codeOf(cause) === 'ENOSPC')
-        throw new LimitError(`There is no room to unpack ${zip.name}. Free some.`);
+        throw new DiskFullError(`There is no room to unpack ${zip.name}. Free some.`);
       throw new InputError(`${path} can't be unpacked from ${zip.name}. Make the archive again.`, { cause });
     }
   }

@@ -2,7 +2,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Sharp } from 'sharp';
 import type { Rect, Size } from '../../indexer/pyramid.js';
-import { InputError, messageOf } from '../../storage/errors.js';
+import { DiskFullError, InputError, messageOf } from '../../storage/errors.js';
 import { borrowFolder } from '../../storage/local/lent-folder.js';
 import { crop, type Raster } from '../imaging/raster.js';
 import { withSharp } from '../imaging/sharp.js';
@@ -56,7 +56,7 @@ export async function withImage<T>({ path, name }: InputFile, use: (image: Sharp
   } catch (error) {
     const cause = messageOf(error).split('\n')[0]!;
     if (/space left|quota|write (error|failed)/i.test(messageOf(error)))
-      throw new InputError(
+      throw new DiskFullError(
         `${name} can't be unpacked in ${tmpdir()}: ${cause}. Set ${TEMPORARY_FOLDER_VARIABLE} to a disk with more room.`,
       );
     throw new InputError(`${name} is damaged: its decoder says "${cause}". Copy it again.`);

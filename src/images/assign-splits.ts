@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type Split, SPLITS } from './details.js';
-import { groupBy } from './leaks.js';
+import { groupBy } from './group-by.js';
 
 interface Splittable {
   /** Orders the draw, with the seed. Distinct. */

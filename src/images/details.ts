@@ -73,7 +73,7 @@ export interface ImageSetDetails {
   splitOrigin: SplitOrigin | null;
   sourceBytes: number;
   /** `stamp` is of the files' names, sizes and times, and `digest` of their names and contents. */
-  source: { stamp: string; digest: string; unreadable: UnreadableFile[]; unreadableCount: number };
+  source: { stamp: string; digest: string; unreadable: UnreadableFile[] };
 }
 
 export type ImageSetManifest = Manifest<ImageSetDetails>;

@@ -1,4 +1,4 @@
-import { UsageError } from '../../storage/errors.js';
+import { LimitError } from '../../storage/errors.js';
 import { checkChoice, checkWhole } from '../arguments.js';
 import { LIMITS } from '../limits.js';
 import type { Store } from '../store.js';
@@ -66,7 +66,10 @@ export class Images {
   /** A JPEG of an image, upright and at most `size` pixels a side. */
   async thumbnail(id: string, imageIndex: number, size = 256): Promise<Uint8Array> {
     checkWhole({ size }, 1);
-    if (size > LIMITS.thumbnailSide) throw new UsageError(`size must be at most ${LIMITS.thumbnailSide}.`);
+    if (size > LIMITS.thumbnailSide)
+      throw new LimitError(
+        `A thumbnail is at most ${LIMITS.thumbnailSide} pixels a side. Ask for the image itself instead.`,
+      );
     const set = await this.open(id);
     const [file] = await set.readBytes([set.row(imageIndex)]);
     return (await import('./thumbnail.js')).thumbnailOf(file!, size);

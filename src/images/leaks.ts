@@ -1,5 +1,6 @@
 import { counted } from '../../storage/errors.js';
 import { type ImageRow, type Split, SPLITS } from './details.js';
+import { groupBy } from './group-by.js';
 
 /** A patient, or one file's content, that lies on several sides of the split. */
 export interface Leak {
@@ -11,19 +12,6 @@ export interface Leak {
 }
 
 const MAX_NAMED = 3;
-
-/** In the order of their first members. Items whose key is null are left out. */
-export function groupBy<Item, Key>(
-  items: Iterable<Item>,
-  keyOf: (item: Item) => Key | null,
-): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (key !== null && !groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
-}
 
 /** Each group of images that have the same bytes. */
 export const duplicatesIn = <Row extends ImageRow>(rows: readonly Row[]): Row[][] =>

@@ -1,6 +1,7 @@
 import { type ImageRow, type Split, SPLITS } from './details.js';
+import { groupBy } from './group-by.js';
 import { STORED_BINS } from './index-file.js';
-import { duplicatesIn, findLeaks, groupBy, type Leak } from './leaks.js';
+import { duplicatesIn, findLeaks, type Leak } from './leaks.js';
 
 export interface Summary {
   minimum: number;

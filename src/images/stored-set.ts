@@ -8,7 +8,7 @@ import {
 } from '../../storage/errors.js';
 import { filesWithRole } from '../../storage/manifest.js';
 import type { Storage } from '../../storage/storage.js';
-import { batchesByBytes, type Locator, readTiles } from '../../storage/tiles/read-tiles.js';
+import { type Locator, readTiles } from '../../storage/tiles/read-tiles.js';
 import { IMAGES_ROLE, type ImageSetManifest, type StoredImage } from './details.js';
 import { readIndex } from './index-file.js';
 import { findImageSet, requireImageSet } from './lookup.js';
@@ -82,11 +82,5 @@ export class StoredImageSet {
         `The stored copy of ${rows[0]!.path} in "${manifest.id}" is damaged. ${RESTORE_ADVICE}`,
       );
     }
-  }
-
-  /** A few megabytes at a time. */
-  async *batches(rows = this.rows): AsyncGenerator<{ rows: StoredImage[]; files: Buffer[] }> {
-    for (const some of batchesByBytes(rows, (row) => row.fileBytes))
-      yield { rows: some, files: await this.readBytes(some) };
   }
 }

@@ -1,4 +1,5 @@
-import { InputError, UsageError } from '../../storage/errors.js';
+import { InputError } from '../../storage/errors.js';
+import { listed, namedColumn, squeezed } from '../formats/tables/column-names.js';
 import { foldCase, type Table, textOf } from '../formats/tables/table.js';
 import { type IdMatcher, SLIDE_EXTENSION } from './match-ids.js';
 
@@ -9,8 +10,6 @@ const ID_NAMES = [
   /^(file|image|svs|scan)(file)?(id|name|path)?$/,
   /^id$/,
 ];
-
-const squeezed = (name: string): string => foldCase(name).replace(/[^\p{L}\p{N}]/gu, '');
 
 function rankOf(name: string): number {
   const rank = ID_NAMES.findIndex((pattern) => pattern.test(squeezed(name)));
@@ -26,18 +25,8 @@ export const knowsIdName =
 /** The position of the column that is named; else of the one that matches the most slides; else of one that looks the part. */
 export function findIdColumn(table: Table, match: IdMatcher, wanted: string | undefined): number {
   const { name, header, rows } = table;
-  const listed = (names: string[]): string =>
-    names
-      .slice(0, 30)
-      .map((each) => `"${each}"`)
-      .join(', ');
-  if (wanted !== undefined) {
-    const exact = header.findIndex(knowsIdName(wanted));
-    const at =
-      exact >= 0 ? exact : header.findIndex((each) => squeezed(each) === (squeezed(wanted) || undefined));
-    if (at >= 0) return at;
-    throw new UsageError(`${name} has no column "${wanted}". Its columns are ${listed(header)}.`);
-  }
+  const named = namedColumn(table, wanted);
+  if (named !== undefined) return named;
   const hasIdName = header.some(knowsIdName(undefined));
   const stray = header.find((each) => SLIDE_EXTENSION.test(each) || match(each).length > 0);
   if (stray && !hasIdName)

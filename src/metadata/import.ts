@@ -23,7 +23,7 @@ const MAX_LISTED = 10;
 export type MetadataSource =
   string | Uint8Array | AsyncIterable<Uint8Array> | readonly Record<string, LabelValue | Date | undefined>[];
 
-export interface MetadataImportOptions extends TableOptions {
+export interface ImportMetadataOptions extends TableOptions {
   /** The column that holds the slides' ids. By default it is found. */
   idColumn?: string | undefined;
   /** Drop every label that is stored. By default the table is merged with them, by slide and column. */
@@ -33,7 +33,7 @@ export interface MetadataImportOptions extends TableOptions {
   signal?: AbortSignal | undefined;
 }
 
-export interface MetadataReport {
+export interface ImportMetadataReport {
   sheet: string | null;
   idColumn: string;
   /** The labels in this table. */
@@ -107,8 +107,8 @@ function withIds(table: Table, idAt: number, warn: TableReading['warn']): Table 
 export async function importLabels(
   store: Store,
   source: MetadataSource,
-  options: MetadataImportOptions,
-): Promise<MetadataReport> {
+  options: ImportMetadataOptions,
+): Promise<ImportMetadataReport> {
   const { storage } = store;
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);

@@ -1,7 +1,7 @@
 import { checkChoice } from '../arguments.js';
 import { encodeResult, type OutputFormat } from '../query/output/index.js';
 import type { Store } from '../store.js';
-import type { MetadataImportOptions, MetadataReport, MetadataSource } from './import.js';
+import type { ImportMetadataOptions, ImportMetadataReport, MetadataSource } from './import.js';
 import type { LabelColumn, LabelTable, LabelValue } from './labels.js';
 import { idMatcher, resolveIds } from './match-ids.js';
 import { labelResult } from './result.js';
@@ -33,7 +33,7 @@ export class Metadata {
   }
 
   /** Reads labels from CSV, TSV, xlsx or objects, and commits all of them or none. */
-  async import(source: MetadataSource, options: MetadataImportOptions = {}): Promise<MetadataReport> {
+  async import(source: MetadataSource, options: ImportMetadataOptions = {}): Promise<ImportMetadataReport> {
     return (await import('./import.js')).importLabels(this.#store, source, options);
   }
 

@@ -1,11 +1,9 @@
 import type { Manifest } from '../../storage/manifest.js';
 import type { FeatureSetDetails } from '../features/details.js';
+import type { Split } from '../images/details.js';
 
 export const METHODS = ['ridge', 'logistic'] as const;
 export type Method = (typeof METHODS)[number];
-
-export const PARTS = ['train', 'validation', 'test'] as const;
-export type Part = (typeof PARTS)[number];
 
 /** How well a model does on one split. Null stands for what isn't defined there. */
 export interface Metrics {
@@ -91,7 +89,7 @@ export interface Prediction extends Verdict {
   y: number;
   imageIndex: number | null;
   path: string | null;
-  split: Part | null;
+  split: Split | null;
   label: string | null;
   correct: boolean | null;
   /** How far the score of the true class is below 1, or the number from the label. */

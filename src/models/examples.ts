@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { counted, InputError, UsageError } from '../../storage/errors.js';
 import type { VectorRow } from '../../storage/vectors/part.js';
-import type { Method, Part } from './details.js';
+import type { Split } from '../images/details.js';
+import type { Method } from './details.js';
 
 const MAX_CLASSES = 256;
 /** A choice of strength by fewer rows than this is mostly chance. */
@@ -14,7 +15,7 @@ export interface Example {
   vector: VectorRow;
   path: string | null;
   label: string | null;
-  split: Part | null;
+  split: Split | null;
   /** Examples of one group stay on one side of a split that the fit makes. */
   group: string;
 }
@@ -61,7 +62,7 @@ export function completeSplit(
   { classes, choosesStrength, seed }: { classes: string[] | null; choosesStrength: boolean; seed: number },
 ): string[] {
   const labelled = examples.filter(({ label }) => label !== null);
-  const on = (part: Part): Example[] => labelled.filter(({ split }) => split === part);
+  const on = (part: Split): Example[] => labelled.filter(({ split }) => split === part);
   const warnings: string[] = [];
   if (labelled.every(({ split }) => split === null)) {
     deal(labelled, { train: 0.7, test: 0.15, validation: 0.15 }, classes !== null, seed);
@@ -99,11 +100,11 @@ export function completeSplit(
 /** Deals whole groups out in a seeded order, class by class, each to the side that is furthest behind its share. */
 function deal(
   examples: Example[],
-  shares: Partial<Record<Part, number>>,
+  shares: Partial<Record<Split, number>>,
   byClass: boolean,
   seed: number,
 ): void {
-  const groups = new Map<string, { labels: Set<string | null>; split?: Part }>();
+  const groups = new Map<string, { labels: Set<string | null>; split?: Split }>();
   for (const { group, label } of examples) {
     if (!groups.has(group)) groups.set(group, { labels: new Set() });
     if (byClass) groups.get(group)!.labels.add(label);
@@ -115,7 +116,7 @@ function deal(
       lot: createHash('sha256').update(`${seed} ${name}`).digest().readUIntBE(0, 6),
     }))
     .sort((a, b) => (a.stratum === b.stratum ? a.lot - b.lot : a.stratum < b.stratum ? -1 : 1));
-  const sides = Object.entries(shares).map(([split, share]) => ({ split: split as Part, share, owed: 0 }));
+  const sides = Object.entries(shares).map(([split, share]) => ({ split: split as Split, share, owed: 0 }));
   order.forEach(({ group, stratum }, at) => {
     for (const side of sides) side.owed += side.share;
     const isFirst = stratum !== order[at - 1]?.stratum;

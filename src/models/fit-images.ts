@@ -1,6 +1,7 @@
 import { ConflictError, counted } from '../../storage/errors.js';
 import { Share } from '../features/read.js';
 import { findShare, requireSet } from '../features/sets.js';
+import { boundGroups } from '../images/assign-splits.js';
 import { PIXELS_SET } from '../images/features/pixels.js';
 import { describeLeaks, findLeaks } from '../images/leaks.js';
 import type { ImageSetManifest } from '../images/details.js';
@@ -21,9 +22,14 @@ export async function fitImages(store: Store, id: string, options: FitImagesOpti
   const { manifest, rows } = await store.images.open(id);
   await checkModelName(store.storage, name);
   const vectors = new Map((await shareOf(store, manifest, options)).rows.map((row) => [row.x, row]));
-  const examples = rows.flatMap(({ imageIndex, path, label, split, patient, hash }) => {
+  const groups = new Map<number, string>();
+  for (const members of boundGroups(rows)) {
+    const { patient, hash } = rows[members[0]!]!;
+    for (const at of members) groups.set(at, patient ?? hash);
+  }
+  const examples = rows.flatMap(({ imageIndex, path, label, split }, at) => {
     const vector = vectors.get(imageIndex);
-    return vector ? { fileID: id, vector, path, label, split, group: patient ?? hash } : [];
+    return vector ? { fileID: id, vector, path, label, split, group: groups.get(at)! } : [];
   });
   const warnings = describeLeaks(findLeaks(rows));
   if (examples.length < rows.length)

@@ -1,14 +1,14 @@
-import { totalmem } from 'node:os';
 import { InputError, UsageError } from '../../storage/errors.js';
 import { checkChoice, checkWhole } from '../arguments.js';
 import { requireSet } from '../features/sets.js';
+import type { Split } from '../images/details.js';
+import { machineMemoryBytes } from '../limits.js';
 import type { Store } from '../store.js';
 import {
   type Method,
   METHODS,
   type Metrics,
   type ModelInfo,
-  type Part,
   type Prediction,
   type Trial,
 } from './details.js';
@@ -77,7 +77,7 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
   ];
   const reading = { method, classes };
   const width = outputCount(classes);
-  const on = (part: Part): Example[] =>
+  const on = (part: Split): Example[] =>
     examples.filter(({ label, split }) => label !== null && split === part);
   const [train, validation] = [on('train'), on('validation')];
   const vectorsOf = (some: Example[]): Example['vector'][] => some.map(({ vector }) => vector);
@@ -90,9 +90,7 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
     outputs: width,
     rows: vectorsOf(train),
     targets: targetsOf(train),
-    memoryBytes:
-      options.memoryBytes ??
-      Math.min(2 ** 31, Math.min(totalmem(), process.constrainedMemory() || Infinity) / 4),
+    memoryBytes: options.memoryBytes ?? Math.min(2 ** 31, machineMemoryBytes() / 4),
     threads: store.runner.concurrency,
     signal,
     onPass: (passes: number) => onProgress?.(passes / (passes + 200), `pass ${passes}`),
@@ -137,7 +135,7 @@ export async function fitExamples(store: Store, problem: Problem, options: FitOp
   if (!best.converged) warnings.push('The solver stopped short of the minimum. Give a larger --strength.');
 
   const outputsOf = (row: number): Float64Array => outputs.subarray(row * width, (row + 1) * width);
-  const measure = (part: Part): Metrics | null => {
+  const measure = (part: Split): Metrics | null => {
     const own = examples.flatMap(({ label, split }, row) =>
       label !== null && split === part ? [...outputsOf(row)] : [],
     );

@@ -1,6 +1,7 @@
 import { checkChoice, checkWhole } from '../arguments.js';
+import { type Split, SPLITS } from '../images/details.js';
 import type { Store } from '../store.js';
-import { type ModelInfo, type Part, PARTS, type Prediction } from './details.js';
+import { type ModelInfo, type Prediction } from './details.js';
 import type { FitImagesOptions } from './fit-images.js';
 import type { PredictOptions, PredictSlidesOptions, PredictSlidesReport } from './predict.js';
 import type { ImagePrediction } from './predict-task.js';
@@ -8,7 +9,7 @@ import type { ProbeOptions } from './probe.js';
 import { describeModel, listModels, removeModel, requireModel } from './stored.js';
 
 export interface PredictionSelection {
-  split?: Part | undefined;
+  split?: Split | undefined;
   /** Only those of the wrong class. If the labels are numbers, all that have a label. */
   mistakes?: boolean | undefined;
   /** 100 by default. */
@@ -61,7 +62,7 @@ export class Models {
   /** Stored predictions, the largest error first. */
   async predictions(name: string, selection: PredictionSelection = {}): Promise<Prediction[]> {
     const { split, mistakes = false, limit = 100 } = selection;
-    checkChoice('split', split, PARTS);
+    checkChoice('split', split, SPLITS);
     checkWhole({ limit }, 0);
     await requireModel(this.store.storage, name);
     const { rows } = await this.store.sql(

@@ -3,11 +3,13 @@ import { ConflictError, counted, InputError, NotFoundError, UsageError } from '.
 import { positionKey } from '../../storage/vectors/part.js';
 import { Share, toPatch } from '../features/read.js';
 import { checkSetName, findSet, listShares, requireSet } from '../features/sets.js';
+import type { Split } from '../images/details.js';
+import { splitNamed } from '../images/labels/from-path.js';
 import { findImageSet } from '../images/lookup.js';
 import { quoteName } from '../query/duckdb/syntax.js';
 import { attachmentsOf, isStale } from '../slides/attachments.js';
 import type { Store } from '../store.js';
-import type { ModelInfo, Part } from './details.js';
+import type { ModelInfo } from './details.js';
 import type { Example } from './examples.js';
 import { checkFitOptions, fitExamples, type FitOptions } from './fit.js';
 import { checkModelName } from './stored.js';
@@ -24,12 +26,6 @@ export interface ProbeOptions extends FitOptions {
   /** A column of `metadata`, such as the patient, whose slides the fit's split keeps together. */
   group?: string | undefined;
 }
-
-const SIDES: [RegExp, Part][] = [
-  [/^train(ing)?$/i, 'train'],
-  [/^(val|valid|validation|dev)$/i, 'validation'],
-  [/^test(ing)?$/i, 'test'],
-];
 
 /** What a heat map's feature set gives as its model, by which a later fit knows that it may replace it. */
 const HEAT_MAP_MODEL = 'linear probe';
@@ -147,10 +143,10 @@ async function columnOf(store: Store, name: string | undefined): Promise<Map<str
   return new Map(rows.filter((row) => row[found] !== null).map((row) => [row.fileID, String(row[found])]));
 }
 
-function sideOf(text: string | undefined, fileID: string): Part | null {
+function sideOf(text: string | undefined, fileID: string): Split | null {
   if (text === undefined) return null;
-  const side = SIDES.find(([pattern]) => pattern.test(text.trim()));
-  if (side) return side[1];
+  const side = splitNamed(text.trim());
+  if (side) return side;
   throw new InputError(`The split of "${fileID}" is "${text}". It must be train, validation, test or empty.`);
 }
 

@@ -16,7 +16,7 @@ export interface Collection {
   name: string;
 }
 
-export interface AttachmentDetails {
+interface AttachmentDetails {
   /** The name of its collection. */
   collection: string;
   /** The revision of the slide that it was made for; null if that slide wasn't stored then. */

@@ -1,10 +1,10 @@
-import { totalmem } from 'node:os';
 import { LRUCache } from 'lru-cache';
 import type { Raster } from '../imaging/raster.js';
 import { Slots } from '../jobs/slots.js';
+import { machineMemoryBytes } from '../limits.js';
 
 /** Room for the four tiles of 8,192 pixels that meet at a corner. */
-const CACHE_BYTES = Math.min(2 ** 30, Math.floor(totalmem() / 8));
+const CACHE_BYTES = Math.min(2 ** 30, Math.floor(machineMemoryBytes() / 8));
 const IDLE_MS = 120_000;
 
 /** Each decoding holds a tile's bytes and pixels, which the cache doesn't count yet. */

@@ -65,6 +65,8 @@ export interface SlideDetails {
   /** Finest first. Missing unless they were asked for. */
   filledLevels?: FilledLevel[];
   source: {
+    /** Whether its pixels had been through a lossy codec. */
+    lossy?: boolean;
     bytes: number;
     /** Equal for equal content. */
     digest: string;

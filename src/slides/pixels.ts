@@ -16,7 +16,7 @@ import { crop, filledRaster, paste, type Raster, type Rgb } from '../imaging/ras
 import { resampleArea } from '../imaging/resample.js';
 import { decodedTile } from './decoded-tiles.js';
 
-export interface TileKey {
+interface TileKey {
   tileIndex: number;
   tileSpan: number;
 }

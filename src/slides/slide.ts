@@ -2,7 +2,7 @@ import { ConflictError, MissingFileError } from '../../storage/errors.js';
 import type { Raster } from '../imaging/raster.js';
 import { readIccProfile } from './colour.js';
 import { type AssociatedImage, describeSlide, type SlideInfo } from './details.js';
-import { type ExportOptions, type ExportResult, exportSlide } from './export/index.js';
+import { type ExportSlideOptions, type ExportSlideResult, exportSlide } from './export/index.js';
 import { readAssociatedImage, readIdentifiers } from './identifiers.js';
 import { requireSlide } from './lookup.js';
 import { readRegion, readThumbnail, type Region, type ThumbnailBox } from './region.js';
@@ -81,7 +81,7 @@ export class Slide {
   }
 
   /** Writes a `.tiff` or `.png` file with exactly the stored pixels, whole or not at all. */
-  export(path: string, options: ExportOptions = {}): Promise<ExportResult> {
+  export(path: string, options: ExportSlideOptions = {}): Promise<ExportSlideResult> {
     return this.#read((stored) => exportSlide(stored, path, options));
   }
 

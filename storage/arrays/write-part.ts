@@ -9,7 +9,7 @@ import {
 import type { Backend } from '../backend.js';
 import { FileWriter } from '../file-writer.js';
 import { tableFormats } from '../table-formats.js';
-import type { TableColumn } from '../table.js';
+import { type TableColumn, wholeColumns } from '../table.js';
 import { batchesByBytes } from '../tiles/read-tiles.js';
 import { type ArrayPart, type ArrayTarget, CHUNK_INDEX_ROLE, CHUNKS_ROLE, slabOf } from './stored-array.js';
 import {
@@ -22,7 +22,6 @@ import {
   zeros,
 } from './values.js';
 
-const wholeColumns = (...names: string[]): TableColumn[] => names.map((name) => ({ name, type: 'int64' }));
 const CHUNK_COLUMNS: TableColumn[] = [
   ...wholeColumns('chunkIndex', 'x', 'y', 'z', 'width', 'height', 'depth'),
   { name: 'chunkBytes', type: 'blob' },

@@ -3,7 +3,7 @@ import type { Allocate, Backend } from '../backend.js';
 import { crc32 } from '../checksum.js';
 import { FileWriter } from '../file-writer.js';
 import { createParquetWriter } from '../parquet/table-writer.js';
-import type { RowGroup, TableColumn } from '../table.js';
+import { type RowGroup, wholeColumns } from '../table.js';
 import { BATCH_BYTES } from '../tiles/read-tiles.js';
 import { Part, POSITIONS_ROLE, readVectorBytes, RECT_COLUMNS, type VectorRow, VECTORS_ROLE } from './part.js';
 
@@ -24,8 +24,6 @@ export interface NewPart {
 }
 
 const GROUP_ROWS = 65_536;
-const wholeColumns = (...names: string[]): TableColumn[] =>
-  names.map((name) => ({ name, type: 'int64' }) as const);
 const TABLE_COLUMNS = [
   ...wholeColumns('tileIndex', ...RECT_COLUMNS),
   { name: 'vector', type: 'vector' } as const,

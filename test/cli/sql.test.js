@@ -61,6 +61,8 @@ test('a reader that stops early is no failure', async () => {
 test.each([
   [['FROM tile'], 1, 'Did you mean tiles?'],
   [[ENDLESS, '--sql-timeout', '0.1'], 1, 'more than 0.1 s'],
+  [['SELECT 1', '--out', 'gone/out.xlsx'], 2, 'Add --format'],
+  [['{"sql": "SELECT ?"}', '--params', '[1]'], 2, 'holds its own params'],
   [['SELECT 1', '--out', 'gone/out.csv'], 1, "its folder doesn't exist"],
   [['SELECT ?', '--params', 'a.tif'], 2, 'JSON list or object'],
   [['SELECT 1', '--json', '--format', 'csv'], 2, 'both want stdout'],

@@ -34,7 +34,7 @@ testWith('chromium')(
         const samples = [];
         for await (const { row, data } of dataset.epoch()) samples.push([row.label, [...data]]);
         const { width } = await createImageBitmap(await client.slides.thumbnail('a.tif', { size: 16 }));
-        return { samples, width, typed: await client.slides.get('.').catch((error) => error.name) };
+        return { samples, width, typed: await client.slides.info('.').catch((error) => error.name) };
       },
       [...slide],
     );

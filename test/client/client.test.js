@@ -113,14 +113,14 @@ test('a slide of any id is uploaded, read, labelled and removed', async () => {
     expect((await fetch(address)).headers.get('cache-control')).toContain('immutable');
   expect((await client.metadata.import([{ fileID: id, seen: new Date('2024-01-02') }])).matched).toBe(1);
   await client.metadata.import(`slide;n\n${id};1,5`);
-  expect(await client.slides.get(id)).toMatchObject({
+  expect(await client.slides.info(id)).toMatchObject({
     micronsPerPixel: 0.5,
     metadata: { seen: '2024-01-02', n: 1.5 },
   });
   expect((await client.metadata.read()).rows).toEqual([{ fileID: id, seen: new Date('2024-01-02'), n: 1.5 }]);
   await expect(client.slides.upload('a.tif', file)).rejects.toThrow(ConflictError);
   await client.slides.remove(id);
-  await expect(client.slides.get(id)).rejects.toThrow(NotFoundError);
+  await expect(client.slides.info(id)).rejects.toThrow(NotFoundError);
 });
 
 test('annotations go in as GeoJSON, and come out by class and rectangle', async () => {
@@ -157,7 +157,7 @@ test('annotations go in as GeoJSON, and come out by class and rectangle', async 
 });
 
 test('failures have a class and the cause', async () => {
-  await expect(client.slides.get('A.tif')).rejects.toMatchObject({
+  await expect(client.slides.info('A.tif')).rejects.toMatchObject({
     name: 'NotFoundError',
     status: 404,
     message: expect.stringMatching(/Did you mean "a.tif"/),

@@ -22,7 +22,7 @@ export type Answers = [
   Holds<Same<Client.SearchResult, Engine.SearchResult>>,
   Holds<Same<Client.LayerInfo, Engine.LayerInfo>>,
   Holds<Same<Client.ImportAnnotationsResult, Engine.ImportAnnotationsResult>>,
-  Holds<Same<Client.MetadataReport, Engine.MetadataReport>>,
+  Holds<Same<Client.ImportMetadataReport, Engine.ImportMetadataReport>>,
   Holds<Same<Client.LabelValue, Engine.LabelValue>>,
   Holds<Same<Client.ImageSetInfo, Engine.ImageSetInfo>>,
   Holds<Same<Client.ImageRow, Engine.ImageRow>>,

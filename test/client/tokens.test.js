@@ -55,15 +55,15 @@ test("a link reads its one slide, gets no token from the environment, and is in 
   const { slides } = connect(link.url, {
     fetch: (address, init) => (sent.push(init.headers.Authorization), fetch(address, init)),
   });
-  expect(await slides.get('a b')).toMatchObject({ width: 100, height: 80 });
-  expect(await refusal(slides.get('other'))).toEqual([
+  expect(await slides.info('a b')).toMatchObject({ width: 100, height: 80 });
+  expect(await refusal(slides.info('other'))).toEqual([
     AccessError,
     403,
     expect.stringContaining('one slide'),
   ]);
   expect(sent).toEqual([undefined, undefined]);
   for (const fetch of [() => Promise.reject(new Error()), async () => new Response('', { status: 502 })]) {
-    const [, , message] = await refusal(connect(link.url, { fetch }).slides.get('a b'));
+    const [, , message] = await refusal(connect(link.url, { fetch }).slides.info('a b'));
     expect(message).toContain(`${url}/shared/…/`);
   }
 });

@@ -75,7 +75,7 @@ test('the tarball holds the product and its licences, and nothing stale', async 
     ]),
   );
   const expected =
-    /^(LICENSE|README\.md|package\.json|bin\/.*|dist\/\w.*|python\/tilehouse\/spark\/\w+\.py)$/;
+    /^(LICENSE|README\.md|package\.json|bin\/.*|examples\/export_onnx\.py|dist\/\w.*|python\/tilehouse\/spark\/\w+\.py)$/;
   expect(paths.filter((path) => !expected.test(path) || /\/stale\./.test(path))).toEqual([]);
   expect(size).toBeLessThan(3e6);
 

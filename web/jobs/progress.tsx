@@ -27,10 +27,3 @@ export function ProgressBar({ share, label }: { share: number | null; label: str
     </div>
   );
 }
-
-/** The server's advice names flags of the command, which mean nothing on a page. */
-export function plainWords(message: string): string {
-  const sentences = message.split(/(?<=\.)\s+(?=[A-Z])/);
-  const plain = sentences.filter((sentence, at) => at === 0 || !/(^|\s)(--[a-z]|\?replace)/.test(sentence));
-  return plain.join(' ').replaceAll('`', '');
-}

@@ -4,9 +4,9 @@ import { type Job, NotFoundError } from '../../client/index.js';
 import { client } from '../client.js';
 import { Button, IconButton } from '../components/button.js';
 import { toast } from '../components/toast.js';
-import { formatBytes, messageOf } from '../format.js';
+import { formatBytes, messageOf, plainWords } from '../format.js';
 import { isActive } from '../jobs/feed.js';
-import { plainWords, ProgressBar, progressText } from '../jobs/progress.js';
+import { ProgressBar, progressText } from '../jobs/progress.js';
 import { viewerLink } from '../pages/viewer/link.js';
 import { dismiss, keepBoth, replaceStored, retry, type Upload } from './uploads.js';
 

@@ -1,8 +1,17 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isOfImages } from '../../../src/features/details.js';
 import type { ExtractOptions, ExtractReport, ExtractResult, Store } from '../../../src/index.js';
-import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../../command.js';
-import { counted, formatCount, formatDuration, note, print, printJson } from '../../print.js';
+import { positiveNumber, share, whenInterrupted, wholeNumber, withStore } from '../../command.js';
+import {
+  counted,
+  formatCount,
+  formatDuration,
+  note,
+  print,
+  printJson,
+  warn,
+  withPlainError,
+} from '../../print.js';
 import { ProgressBar } from '../../progress.js';
 import { addSparkFlags } from '../../spark.js';
 
@@ -55,7 +64,7 @@ export function extract(group: Command): void {
           imageSets: imageSet,
           mpp: mpp === 'native' ? null : mpp,
         });
-        if (json) printJson({ ...report, results: report.results.map(toJson) });
+        if (json) printJson({ ...report, results: report.results.map(withPlainError) });
         else print(summary(report, (performance.now() - startMs) / 1000));
         if (report.failed > 0) process.exitCode = 1;
       }),
@@ -69,11 +78,6 @@ function numbers(text: string): number[] {
     .map((each) => (each ? Number(each) : NaN));
   if ([1, 3].includes(values.length) && values.every(Number.isFinite)) return values;
   throw new InvalidArgumentError('It must be one number, or three such as 0.485,0.456,0.406.');
-}
-
-function share(text: string): number {
-  if (text.trim() && Number(text) >= 0 && Number(text) <= 1) return Number(text);
-  throw new InvalidArgumentError('It must be a number from 0 to 1.');
 }
 
 async function extractWithProgress(
@@ -97,7 +101,7 @@ async function extractWithProgress(
           : `${patchSize} px patch${mpp ? ` at ${mpp} µm/px` : ''}`;
         note(`${model}: ${counted(dimension, 'number')} for each ${each}`);
         note(steps.map(([name, value]) => `${name} ${String(value)}`).join('; '));
-        warnings.forEach(note);
+        warnings.forEach(warn);
         bar = new ProgressBar();
       },
       onProgress: (done, total) =>
@@ -126,6 +130,3 @@ function summary(report: ExtractReport, seconds: number): string {
   const slides = `${counted(extracted, isOfImages(report) ? 'image set' : 'slide')} extracted, ${skipped} skipped, ${failed} failed`;
   return `Added ${counted(added, 'vector')} to "${set}" in ${formatDuration(seconds)}: ${slides}.`;
 }
-
-const toJson = (result: ExtractResult): object =>
-  result.status === 'failed' ? { ...result, error: result.error.message } : result;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ProbeOptions } from '../../../src/index.js';
-import { positiveNumber, whenInterrupted, withStore } from '../../command.js';
-import { counted, note, print, printJson } from '../../print.js';
+import { share, whenInterrupted, withStore } from '../../command.js';
+import { counted, print, printJson, warn } from '../../print.js';
 import { addFitFlags, type FitFlags, runFit } from '../models/fitting.js';
 
 export function fit(group: Command): void {
@@ -10,7 +10,7 @@ export function fit(group: Command): void {
     .requiredOption('--set <name>', 'the feature set')
     .option('--label <column>', "a column of metadata: each patch takes its slide's value")
     .option('--coverage <class>', 'or a class of annotations: the patches under it, against the others')
-    .option('--min-coverage <share>', 'how much of a patch it must cover (default: 0.5)', positiveNumber)
+    .option('--min-coverage <share>', 'how much of a patch it must cover (default: 0.5)', share)
     .option(
       '--split <column>',
       'a column of metadata that says train, validation or test (default: by chance)',
@@ -30,7 +30,7 @@ export function predict(group: Command): void {
     .action((name: string, { slide }: { slide?: string[] }, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
         const result = await store.models.predictSlides(name, { slides: slide, signal: whenInterrupted() });
-        result.warnings.forEach(note);
+        result.warnings.forEach(warn);
         if (json) printJson(result);
         else print(`Scored ${counted(result.slides.length, 'slide')} into feature set "${result.heatMap}".`);
       }),

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { ImportFeaturesOptions, ImportFeaturesResult } from '../../../src/index.js';
 import { formatCount, UsageError } from '../../../storage/errors.js';
 import { positiveNumber, whenInterrupted, wholeNumber, withStore } from '../../command.js';
-import { counted, note, print, printJson } from '../../print.js';
+import { counted, note, print, printJson, warn, withPlainError } from '../../print.js';
 
 export function importCommand(features: Command): void {
   features
@@ -37,15 +37,15 @@ export function importCommand(features: Command): void {
             onResult,
             signal: whenInterrupted(),
           });
-        if (json) printJson({ set, results });
-        if (results.some((result) => 'error' in result)) process.exitCode = 1;
+        if (json) printJson({ set, results: results.map(withPlainError) });
+        if (results.some(({ status }) => status === 'failed')) process.exitCode = 1;
       }),
     );
 }
 
 function report(result: ImportFeaturesResult, set: string, json: boolean | undefined): void {
-  if ('error' in result) return note(result.error);
-  for (const warning of result.warnings) note(`Warning: ${warning}`);
+  if (result.status === 'failed') return note(result.error.message);
+  for (const warning of result.warnings) warn(warning);
   const total = result.rows > result.added ? `, which now has ${formatCount(result.rows)} of it` : '';
   if (!json) print(`Stored ${counted(result.added, 'row')} of ${result.fileID} in ${set}${total}.`);
 }

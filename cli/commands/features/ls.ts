@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { isOfImages } from '../../../src/features/details.js';
 import type { FeatureSetInfo, FeatureShareInfo } from '../../../src/index.js';
 import { counted, formatCount } from '../../../storage/errors.js';
 import { withStore } from '../../command.js';
@@ -26,8 +27,7 @@ export function ls(features: Command): void {
     );
 }
 
-export const sourceNoun = ({ preprocessing }: FeatureSetInfo): string =>
-  preprocessing?.['patches'] === 'images' ? 'image set' : 'slide';
+export const sourceNoun = (set: FeatureSetInfo): string => (isOfImages(set) ? 'image set' : 'slide');
 
 function setsTable(sets: FeatureSetInfo[]): string {
   const rows = sets.map((set) => [

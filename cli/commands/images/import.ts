@@ -15,7 +15,7 @@ const INTERRUPTED = 'Interrupted. An image set is stored whole or not at all. Ru
 export function importCommand(group: Command): void {
   const command = addSparkFlags(group.command('import'))
     .description('store a folder of images, with the label and split that each path gives')
-    .argument('<dir>', 'a folder, or a zip archive, of JPEG, PNG and TIFF files')
+    .argument('<dir>', 'a folder, or a zip archive, of JPEG, PNG, TIFF and WebP files')
     .option('--id <id>', "the set's id (default: the folder's name)")
     .option('--replace', 'overwrite a set of this id')
     .option('--features', "also make each image's 150 × 150 grey vector, while it is decoded anyway")

@@ -9,7 +9,7 @@ export function predict(group: Command): void {
     .description('score new images with a fitted model')
     .argument('<model>', 'the model, as `models ls` names it')
     .argument('<paths...>', 'image files, or folders of them')
-    .option('--encoder <file.onnx>', "the encoder that made the model's vectors, if one did")
+    .option('--encoder <file.onnx>', 'the file that `features extract --model` was given, if any')
     .action((name: string, paths: string[], { encoder }: { encoder?: string }, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
         const predictions = await store.models.predict(name, paths, { encoder, signal: whenInterrupted() });

@@ -1,17 +1,11 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command } from 'commander';
 import type { SplitOptions } from '../../../src/index.js';
-import { wholeNumber, withStore } from '../../command.js';
-import { counted, formatCount, note, print, printJson } from '../../print.js';
+import { share, wholeNumber, withStore } from '../../command.js';
+import { counted, formatCount, print, printJson, warn } from '../../print.js';
 import { countsTable } from './stats.js';
 import { addTableFlags } from './table-flags.js';
 
 type Flags = Omit<SplitOptions, 'patient'> & { patient?: string | false };
-
-function share(text: string): number {
-  const value = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);
-  if (/\d/.test(text) && value >= 0 && value < 1) return value;
-  throw new InvalidArgumentError('It must be a share such as 0.15 or 15%.');
-}
 
 export function split(group: Command): void {
   const command = group
@@ -31,7 +25,7 @@ export function split(group: Command): void {
   addTableFlags(command).action((id: string, { patient, ...flags }: Flags) =>
     withStore(command, {}, async (store, { json }) => {
       const report = await store.images.split(id, { ...flags, patient: patient === false ? null : patient });
-      for (const warning of report.warnings) note(`Warning: ${warning}`);
+      for (const warning of report.warnings) warn(warning);
       if (json) return printJson(report);
       const { train, validation, test } = report.splitCounts;
       const headline =

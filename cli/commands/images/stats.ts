@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { describeLeaks } from '../../../src/images/leaks.js';
 import type { ImageGroupStats, ImageSetStats, Summary } from '../../../src/images/stats.js';
 import { withStore } from '../../command.js';
-import { alignColumns, counted, formatCount, note, print, printJson } from '../../print.js';
+import { alignColumns, counted, formatCount, print, printJson, warn } from '../../print.js';
 
 const MAX_LABELS = 30;
 const BARS = ' ▁▂▃▄▅▆▇█';
@@ -15,7 +15,7 @@ export function stats(group: Command): void {
     .action((id: string, _flags: unknown, command: Command) =>
       withStore(command, {}, async (store, { json }) => {
         const found = await store.images.stats(id);
-        for (const warning of describeLeaks(found.leaks)) note(`Warning: ${warning}`);
+        for (const warning of describeLeaks(found.leaks)) warn(warning);
         if (json) printJson(found);
         else print(summary(found));
       }),

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { FitOptions, ModelInfo, Store } from '../../../src/index.js';
 import { METHODS } from '../../../src/models/details.js';
 import { whenInterrupted, wholeNumber, withStore } from '../../command.js';
-import { note, print, printJson } from '../../print.js';
+import { print, printJson, warn } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
 import { report } from './report.js';
 
@@ -48,7 +48,7 @@ export function runFit<Options extends FitOptions>(
       signal: whenInterrupted(),
       onProgress: (share, step) => bar.update(share, step),
     }).finally(() => bar.clear());
-    model.warnings.forEach(note);
+    model.warnings.forEach(warn);
     if (json) printJson(model);
     else print(report(model));
   });

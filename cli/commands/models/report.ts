@@ -1,5 +1,5 @@
+import { SPLITS } from '../../../src/images/details.js';
 import type { Metrics, ModelInfo } from '../../../src/index.js';
-import { PARTS } from '../../../src/models/details.js';
 import { alignColumns, counted, formatCount } from '../../print.js';
 
 const HEADINGS = {
@@ -35,7 +35,7 @@ export function report(model: ModelInfo): string {
       `Strength ${strength}${choice}.`,
     alignColumns([
       ['SPLIT', 'COUNT', ...figures.map((figure) => HEADINGS[figure])],
-      ...PARTS.flatMap((part) => (model[part] ? [row(part, model[part])] : [])),
+      ...SPLITS.flatMap((part) => (model[part] ? [row(part, model[part])] : [])),
     ]),
   ];
   if (classes && test?.confusion && classes.length <= MAX_SHOWN_CLASSES) {

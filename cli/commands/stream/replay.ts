@@ -3,7 +3,7 @@ import { requireModality } from '../../../src/recon/modalities.js';
 import type { StreamedName } from '../../../src/streams/modalities/index.js';
 import { UsageError } from '../../../storage/errors.js';
 import { type GlobalFlags, positiveNumber, whenInterrupted } from '../../command.js';
-import { counted, formatDuration, note, print, printJson } from '../../print.js';
+import { counted, formatDuration, print, printJson, warn } from '../../print.js';
 import { ProgressBar } from '../../progress.js';
 import { addOptionFlags } from '../recon/options.js';
 
@@ -41,7 +41,7 @@ export function addReplayCommand(group: Command, modality: StreamedName, stated:
         ...{ modality, inputs, options, scan, rate, signal },
         openSink: (bytes) => (to ? httpSink(to, signal) : kafkaSink(kafka!, topic!, bytes)),
         onProgress: (share) => bar.update(share, 'Sending'),
-        onWarning: (message) => note(`Warning: ${message}`),
+        onWarning: warn,
       }).finally(() => bar.clear());
       if (command.optsWithGlobals<GlobalFlags>().json) printJson(sent);
       else print(`Sent ${counted(sent.frames, 'frame')} in ${formatDuration(sent.seconds)}.`);

@@ -1,10 +1,10 @@
-import { totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { InputError } from '../../../storage/errors.js';
 import type { InputOf } from '../../jobs/protocol.js';
 import { Slots } from '../../jobs/slots.js';
 import type { Tasks } from '../../jobs/tasks.js';
 import { WorkerCrash } from '../../jobs/worker.js';
+import { machineMemoryBytes } from '../../limits.js';
 import type { Store } from '../../store.js';
 import type { EncoderInfo, EncoderSpec, ModelOptions } from './encoder.js';
 
@@ -40,7 +40,7 @@ export async function prepareModel(
   const info = await runner.run('describeEncoder', spec, { isolation, signal }).catch(explainCrash);
 
   // Each worker holds a copy of the model. Where few copies fit, each gets more threads.
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const memory = machineMemoryBytes();
   const copies = runner.distributed ? Infinity : Math.floor(memory / 2 / info.memoryBytes);
   const workers = Math.max(1, Math.min(runner.concurrency, copies));
   const slots = new Slots(workers);

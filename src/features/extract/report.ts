@@ -1,3 +1,4 @@
+import type { TilehouseError } from '../../../storage/errors.js';
 import type { FeatureSetDetails } from '../details.js';
 import type { ModelOptions } from './encoder.js';
 import type { SelectionOptions } from './selection.js';
@@ -11,7 +12,8 @@ export interface ExtractOptions extends SelectionOptions, ModelOptions {
 }
 
 export type ExtractResult = { fileID: string } & (
-  { status: 'extracted' | 'skipped'; added: number; rows: number } | { status: 'failed'; error: Error }
+  | { status: 'extracted' | 'skipped'; added: number; rows: number }
+  | { status: 'failed'; error: TilehouseError }
 );
 
 export interface ExtractReport extends FeatureSetDetails {

@@ -51,8 +51,12 @@ export async function openArrowFeatures(
     }
   };
   const first = await next();
-  const slideOf = (batch: arrow.RecordBatch, row: number): string | undefined =>
-    columns.fileID && String(batch.getChild(columns.fileID)!.get(row));
+  const slideOf = (batch: arrow.RecordBatch, row: number): string | undefined => {
+    if (!columns.fileID) return undefined;
+    const id = batch.getChild(columns.fileID)!.get(row) as string | number | bigint | null;
+    if (id !== null) return String(id);
+    throw new InputError(`${source} has rows without a fileID. Fill it in, or leave those out.`);
+  };
   const explaining = <T>(read: () => T): T => {
     try {
       return read();

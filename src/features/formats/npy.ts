@@ -5,9 +5,11 @@ import { openRealNpy } from '../../formats/arrays/npy.js';
 import type { NumberArray } from '../../formats/number-types.js';
 import { type FeatureFile, fromArrays } from './feature-file.js';
 
-/** Where the coordinates of `a.npy` lie unless they are named: `a.coords.npy`, or else `a_coords.npy`. */
+/** Where the coordinates of `a.npy` lie unless they are named: `a.coords.npy`, or else `a_coords.npy`, as for `a_features.npy`. */
 export const coordsPathsOf = (path: string): string[] =>
-  ['.', '_'].map((mark) => `${path.replace(/\.npy$/i, '')}${mark}coords.npy`);
+  [/\.npy$/i, /([._](features|feats))?\.npy$/i].flatMap((end) =>
+    ['.', '_'].map((mark) => `${path.replace(end, '')}${mark}coords.npy`),
+  );
 
 const isCoordsPath = (path: string): boolean => /[._]coords\.npy$/i.test(path);
 

@@ -7,7 +7,7 @@ import { type CallOptions, Worker, WorkerCrash } from '../../jobs/worker.js';
 import { WorkerPool } from '../../jobs/worker-pool.js';
 import { withPaths } from '../../images/features/paths.js';
 import type { QueryEngine } from '../../query/engine.js';
-import { requireSet } from '../sets.js';
+import { requireDimension, requireSet } from '../sets.js';
 import { type Metric, METRICS, type SearchOptions, type SearchResult, toRequest } from './request.js';
 import type { IndexReport, IndexRequest } from './update-index.js';
 import type { SearchWorker } from './worker.js';
@@ -74,7 +74,7 @@ export class SearchEngine {
 
   async index(set: string, { metric = 'cosine', ...options }: IndexOptions): Promise<IndexReport> {
     checkChoice('metric', metric, METRICS);
-    await requireSet(this.storage, set);
+    await requireDimension(this.storage, set);
     return this.#update({ set, metric, thorough: true }, options);
   }
 

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { UsageError } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
 import { isStale } from '../../slides/attachments.js';
-import { requireSet } from '../sets.js';
+import { requireDimension } from '../sets.js';
 import { allowedRows } from './condition.js';
 import { rowAt, type StoredRow } from './like.js';
 import { Nearest } from './nearest.js';
@@ -32,9 +32,7 @@ export class Searcher {
 
   async search(request: SearchRequest, signal: AbortSignal): Promise<SearchOutcome> {
     const { set, query, metric, exact } = request;
-    const { dimension } = (await requireSet(this.storage, set)).details;
-    if (dimension === 0)
-      throw new UsageError(`Feature set "${set}" has positions and no vectors. Search a set that has some.`);
+    const dimension = await requireDimension(this.storage, set);
     if (query instanceof Float32Array && query.length !== dimension)
       throw new UsageError(
         `The vector has dimension ${query.length}, and feature set "${set}" has ${dimension}.`,

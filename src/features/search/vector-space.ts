@@ -80,11 +80,6 @@ export class VectorSpace {
     return this.functions.toPoint(this.at.query, this.dimension, scale, this.at.point) !== 0;
   }
 
-  /** The query's point. Like every array given here, it holds until the next call. */
-  get point(): Float32Array {
-    return this.floats.subarray(this.at.point / 4, this.at.point / 4 + this.width);
-  }
-
   /** Exact distances from the query to the vectors at an address. */
   distances(address: number, count: number, metric: Metric): Float64Array {
     const { query, results } = this.at;

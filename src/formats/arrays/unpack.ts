@@ -2,7 +2,7 @@ import { closeSync, createReadStream, createWriteStream, openSync, readSync, wri
 import { createRequire } from 'node:module';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { codeOf, InputError, LimitError } from '../../../storage/errors.js';
+import { codeOf, DiskFullError, InputError, LimitError } from '../../../storage/errors.js';
 import type { InputFile } from '../input-file.js';
 import { TEMPORARY_FOLDER_VARIABLE } from '../temporary-folder.js';
 import type { Scratch } from './scratch.js';
@@ -60,7 +60,7 @@ const gunzip = ({ path }: InputFile, to: string): Promise<void> =>
 
 export const unpackingError = (name: string, cause: unknown): Error =>
   codeOf(cause) === 'ENOSPC'
-    ? new LimitError(
+    ? new DiskFullError(
         `There is no room to unpack ${name}. Set ${TEMPORARY_FOLDER_VARIABLE} to a folder with more.`,
       )
     : new InputError(`${name} is damaged or cut short, and can't be unpacked. Copy it again.`, { cause });

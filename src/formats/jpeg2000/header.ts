@@ -13,7 +13,7 @@ export const Marker = {
 const CODESTREAM_START = Buffer.from('ff4fff51', 'hex');
 const SYCC = 18;
 
-export interface Component {
+interface Component {
   /** 7 for unsigned 8-bit samples. */
   depthCode: number;
   stepX: number;

@@ -1,5 +1,12 @@
 import { createReadStream } from 'node:fs';
-import { formatCount, InputError, LimitError, messageOf, UsageError } from '../../../storage/errors.js';
+import {
+  formatCount,
+  InputError,
+  LimitError,
+  messageOf,
+  TilehouseError,
+  UsageError,
+} from '../../../storage/errors.js';
 import { checkChoice } from '../../arguments.js';
 import { LIMITS } from '../../limits.js';
 import { decodeSavedText } from '../../text/code-pages.js';
@@ -22,7 +29,7 @@ export async function tableBytes(source: string | AsyncIterable<Uint8Array>, nam
       chunks.push(chunk);
     }
   } catch (error) {
-    throw inputError(name, error);
+    throw error instanceof TilehouseError ? error : inputError(name, error);
   }
   if (bytes <= LIMITS.tableBytes) return Buffer.concat(chunks);
   throw new LimitError(

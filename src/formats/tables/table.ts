@@ -1,7 +1,7 @@
 export type ColumnType = 'text' | 'integer' | 'number' | 'boolean' | 'date' | 'timestamp';
 
 /** A cell whose type the file states. Its text has a decimal point, or is ISO 8601, whatever the locale. */
-export interface TypedCell {
+interface TypedCell {
   type: Exclude<ColumnType, 'integer'>;
   text: string;
 }

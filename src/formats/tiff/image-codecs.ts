@@ -19,7 +19,7 @@ export interface CodedChunk {
 /** Who wrote the file, as far as that changes what its compression means. */
 export type Writer = 'aperio' | 'unnamed' | 'other';
 
-export interface CodecContext {
+interface CodecContext {
   layout: TiffLayout;
   writer: Writer;
 }

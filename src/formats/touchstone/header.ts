@@ -4,7 +4,7 @@ import type { Line } from '../saved-text.js';
 import { HERTZ, PAIR_FORMATS, type PairFormat } from '../units.js';
 
 const PARAMETERS = ['S', 'Y', 'Z', 'H', 'G'] as const;
-export type Parameter = (typeof PARAMETERS)[number];
+type Parameter = (typeof PARAMETERS)[number];
 
 export interface OptionLine {
   /** In capitals, such as GHZ. */

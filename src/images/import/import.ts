@@ -235,7 +235,6 @@ async function writeSet(writer: ItemWriter, job: Import, replace: boolean): Prom
         stamp,
         digest: copied.digest,
         unreadable: unreadable.slice(0, MAX_REMEMBERED),
-        unreadableCount: unreadable.length,
       },
     };
     const histograms = await writeHistograms(plan.backend, { id, generation }, copied.histograms);

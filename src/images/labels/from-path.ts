@@ -1,6 +1,6 @@
 import { foldCase } from '../../formats/tables/table.js';
 import type { ImageLabels, Split } from '../details.js';
-import { groupBy } from '../leaks.js';
+import { groupBy } from '../group-by.js';
 
 const SIDES: [Split, string][] = [
   ['train', 'train(ing)?'],

@@ -1,7 +1,8 @@
-import { counted, InputError, UsageError } from '../../../storage/errors.js';
+import { counted, InputError } from '../../../storage/errors.js';
 import { plainSigns } from '../../formats/saved-text.js';
+import { listed, namedColumn, squeezed } from '../../formats/tables/column-names.js';
 import { readTable, tableBytes } from '../../formats/tables/index.js';
-import { foldCase, type Table, type TableOptions, textOf, trimmed } from '../../formats/tables/table.js';
+import { type Table, type TableOptions, textOf, trimmed } from '../../formats/tables/table.js';
 import type { ImageLabels, Split } from '../details.js';
 import { someOf } from '../leaks.js';
 import { splitNamed, unifySpellings } from './from-path.js';
@@ -28,12 +29,6 @@ const NAMES: Record<Field | 'path', RegExp[]> = {
 const MISSING = /^(NA|N\/A|#N\/A|NaN|nan|NULL|null|<NA>)?$/;
 const SAMPLED_ROWS = 500;
 
-const squeezed = (name: string): string => foldCase(name).replace(/[^\p{L}\p{N}]/gu, '');
-const listed = (header: readonly string[]): string =>
-  header
-    .slice(0, 30)
-    .map((name) => `"${name}"`)
-    .join(', ');
 const cellsOf = ({ rows }: Table, at: number): string[] =>
   rows.map(({ cells }) => trimmed(textOf(cells[at]!)));
 
@@ -131,15 +126,6 @@ function sideOf(text: string | null, place: string): Split | null {
   throw new InputError(
     `${place} has the split "${text}". Write train, validation or test, or leave it empty.`,
   );
-}
-
-function namedColumn({ name, header }: Table, wanted: string | undefined): number | undefined {
-  if (wanted === undefined) return undefined;
-  for (const fold of [foldCase, squeezed]) {
-    const at = header.findIndex((title) => fold(title) === fold(wanted.trim()));
-    if (at >= 0) return at;
-  }
-  throw new UsageError(`${name} has no column "${wanted}". Its columns are ${listed(header)}.`);
 }
 
 /** The one that names the most images. Row numbers match files such as 2.png by chance, so a fitting title comes first. */

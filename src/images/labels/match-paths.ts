@@ -1,6 +1,6 @@
 import { foldCase } from '../../formats/tables/table.js';
+import { groupBy } from '../group-by.js';
 import { IMAGE_EXTENSION } from '../import/source.js';
-import { groupBy } from '../leaks.js';
 
 /** The positions of the paths that a table's cell may mean. */
 export type PathMatcher = (text: string) => readonly number[];

@@ -61,7 +61,9 @@ function geometry({ details }: SlideManifest, level: number, frameType: DataSet[
 
 function pixels(instance: Instance, syntax: TransferSyntax): DataSet {
   const { colour, slide, level, storedBytes, grid } = instance;
-  const { lossless, codec } = slide.manifest.details.levels[level]!;
+  const { levels, source } = slide.manifest.details;
+  const { codec } = levels[level]!;
+  const lossless = levels[level]!.lossless && !source.lossy;
   const isJpeg = syntax === JPEG_SYNTAX;
   const samples = colour === 'grey' ? 1 : 3;
   return {

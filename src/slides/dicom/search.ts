@@ -130,4 +130,6 @@ async function* describe(
 }
 
 const pick = (dataSet: DataSet, keywords: Keyword[]): DataSet =>
-  Object.fromEntries(keywords.map((keyword) => [keyword, dataSet[keyword]]));
+  Object.fromEntries(
+    keywords.filter((keyword) => keyword in dataSet).map((keyword) => [keyword, dataSet[keyword]]),
+  );

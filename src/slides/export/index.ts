@@ -3,7 +3,7 @@ import { UsageError } from '../../../storage/errors.js';
 import { type OutputFile, withOutputFile } from '../../formats/output-file.js';
 import type { StoredSlide } from '../stored-slide.js';
 
-export interface ExportOptions {
+export interface ExportSlideOptions {
   /** Stops the export, and leaves no file. */
   signal?: AbortSignal | undefined;
   /** Called with the share that is done, from 0 to 1. */
@@ -18,8 +18,8 @@ export interface ExportedLevel {
   copied: boolean;
 }
 
-export interface ExportResult {
-  format: string;
+export interface ExportSlideResult {
+  format: 'tiff' | 'png';
   bytes: number;
   levels: ExportedLevel[];
 }
@@ -27,10 +27,14 @@ export interface ExportResult {
 export type Exporter = (
   slide: StoredSlide,
   file: OutputFile,
-  options: ExportOptions,
-) => Promise<Omit<ExportResult, 'format'>>;
+  options: ExportSlideOptions,
+) => Promise<Omit<ExportSlideResult, 'format'>>;
 
-const formats: { format: string; extensions: string[]; load: () => Promise<{ write: Exporter }> }[] = [
+const formats: {
+  format: ExportSlideResult['format'];
+  extensions: string[];
+  load: () => Promise<{ write: Exporter }>;
+}[] = [
   { format: 'tiff', extensions: ['.tiff', '.tif'], load: () => import('./tiff.js') },
   { format: 'png', extensions: ['.png'], load: () => import('./png.js') },
 ];
@@ -39,8 +43,8 @@ const formats: { format: string; extensions: string[]; load: () => Promise<{ wri
 export async function exportSlide(
   slide: StoredSlide,
   path: string,
-  options: ExportOptions,
-): Promise<ExportResult> {
+  options: ExportSlideOptions,
+): Promise<ExportSlideResult> {
   const found = formats.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
   if (!found) {
     const known = formats.flatMap(({ extensions }) => extensions).join(', ');

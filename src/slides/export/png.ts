@@ -11,7 +11,7 @@ import type { Exporter } from './index.js';
 const METRE = 1;
 
 /** Level 0 as one PNG, with the slide's scale and profile. */
-export const write: Exporter = async (slide, file, { signal }) => {
+export const write: Exporter = async (slide, file, { signal, onProgress }) => {
   const level = tiledLevel(slide, 0);
   const { width, height } = level.geometry;
   if (width * height > LIMITS.regionPixels) {
@@ -33,5 +33,6 @@ export const write: Exporter = async (slide, file, { signal }) => {
   const png = await encodePng(raster, chunks);
   signal?.throwIfAborted();
   await file.write(png);
+  onProgress?.(1);
   return { bytes: png.length, levels: [{ imageLevel: 0, width, height, copied: false }] };
 };

@@ -12,8 +12,9 @@ export type Found = { path: string; /** If it isn't the file's name. */ id?: str
   { bytes: number } | { error: InputError }
 );
 
-/** The slides among the named files, and in or under the named folders, in name order. */
-export async function findSlideFiles(paths: readonly string[]): Promise<Found[]> {
+/** The slides among the named files, and in or under the named folders, in name order. The store's own pictures are none. */
+export async function findSlideFiles(paths: readonly string[], store?: string): Promise<Found[]> {
+  const storeFolder = store && (await realpath(store).catch(() => undefined));
   const found: Found[] = [];
   /** For each folder seen, whether it holds slides. */
   const seenFolders = new Map<string, boolean>();
@@ -36,6 +37,7 @@ export async function findSlideFiles(paths: readonly string[]): Promise<Found[]>
       }
       // Links may lead in a circle.
       const real = await realpath(path);
+      if (real === storeFolder && !named) return;
       if (seenFolders.get(real)) sightings++;
       if (seenFolders.has(real)) return;
       seenFolders.set(real, false);

@@ -110,7 +110,7 @@ export function ingestSlide(job: SlideJob): Promise<SlideOutcome> {
               micronsPerPixel: description.micronsPerPixel ?? settings.mpp ?? null,
               settings,
               levels,
-              source: { bytes, digest, stamp },
+              source: { bytes, digest, stamp, lossy: !description.levels[0]!.lossless },
             },
           };
           if (!settings.fillLevels) return written;

@@ -64,7 +64,7 @@ export async function ingest(
   const { storage, runner } = context;
   if (options.id !== undefined) checkId(options.id);
   const settings = settingsOf(options);
-  const files = await findSlideFiles(paths);
+  const files = await findSlideFiles(paths, storage.backend.location);
   if (options.id !== undefined && files.length > 1) {
     throw new UsageError(
       `--id names one slide, and there are ${files.length} files. Ingest them one by one, or leave it out.`,

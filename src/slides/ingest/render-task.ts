@@ -10,7 +10,7 @@ import {
 import { type Leaf, quadtreeLeaves } from '../../../indexer/quadtree.js';
 import { tileIndexesIn, type TileRect } from '../../../indexer/ranges.js';
 import { cellOf, tileIndexOf } from '../../../indexer/z-order.js';
-import { scratchFolder } from '../../../storage/commit.js';
+import { scratchFolder } from '../../../storage/intents.js';
 import { encodeTile, type TileCoding } from '../../imaging/encode-tile.js';
 import { crop, type Raster } from '../../imaging/raster.js';
 import type { CallContext } from '../../jobs/protocol.js';

@@ -1,9 +1,8 @@
-import { ConflictError, formatCount, LimitError, StoreError } from '../../../storage/errors.js';
-import { itemManifestKey } from '../../../storage/manifest.js';
+import { ConflictError } from '../../../storage/errors.js';
 import { checkId } from '../../../storage/names.js';
 import type { Storage } from '../../../storage/storage.js';
-import { checkSameItem } from '../../items/lookup.js';
-import { LIMITS } from '../../limits.js';
+import { checkSameItem, findPrevious } from '../../items/lookup.js';
+import { checkLength } from '../../upload-length.js';
 import type { IngestSettings, SlideManifest } from '../details.js';
 import { describeSettings, settingsOf } from './settings.js';
 
@@ -20,9 +19,7 @@ export async function checkUpload(storage: Storage, upload: Upload): Promise<voi
   checkId(fileID);
   const settings = settingsOf(upload);
   checkLength(bytes ?? 0);
-  const previous = await storage.catalog.get(itemManifestKey(fileID)).catch((error: unknown) => {
-    if (!(replace && error instanceof StoreError)) throw error;
-  });
+  const previous = await findPrevious(storage, fileID, replace);
   if (!previous) return;
   const { details } = checkSameItem<SlideManifest>(previous, {
     id: fileID,
@@ -32,27 +29,9 @@ export async function checkUpload(storage: Storage, upload: Upload): Promise<voi
   // Only its content can tell whether a file of the same length is the one that is stored.
   const mayBeSame =
     (bytes ?? details.source.bytes) === details.source.bytes &&
-    describeSettings(settings) === describeSettings(details.settings ?? {});
+    describeSettings(settings) === describeSettings(details.settings);
   if (replace || mayBeSame) return;
   throw new ConflictError(
     `"${fileID}" is already stored, with other content or options. Add ?replace to overwrite it, or choose another id.`,
-  );
-}
-
-export async function* limited(
-  chunks: AsyncIterable<Uint8Array>,
-  maxBytes?: number,
-): AsyncGenerator<Uint8Array> {
-  let total = 0;
-  for await (const chunk of chunks) {
-    checkLength((total += chunk.length), maxBytes);
-    yield chunk;
-  }
-}
-
-export function checkLength(bytes: number, maxBytes: number = LIMITS.uploadBytes): void {
-  if (bytes <= maxBytes) return;
-  throw new LimitError(
-    `An upload is at most ${formatCount(maxBytes)} bytes. Use \`tilehouse ingest\` on the server.`,
   );
 }

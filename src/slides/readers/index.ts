@@ -19,7 +19,7 @@ export interface SourceFile {
 
 export async function withSource<T>(
   { path, name }: SourceFile,
-  use: (source: SlideSource, file: InputFile) => Promise<T>,
+  use: (source: SlideSource) => Promise<T>,
   beforeTrying?: (reader: SlideReader) => void,
 ): Promise<T> {
   const file = await InputFile.open(path, name);
@@ -27,7 +27,7 @@ export async function withSource<T>(
     for (const reader of readers) {
       beforeTrying?.(reader);
       const source = await reader.open(file);
-      if (source) return await use(source, file).finally(() => source.close?.());
+      if (source) return await use(source).finally(() => source.close?.());
     }
     throw new InputError(
       `${name} is not a slide that Tilehouse reads. Give it an SVS, TIFF, DICOM, PNG or JPEG, or a slide that OpenSlide opens.`,

@@ -65,3 +65,10 @@ testWith('openssl')('with a certificate, the server speaks HTTPS and answers to 
   await expect(serve(store, { port: 0, tlsCert })).rejects.toThrow(/both --tls-cert and --tls-key/);
   await expect(serve(store, { port: 0, tlsCert, tlsKey: tlsCert })).rejects.toThrow(/not a certificate and/);
 });
+
+test('a page behind a proxy is ours if its host was named with its port', async () => {
+  const behind = await serveStore(store, { allowHost: 'slides.example.org:8443' });
+  const statusFrom = async (Origin) => (await rawRequest(behind + TILE, { headers: { Origin } })).status;
+  expect(await statusFrom('http://slides.example.org:8443')).toBe(200);
+  expect(await statusFrom('http://slides.example.org:9000')).toBe(403);
+});

@@ -74,6 +74,22 @@ describe('a search', () => {
       expect(await photometric(`&includefield=${field}`)).toEqual(['YBR_FULL_422']);
   });
 
+  test('keeps a field of the summary that is asked for too', async () => {
+    const study = first((await search('studies?PatientID=copied'))[0], STUDY);
+    const [instance] = await search(`studies/${study}/instances?includefield=RetrieveURL`);
+    expect(first(instance, URL_TAG)).toContain(`/studies/${study}/series/`);
+  });
+
+  test('says that pixels have been lossy, even if the store keeps them without further loss', async () => {
+    const other = await temporaryStore();
+    await other.ingest(jpegSource, { id: 'a', codec: 'png' });
+    await other.ingest(losslessSource, { id: 'b' });
+    const at = `${await serveStore(other)}/dicomweb`;
+    const lossOf = async (id) =>
+      first((await search(`instances?PatientID=${id}&includefield=all`, at))[0], '00282110');
+    expect([await lossOf('a'), await lossOf('b')]).toEqual(['01', '00']);
+  });
+
   test('warns of further matches, and of keys that it ignored', async () => {
     const { headers } = await fetch(`${root}/studies?limit=1&InstitutionName=x`);
     expect(headers.get('warning')).toMatch(/There are 3 additional results.*ignored: InstitutionName/);

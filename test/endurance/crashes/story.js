@@ -14,7 +14,7 @@ export function storyOf(inputs, scheme) {
   const importFeatures = async (store, version, options) => {
     const given = { slide: 'a', coords: at(`coords-${version}.npy`), patchSize: 32, ...options };
     const [{ error }] = await store.features.import('set', at(`vectors-${version}.npy`), given);
-    if (error) throw new Error(error);
+    if (error) throw error;
   };
   const replace = { replace: true };
   return Object.entries({

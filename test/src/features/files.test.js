@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
 import { makeSlide } from '../../support/make-slide.js';
+import { npyOf } from '../../support/npy.js';
 import { python, sharedData, testWith } from '../../support/outside.js';
-import { runCommand, temporaryFolder, temporaryStore } from '../../support/workspace.js';
+import { folderOf, runCommand, temporaryFolder, temporaryStore } from '../../support/workspace.js';
 import { batchAt, cornersOf } from './rows.js';
 
 const read = (path) => python('feature_files.py', 'read', path);
@@ -67,7 +68,7 @@ for (const [name, message] of Object.entries({
 })) {
   testWith('python')(`${name} is refused with its cause, and leaves no set`, async () => {
     const { folder, store } = await samples();
-    expect((await store.features.import(name, join(folder, name)))[0].error).toMatch(message);
+    expect((await store.features.import(name, join(folder, name)))[0].error.message).toMatch(message);
     await expect(store.features.info(name)).rejects.toThrow(/no feature set/);
   });
 }
@@ -215,4 +216,14 @@ test("a set whose rows are of no known model takes a later file's only when told
   expect((await store.features.info('vague')).model).toBe(null);
   await store.features.import('vague', path, { slide: 'b', model: 'uni' });
   expect((await store.features.info('vague')).model).toBe('uni');
+});
+
+test('NAME_features.npy takes its positions from NAME_coords.npy', async () => {
+  const folder = folderOf({
+    'a_coords.npy': npyOf([3, 2], (at) => at),
+    'a_features.npy': npyOf([3, 5], () => 1),
+  });
+  const store = await temporaryStore();
+  expect(await store.features.import('pair', folder)).toMatchObject([{ status: 'imported', rows: 3 }]);
+  expect(await store.features.info('pair')).toMatchObject({ dimension: 5 });
 });

@@ -91,3 +91,11 @@ test('progress only grows, and ends at the total', async () => {
   expect(done).toEqual(done.toSorted((a, b) => a - b));
   expect(done.at(-1)).toBe(one.length + 3);
 });
+
+test('a store inside the folder is not searched for slides', async () => {
+  const folder = folderOf({ 'a.tif': one });
+  const store = await temporaryStore({ location: join(folder, 'data') });
+  await store.ingest(folder);
+  copyFileSync(join(folder, 'a.tif'), join(folder, 'data', 'label.tif'));
+  expect(statuses(await store.ingest(folder))).toEqual(['a.tif skipped']);
+});

@@ -4,6 +4,7 @@ import { type ImageSetInfo, type ImageSetStats, NotFoundError } from '../../../c
 import { client } from '../../client.js';
 import { Callout, Failure, Loading } from '../../components/notice.js';
 import { formatBytes, plural } from '../../format.js';
+import { quoteText } from '../../queries/text.js';
 import { link, type PageProps } from '../../router.js';
 import { useLoad } from '../../use-load.js';
 import { ImageDialog } from './image-dialog.js';
@@ -24,7 +25,7 @@ export default function ImageSetPage({ id, query }: PageProps): VNode {
   if (!value || error instanceof NotFoundError)
     return error ? <Failure error={error} retry={reload} /> : <Loading />;
   const [set, stats] = value;
-  const sql = `SELECT * FROM images\nWHERE imageSet = '${id.replaceAll("'", "''")}'\nORDER BY imageIndex LIMIT 100`;
+  const sql = `SELECT * FROM images\nWHERE imageSet = ${quoteText(id)}\nORDER BY imageIndex LIMIT 100`;
   const image = Number(query.get('image') ?? NaN);
   return (
     <div class="page set-page">

@@ -4,8 +4,7 @@ import { client } from '../../client.js';
 import { Button } from '../../components/button.js';
 import { Dialog } from '../../components/dialog.js';
 import { Callout } from '../../components/notice.js';
-import { messageOf } from '../../format.js';
-import { plainWords } from '../../jobs/progress.js';
+import { messageOf, plainWords } from '../../format.js';
 
 export function ExtractDialog({ onClose }: { onClose: () => void }): VNode {
   const [state, setState] = useState<{ isSending?: boolean; error?: unknown }>({});

@@ -6,6 +6,7 @@ import type {
   ReconstructionInfo,
 } from '../../../client/index.js';
 import { formatBytes, formatCount, plural } from '../../format.js';
+import { quoteName, quoteText } from '../../queries/text.js';
 import { link } from '../../router.js';
 import { matrixFactsOf } from '../matrices/words.js';
 import { factsOf } from '../reconstructions/words.js';
@@ -33,10 +34,10 @@ const faultsOf = (failures: Failures): string[] =>
   );
 
 const patchesBySlide = (set: string): string =>
-  `SELECT fileID, count(*) AS patches\nFROM features."${set.replaceAll('"', '""')}"\nGROUP BY fileID ORDER BY fileID`;
+  `SELECT fileID, count(*) AS patches\nFROM features.${quoteName(set)}\nGROUP BY fileID ORDER BY fileID`;
 
 const scoresBySlide = (model: string): string =>
-  `SELECT fileID, count(*) AS patches, avg(score) AS score\nFROM predictions WHERE model = '${model.replaceAll("'", "''")}'\nGROUP BY fileID ORDER BY score DESC`;
+  `SELECT fileID, count(*) AS patches, avg(score) AS score\nFROM predictions WHERE model = ${quoteText(model)}\nGROUP BY fileID ORDER BY score DESC`;
 
 type Fitted = Pick<ModelInfo, 'name' | 'strength' | 'warnings'>;
 

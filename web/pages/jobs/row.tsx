@@ -5,9 +5,9 @@ import type { Job } from '../../../client/index.js';
 import { client } from '../../client.js';
 import { Button, IconButton } from '../../components/button.js';
 import { toast } from '../../components/toast.js';
-import { messageOf } from '../../format.js';
+import { messageOf, plainWords } from '../../format.js';
 import { isActive } from '../../jobs/feed.js';
-import { formatDuration, plainWords, ProgressBar, progressText } from '../../jobs/progress.js';
+import { formatDuration, ProgressBar, progressText } from '../../jobs/progress.js';
 import { useCanWrite } from '../../session.js';
 import { outcomeOf, titleOf } from './kinds.js';
 

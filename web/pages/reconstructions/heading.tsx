@@ -5,6 +5,7 @@ import type { ArrayFileOptions, ReconstructionInfo } from '../../../client/index
 import { client } from '../../client.js';
 import { Button } from '../../components/button.js';
 import { Menu } from '../../components/menu.js';
+import { quoteName } from '../../queries/text.js';
 import { link, navigate } from '../../router.js';
 import { useCanWrite } from '../../session.js';
 import { RepeatDialog } from './repeat-dialog.js';
@@ -27,7 +28,7 @@ export function Heading({ info, isLive, ...shown }: HeadingProps): VNode {
   const { array } = shown.subject;
   const arrivals = arrivalsOf(info);
   const where = shape.length === 3 ? `\nWHERE z = ${array === 'value' ? shown.settings.at[0] : 0}` : '';
-  const sql = `SELECT * FROM reconstruction."${id.replaceAll('"', '""')}"${where}\nLIMIT 1000`;
+  const sql = `SELECT * FROM reconstruction.${quoteName(id)}${where}\nLIMIT 1000`;
   return (
     <header>
       <div>

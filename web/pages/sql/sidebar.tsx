@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { SqlColumn } from '../../../client/index.js';
 import { Button } from '../../components/button.js';
 import { Callout, Loading } from '../../components/notice.js';
-import { messageOf, plural } from '../../format.js';
+import { formatTime, messageOf, plural } from '../../format.js';
 import { forgetQueries, pastQueries } from '../../queries/history.js';
 import { quoteName, quoteText } from '../../queries/text.js';
 import type { Loaded } from '../../use-load.js';
@@ -98,9 +98,7 @@ function History({ choose }: { choose: Take }): VNode {
       {past.map(({ sql, ranAt }) => (
         <button key={sql} type="button" class="choice sql-saved" onClick={() => choose(sql)}>
           <code>{sql.slice(0, 300)}</code>
-          <small class="muted">
-            {new Date(ranAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' })}
-          </small>
+          <small class="muted">{formatTime(ranAt)}</small>
         </button>
       ))}
       <Button kind="quiet" onClick={clear}>

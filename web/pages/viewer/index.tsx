@@ -10,7 +10,7 @@ import './panels/panels.css';
 
 export default function ViewerPage({ id, query }: PageProps): VNode {
   const [opening, setOpening] = useState(0);
-  const { value, error, reload } = useLoad((signal) => client.slides.get(id, { signal }), [id, opening]);
+  const { value, error, reload } = useLoad((signal) => client.slides.info(id, { signal }), [id, opening]);
   if (error) return <Failure error={error} retry={reload} />;
   return value ? (
     <SlideView slide={value} query={query} reopen={() => setOpening(opening + 1)} />

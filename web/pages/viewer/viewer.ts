@@ -34,8 +34,6 @@ export interface Stage {
   /** Gives the function that takes the drawing away. */
   add(drawing: Drawing): () => void;
   redraw(): void;
-  /** Moves so that `area` fills the view, as far as the greatest zoom allows. */
-  show(area: Rect): void;
 }
 
 /** What every overlay, tool and panel is given. */

@@ -1,7 +1,7 @@
 import { describeSet, type FeatureSetInfo, type FeatureShareInfo } from '../../../features/details.js';
 import { describeShares, listSets } from '../../../features/sets.js';
+import { type Columns, createTable } from './create-table.js';
 import type { DefineRelation } from './relation.js';
-import { type Columns, createTable } from './slides.js';
 
 const SET_COLUMNS: Columns<FeatureSetInfo> = {
   name: 'VARCHAR',

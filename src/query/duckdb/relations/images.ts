@@ -10,8 +10,8 @@ import { listImageSets } from '../../../images/lookup.js';
 import { readParquet } from '../stored-files.js';
 import { quoteName, quoteText } from '../syntax.js';
 import { TileBytes } from '../tile-bytes.js';
+import { type Columns, createTable } from './create-table.js';
 import type { DefineRelation, RelationContext } from './relation.js';
-import { type Columns, createTable } from './slides.js';
 
 type SetRow = ImageSetInfo & { imageSet: string } & Record<`${'train' | 'validation' | 'test'}Count`, number>;
 

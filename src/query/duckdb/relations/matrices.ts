@@ -1,7 +1,7 @@
 import { describeMatrixSet } from '../../../matrices/details.js';
 import { listMatrixSets } from '../../../matrices/lookup.js';
+import { createTable } from './create-table.js';
 import type { DefineRelation } from './relation.js';
-import { createTable } from './slides.js';
 
 const COLUMNS = {
   id: 'VARCHAR',

@@ -1,5 +1,5 @@
 import { filesWithRole } from '../../../../storage/manifest.js';
-import { PARTS } from '../../../models/details.js';
+import { SPLITS } from '../../../images/details.js';
 import {
   describeModel,
   listModels,
@@ -9,8 +9,8 @@ import {
 } from '../../../models/stored.js';
 import { readParquet } from '../stored-files.js';
 import { quoteName, quoteText } from '../syntax.js';
+import { createTable } from './create-table.js';
 import type { DefineRelation } from './relation.js';
-import { createTable } from './slides.js';
 
 const FIGURES = ['rmse', 'r2', 'accuracy', 'precision', 'recall', 'f1', 'auc', 'logLoss'] as const;
 
@@ -30,7 +30,7 @@ const COLUMNS: Record<string, string> = {
   heatMap: 'VARCHAR',
   fittedAt: 'TIMESTAMPTZ',
 };
-for (const part of PARTS) {
+for (const part of SPLITS) {
   COLUMNS[figureColumn(part, 'count')] = 'BIGINT';
   for (const figure of FIGURES) COLUMNS[figureColumn(part, figure)] = 'DOUBLE';
 }
@@ -42,7 +42,7 @@ export const defineModels: DefineRelation = async (context) => {
   for (const model of await listModels(context.storage)) {
     const info = await describeModel(context.storage, model);
     const row: Record<string, unknown> = { ...info };
-    for (const part of PARTS)
+    for (const part of SPLITS)
       for (const figure of ['count', ...FIGURES] as const)
         row[figureColumn(part, figure)] = info[part]?.[figure];
     rows.push(row);

@@ -13,8 +13,8 @@ import { type ArrayScan, VALUE_COLUMNS } from '../array-scans.js';
 import { didYouMean } from '../suggest.js';
 import { foldName, quoteName } from '../syntax.js';
 import { boxesWanted } from '../wanted-boxes.js';
+import { createTable } from './create-table.js';
 import type { DefineRelation, RelationContext } from './relation.js';
-import { createTable } from './slides.js';
 
 const RESULT_TYPES: Record<ResultType, string> = {
   flag: 'BOOLEAN',

@@ -1,8 +1,6 @@
 import { describeSlide, type LevelInfo, type SlideInfo } from '../../../slides/details.js';
-import { quoteText } from '../syntax.js';
-import type { DefineRelation, RelationContext } from './relation.js';
-
-export type Columns<Row> = Partial<Record<keyof Row, string>>;
+import { type Columns, createTable } from './create-table.js';
+import type { DefineRelation } from './relation.js';
 
 type SlideRow = SlideInfo & Record<`bounds${'X' | 'Y' | 'Width' | 'Height'}`, number | undefined>;
 
@@ -67,17 +65,3 @@ export const defineLevels: DefineRelation = async (context) => {
   const rows = slides.flatMap(({ fileID, levels }) => levels.map((level) => ({ fileID, ...level })));
   await createTable(context, 'levels', LEVEL_COLUMNS, rows);
 };
-
-/** The rows go in as one JSON text, which DuckDB parses faster than values can be handed over one by one. */
-export async function createTable<Row>(
-  { connection }: RelationContext,
-  name: string,
-  columns: Columns<Row>,
-  rows: Row[],
-): Promise<void> {
-  const structure = quoteText(JSON.stringify([columns]));
-  await connection.run(
-    `CREATE TABLE ${name} AS SELECT unnest(from_json($1::JSON, ${structure}), max_depth := 2)`,
-    [JSON.stringify(rows, Object.keys(columns))],
-  );
-}

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
 import type Koffi from 'koffi';
-import { InputError, messageOf } from '../../../../storage/errors.js';
+import { InstallationError, messageOf } from '../../../../storage/errors.js';
 
 /** An `openslide_t *`. */
 export type Handle = bigint;
@@ -85,7 +85,7 @@ export function loadOpenSlide(): OpenSlideLibrary | undefined {
     }
   }
   if (!setting) return undefined;
-  throw new InputError(
+  throw new InstallationError(
     `TILEHOUSE_OPENSLIDE is ${setting}, which can't be loaded: ${messageOf(failure)}. Set it to the path of ${platform.names[0]}, or unset it.`,
   );
 }

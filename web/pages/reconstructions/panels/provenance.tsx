@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Json, ReconstructionInfo } from '../../../../client/index.js';
 import { formatNumber } from '../../../components/charts/index.js';
-import { formatBytes, formatCount } from '../../../format.js';
+import { formatBytes, formatCount, formatTime } from '../../../format.js';
 import { link } from '../../../router.js';
 import { AXIS_NAMES } from '../view/blocks.js';
 import { formatJson, formatLength, formatLengths, labelOf } from '../words.js';
@@ -48,10 +48,7 @@ export function Provenance({ info }: { info: ReconstructionInfo }): VNode {
       <Facts
         title="Provenance"
         rows={[
-          [
-            'Made',
-            new Date(info.createdAt).toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'medium' }),
-          ],
+          ['Made', formatTime(info.createdAt)],
           ['Took', `${formatNumber(info.seconds, 2)} s`],
           ['Units', info.units],
           ['Voxel size', sizes?.map(formatLength).join(' × ')],

@@ -1,8 +1,7 @@
 import { Maximize2, Minimize2 } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
 import { IconButton } from '../../../components/button.js';
-import { messageOf } from '../../../format.js';
-import { plainWords } from '../../../jobs/progress.js';
+import { messageOf, plainWords } from '../../../format.js';
 import type { Subject } from './blocks.js';
 import type { Change, Look, PaneName, Settings } from './settings.js';
 

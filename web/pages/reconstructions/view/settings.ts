@@ -8,7 +8,7 @@ import type { Range } from './spread.js';
 /** Browsers limit how often the address may change. */
 const ADDRESS_DELAY_MS = 250;
 
-export const PANES = [...AXIS_NAMES, 'volume'] as const;
+const PANES = [...AXIS_NAMES, 'volume'] as const;
 export type PaneName = (typeof PANES)[number];
 
 /** What the user has chosen. It outlasts the reconstruction's replacement, and the page's address holds it. */

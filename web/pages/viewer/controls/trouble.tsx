@@ -30,7 +30,7 @@ export function Trouble({ viewer, reopen }: { viewer: OpenViewer; reopen: () => 
       if (isAsking || document.hidden) return;
       isAsking = true;
       try {
-        const now = await client.slides.get(slide.fileID, { signal });
+        const now = await client.slides.info(slide.fileID, { signal });
         if (now.revision !== slide.revision) return setTrouble('replaced');
         // A converted slide has the same pixels under a new generation.
         if (now.generation !== slide.generation) return reopen();

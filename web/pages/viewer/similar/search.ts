@@ -40,7 +40,7 @@ export async function findSimilar(
   const slides = new Map<string, SlideInfo>();
   const describe = async (fileID: string): Promise<void> => {
     try {
-      slides.set(fileID, await client.slides.get(fileID, { signal }));
+      slides.set(fileID, await client.slides.info(fileID, { signal }));
     } catch (error) {
       if (!(error instanceof NotFoundError)) throw error;
     }

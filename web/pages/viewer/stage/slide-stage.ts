@@ -1,6 +1,5 @@
 import OpenSeadragon from 'openseadragon';
 import type { SlideInfo } from '../../../../client/slide-info.js';
-import type { Rect } from '../../../../client/transport.js';
 import type { ViewerAddress } from '../link.js';
 import type { Drawing, Point, Stage, View } from '../viewer.js';
 import { paintDrawings, paintTiles } from './paint.js';
@@ -131,11 +130,6 @@ export class SlideStage implements Stage {
       .map((drawing) => drawing.describe?.(point, view))
       .filter((lines) => lines !== undefined)
       .reverse();
-  }
-
-  show({ x, y, width, height }: Rect): void {
-    const area = new OpenSeadragon.Rect(x, y, width, height).times(1 / this.#slide.width);
-    this.#viewer.viewport.fitBoundsWithConstraints(area);
   }
 
   /** Shows the scanned area. */

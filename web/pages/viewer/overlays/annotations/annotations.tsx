@@ -85,9 +85,7 @@ function Layer({ viewer, info, filled }: ViewerProps & { info: LayerInfo; filled
   };
   const { value: buckets, error } = useLoad(
     async (signal) =>
-      isShown()
-        ? bucketsOf(layer, await client.annotations.readArrow(fileID, { layers: [layer], signal }))
-        : [],
+      isShown() ? bucketsOf(await client.annotations.readArrow(fileID, { layers: [layer], signal })) : [],
     [isShown()],
   );
 

@@ -23,7 +23,6 @@ export interface Shape extends Box {
 
 /** Shapes of one class and colour. They arrive in Z-order, so they are neighbours. */
 export interface Bucket extends Box {
-  layer: string;
   className: string | null;
   colour: string | null;
   shapes: Shape[];
@@ -50,7 +49,7 @@ function include(box: Box, x: number, y: number): void {
 }
 
 /** Sorts a layer's Arrow form into buckets, batch by batch so that the page stays alive. No coordinate is copied. */
-export async function bucketsOf(layer: string, table: Table): Promise<Bucket[]> {
+export async function bucketsOf(table: Table): Promise<Bucket[]> {
   const buckets: Bucket[] = [];
   const filling = new Map<string, Bucket>();
   let pausedAt = performance.now();
@@ -69,7 +68,7 @@ export async function bucketsOf(layer: string, table: Table): Promise<Bucket[]> 
       const key = `${colour} ${className ?? ''}`;
       let bucket = filling.get(key);
       if (!bucket || bucket.shapes.length === BUCKET_SHAPES) {
-        bucket = { ...EMPTY, layer, className, colour, shapes: [], vertices: 0 };
+        bucket = { ...EMPTY, className, colour, shapes: [], vertices: 0 };
         filling.set(key, bucket);
         buckets.push(bucket);
       }
