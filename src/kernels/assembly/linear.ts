@@ -1,5 +1,5 @@
-// The two products of a linear model, X·w and Xᵀ·r. Rows come in fours, and `width` is a multiple of 16.
-// A row is floats, or bytes that stand for 255ths.
+// The two products of a linear model, X·w and Xᵀ·r, for rows of floats. They come in fours, and `width` is a multiple of 16.
+export { accumulateBytes, fixWeights, packBytes, projectBytes } from './linear/bytes';
 
 function sum32(lanes: v128): f64 {
   const pairs = f64x2.add(
@@ -9,40 +9,30 @@ function sum32(lanes: v128): f64 {
   return f64x2.extract_lane(pairs, 0) + f64x2.extract_lane(pairs, 1);
 }
 
-function low(shorts: v128): v128 {
-  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(shorts));
-}
-
-function high(shorts: v128): v128 {
-  return f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_u(shorts));
-}
-
 function pair(a: v128, b: v128, c: v128, d: v128): v128 {
   return f32x4.add(f32x4.mul(a, b), f32x4.mul(c, d));
 }
 
-function products(at: i32, bytes: bool, w0: v128, w1: v128): v128 {
-  if (!bytes) return pair(v128.load(at), w0, v128.load(at, 16), w1);
-  const shorts = v128.load8x8_u(at);
-  return pair(low(shorts), w0, high(shorts), w1);
+function products(at: i32, w0: v128, w1: v128): v128 {
+  return pair(v128.load(at), w0, v128.load(at, 16), w1);
 }
 
-function projectAs(bytes: bool, rows: i32, count: i32, width: i32, weights: i32, out: i32): void {
-  const size = bytes ? 1 : 4;
-  const stride = size * width;
+/** Each row's product with the weights, as a double. */
+export function project(rows: i32, count: i32, width: i32, weights: i32, out: i32): void {
+  const stride = 4 * width;
   for (let row = 0; row < count; row += 4, out += 32) {
     let at = rows + row * stride;
     let s0 = f32x4.splat(0),
       s1 = s0,
       s2 = s0,
       s3 = s0;
-    for (let w = weights, end = weights + 4 * width; w < end; w += 32, at += 8 * size) {
+    for (let w = weights, end = weights + stride; w < end; w += 32, at += 32) {
       const w0 = v128.load(w),
         w1 = v128.load(w, 16);
-      s0 = f32x4.add(s0, inline.always(products(at, bytes, w0, w1)));
-      s1 = f32x4.add(s1, inline.always(products(at + stride, bytes, w0, w1)));
-      s2 = f32x4.add(s2, inline.always(products(at + 2 * stride, bytes, w0, w1)));
-      s3 = f32x4.add(s3, inline.always(products(at + 3 * stride, bytes, w0, w1)));
+      s0 = f32x4.add(s0, inline.always(products(at, w0, w1)));
+      s1 = f32x4.add(s1, inline.always(products(at + stride, w0, w1)));
+      s2 = f32x4.add(s2, inline.always(products(at + 2 * stride, w0, w1)));
+      s3 = f32x4.add(s3, inline.always(products(at + 3 * stride, w0, w1)));
     }
     store<f64>(out, sum32(s0));
     store<f64>(out, sum32(s1), 8);
@@ -51,61 +41,20 @@ function projectAs(bytes: bool, rows: i32, count: i32, width: i32, weights: i32,
   }
 }
 
-/** Each row's product with the weights, as a double. */
-export function project(bytes: bool, rows: i32, count: i32, width: i32, weights: i32, out: i32): void {
-  if (bytes) inline.always(projectAs(true, rows, count, width, weights, out));
-  else inline.always(projectAs(false, rows, count, width, weights, out));
-}
-
 /** Adds each row, times its factor (a double), to the floats of `sums`. */
-export function accumulate(bytes: bool, rows: i32, count: i32, width: i32, factors: i32, sums: i32): void {
-  const stride = bytes ? width : 4 * width;
-  const end = sums + 4 * width;
+export function accumulate(rows: i32, count: i32, width: i32, factors: i32, sums: i32): void {
+  const stride = 4 * width;
   for (let row = 0; row < count; row += 4, factors += 32) {
-    let at = rows + row * stride;
     const f0 = f32x4.splat(<f32>load<f64>(factors)),
       f1 = f32x4.splat(<f32>load<f64>(factors, 8));
     const f2 = f32x4.splat(<f32>load<f64>(factors, 16)),
       f3 = f32x4.splat(<f32>load<f64>(factors, 24));
-    if (bytes) {
-      for (let sum = sums; sum < end; sum += 32, at += 8) {
-        const a = v128.load8x8_u(at),
-          b = v128.load8x8_u(at + stride);
-        const c = v128.load8x8_u(at + 2 * stride),
-          d = v128.load8x8_u(at + 3 * stride);
-        const first = f32x4.add(pair(low(a), f0, low(b), f1), pair(low(c), f2, low(d), f3));
-        const second = f32x4.add(pair(high(a), f0, high(b), f1), pair(high(c), f2, high(d), f3));
-        v128.store(sum, f32x4.add(v128.load(sum), first));
-        v128.store(sum, f32x4.add(v128.load(sum, 16), second), 16);
-      }
-    } else {
-      for (let sum = sums; sum < end; sum += 16, at += 16) {
-        const first = pair(v128.load(at), f0, v128.load(at + stride), f1);
-        const second = pair(v128.load(at + 2 * stride), f2, v128.load(at + 3 * stride), f3);
-        v128.store(sum, f32x4.add(v128.load(sum), f32x4.add(first, second)));
-      }
+    for (let sum = sums, at = rows + row * stride, end = sums + stride; sum < end; sum += 16, at += 16) {
+      const first = pair(v128.load(at), f0, v128.load(at + stride), f1);
+      const second = pair(v128.load(at + 2 * stride), f2, v128.load(at + 3 * stride), f3);
+      v128.store(sum, f32x4.add(v128.load(sum), f32x4.add(first, second)));
     }
   }
-}
-
-/** Writes floats as 255ths, and answers whether each is one to within its own rounding. */
-export function packBytes(floats: i32, width: i32, out: i32): bool {
-  const full = f32x4.splat(255),
-    slack = f32x4.splat(1.5e-7);
-  let fits = i32x4.splat(-1);
-  for (let at = 0; at < width; at += 4) {
-    const value = f32x4.mul(v128.load(floats + 4 * at), full);
-    const level = f32x4.pmin(f32x4.nearest(value), full);
-    fits = v128.and(fits, f32x4.le(f32x4.abs(f32x4.sub(value, level)), f32x4.mul(value, slack)));
-    // Adding 2²³ leaves the whole number in the lowest byte.
-    const bits = f32x4.add(level, f32x4.splat(8388608));
-    v128.store32_lane(
-      out + at,
-      i8x16.shuffle(bits, bits, 0, 4, 8, 12, 0, 4, 8, 12, 0, 4, 8, 12, 0, 4, 8, 12),
-      0,
-    );
-  }
-  return i32x4.all_true(fits);
 }
 
 export function subtract(floats: i32, width: i32, origin: i32, out: i32): void {

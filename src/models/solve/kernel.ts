@@ -1,16 +1,14 @@
 import { Kernel } from '../../kernels/kernel.js';
 
+type Product = (rows: number, count: number, width: number, vector: number, out: number) => void;
+
 interface LinearFunctions {
-  project: (bytes: boolean, rows: number, count: number, width: number, weights: number, out: number) => void;
-  accumulate: (
-    bytes: boolean,
-    rows: number,
-    count: number,
-    width: number,
-    factors: number,
-    sums: number,
-  ) => void;
-  packBytes: (floats: number, width: number, out: number) => number;
+  project: Product;
+  projectBytes: Product;
+  accumulate: Product;
+  accumulateBytes: (...args: [...Parameters<Product>, scratch: number]) => void;
+  packBytes: (floats: number, width: number, rows: number, row: number) => number;
+  fixWeights: (floats: number, width: number, out: number) => number;
   subtract: (floats: number, width: number, origin: number, out: number) => void;
   dot: (floats: number, width: number, doubles: number) => number;
   addScaled: (floats: number, width: number, factor: number, doubles: number) => void;

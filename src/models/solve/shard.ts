@@ -32,6 +32,16 @@ interface Block {
   bytes: boolean;
 }
 
+/** What turns a kernel's products into one output. */
+interface Scaling {
+  intercept: number;
+  /** Of the weights for rows of bytes. */
+  unit: number;
+  ofOrigin: () => number;
+}
+
+/** The kernels take rows of bytes eight at a time, and rows of floats four. */
+const [BYTE_ROWS, FLOAT_ROWS] = [8, 4];
 const BLOCK_BYTES = 2 ** 23;
 /** Single precision sums no more rows than this. */
 const MAX_BLOCK_ROWS = 512;
@@ -48,7 +58,7 @@ export class Shard {
   readonly #width: number;
   readonly #blockRows: number;
   readonly #at: Record<
-    'row' | 'origin' | 'values' | 'weights' | 'sums' | 'totals' | 'passing' | 'kept',
+    'scratch' | 'row' | 'origin' | 'values' | 'weights' | 'fixed' | 'sums' | 'totals' | 'passing' | 'kept',
     number
   >;
   readonly #kept: Block[] = [];
@@ -62,28 +72,31 @@ export class Shard {
   ) {
     const { dimension, outputs, targets, memoryBytes } = settings;
     const rowBytes = 4 * (this.#width = roundUp(dimension, 16));
-    const rows = (this.#blockRows = Math.min(MAX_BLOCK_ROWS, roundUp(BLOCK_BYTES / rowBytes, 4)));
+    const rows = (this.#blockRows = Math.min(MAX_BLOCK_ROWS, roundUp(BLOCK_BYTES / rowBytes, BYTE_ROWS)));
     const all = outputs * rowBytes;
-    const [row, origin, values, weights, sums, totals, passing, kept] = this.#kernel.layOut(
+    const [scratch, row, origin, values, weights, fixed, sums, totals, passing, kept] = this.#kernel.layOut(
+      64,
       rowBytes,
       rowBytes,
       8 * outputs * rows,
       all,
+      all + 16 * outputs,
       all,
       2 * all,
       rows * rowBytes,
-      Math.min(memoryBytes, roundUp(targets.length, rows) * rowBytes),
+      // The kernel reads ahead.
+      Math.min(memoryBytes, roundUp(targets.length, rows) * rowBytes) + BYTE_ROWS * this.#width,
     );
-    this.#at = { row, origin, values, weights, sums, totals, passing, kept };
+    this.#at = { scratch, row, origin, values, weights, fixed, sums, totals, passing, kept };
     this.#readBuffer = Buffer.allocUnsafeSlow(rows * (rowBytes + 8));
   }
 
   /** The loss over the training rows, and its gradient. */
   async sums(weights: Float64Array, lossName: LossName): Promise<Sums> {
     const { dimension, outputs, targets } = this.settings;
-    const { accumulate, addScaled } = this.#kernel.functions;
+    const { accumulate, accumulateBytes, addScaled } = this.#kernel.functions;
     const [at, width, step, lossOf] = [this.#at, this.#width, this.#blockRows, losses[lossName]];
-    const offsets = this.#setWeights(weights);
+    const scalings = this.#setWeights(weights);
     const values = this.#doubles(at.values, outputs * step);
     const totals = this.#doubles(at.totals, outputs * width).fill(0);
     const gradient = new Float64Array(weights.length);
@@ -93,11 +106,12 @@ export class Shard {
     for (let first = 0; first < targets.length; first += step) {
       const block = this.#kept[first / step] ?? (await this.#load(first));
       const rowBytes = block.bytes ? width : 4 * width;
-      const group = roundUp(GROUP_BYTES / rowBytes / 2, 4);
+      const atOnce = block.bytes ? BYTE_ROWS : FLOAT_ROWS;
+      const group = roundUp(GROUP_BYTES / rowBytes / 2, atOnce);
       for (let start = 0; start < block.count; start += group) {
         const count = Math.min(group, block.count - start);
         const address = block.address + start * rowBytes;
-        this.#project({ address, count, bytes: block.bytes }, offsets);
+        this.#project({ address, count, bytes: block.bytes }, scalings);
         for (let row = 0; row < count; row++)
           loss += lossOf(values, row, step, outputs, targets[first + start + row]!);
         for (let output = 0; output < outputs; output++) {
@@ -105,15 +119,10 @@ export class Shard {
           for (let row = 0; row < count; row++) sum += values[output * step + row]!;
           gradient[output * (dimension + 1) + dimension]! += sum;
           if (!block.bytes) originFactors[output]! += sum;
-          for (let row = count; row % 4; row++) values[output * step + row] = 0;
-          accumulate(
-            block.bytes,
-            address,
-            count,
-            width,
-            at.values + 8 * output * step,
-            at.sums + 4 * output * width,
-          );
+          for (let row = count; row % atOnce; row++) values[output * step + row] = 0;
+          const [factors, sums] = [at.values + 8 * output * step, at.sums + 4 * output * width];
+          if (block.bytes) accumulateBytes(address, count, width, factors, sums, at.scratch);
+          else accumulate(address, count, width, factors, sums);
         }
       }
       addScaled(at.sums, outputs * width, block.bytes ? 1 / 255 : 1, at.totals);
@@ -131,14 +140,14 @@ export class Shard {
     const { outputs } = this.settings;
     const step = this.#blockRows;
     const rows = (places ?? this.settings.places).numbers.length / 3;
-    const offsets = this.#setWeights(weights);
+    const scalings = this.#setWeights(weights);
     const values = this.#doubles(this.#at.values, outputs * step);
     const result = new Float64Array(rows * outputs);
     for (let first = 0; first < rows; first += step) {
       const block = places
         ? this.#place(await this.#read(places, first), this.#at.passing)
         : (this.#kept[first / step] ?? (await this.#load(first)));
-      this.#project(block, offsets);
+      this.#project(block, scalings);
       for (let row = 0; row < block.count; row++)
         for (let output = 0; output < outputs; output++)
           result[(first + row) * outputs + output] = values[output * step + row]!;
@@ -160,23 +169,27 @@ export class Shard {
     return (sum * targets.length) / vectors.length;
   }
 
-  #project({ address, count, bytes }: Block, offsets: { intercept: number; ofOrigin: () => number }[]): void {
+  #project({ address, count, bytes }: Block, scalings: Scaling[]): void {
     const [at, width, step] = [this.#at, this.#width, this.#blockRows];
-    offsets.forEach(({ intercept, ofOrigin }, output) => {
+    const { project, projectBytes } = this.#kernel.functions;
+    scalings.forEach(({ intercept, unit, ofOrigin }, output) => {
       const out = at.values + 8 * output * step;
-      this.#kernel.functions.project(bytes, address, count, width, at.weights + 4 * output * width, out);
+      if (bytes) projectBytes(address, count, width, this.#fixedOf(output), out);
+      else project(address, count, width, at.weights + 4 * output * width, out);
       const values = this.#doubles(out, count);
-      const [scale, offset] = bytes ? [1 / 255, intercept] : [1, intercept + ofOrigin()];
+      const [scale, offset] = bytes ? [unit / 255, intercept] : [1, intercept + ofOrigin()];
       for (let row = 0; row < count; row++) values[row] = scale * values[row]! + offset;
     });
   }
 
-  #setWeights(weights: Float64Array): { intercept: number; ofOrigin: () => number }[] {
+  #setWeights(weights: Float64Array): Scaling[] {
     const { dimension, outputs } = this.settings;
     const { buffer } = this.#kernel.bytes;
     return Array.from({ length: outputs }, (_, output) => {
       const own = weights.subarray(output * (dimension + 1), (output + 1) * (dimension + 1) - 1);
-      new Float32Array(buffer, this.#at.weights + 4 * output * this.#width, dimension).set(own);
+      const floats = this.#at.weights + 4 * output * this.#width;
+      new Float32Array(buffer, floats, dimension).set(own);
+      const unit = this.#kernel.functions.fixWeights(floats, this.#width, this.#fixedOf(output));
       // The origin is known only once a block of floats has been read.
       let product: number | undefined;
       const ofOrigin = (): number =>
@@ -184,13 +197,17 @@ export class Shard {
           (sum, value, at) => sum + value * own[at]!,
           0,
         ));
-      return { intercept: weights[output * (dimension + 1) + dimension]!, ofOrigin };
+      return { intercept: weights[output * (dimension + 1) + dimension]!, unit, ofOrigin };
     });
+  }
+
+  #fixedOf(output: number): number {
+    return this.#at.fixed + output * (4 * this.#width + 16);
   }
 
   async #load(first: number): Promise<Block> {
     const vectors = await this.#read(this.settings.places, first);
-    const fullBytes = roundUp(vectors.length, 4) * 4 * this.#width;
+    const fullBytes = roundUp(vectors.length, BYTE_ROWS) * 4 * this.#width;
     const isNext = first === this.#kept.length * this.#blockRows;
     if (!isNext || this.#keptBytes + fullBytes > this.settings.memoryBytes)
       return this.#place(vectors, this.#at.passing);
@@ -221,7 +238,7 @@ export class Shard {
     const [{ row, origin }, width, count] = [this.#at, this.#width, vectors.length];
     const bytes = vectors.every((vector, at) => {
       memory.set(vector, row);
-      return functions.packBytes(row, width, address + at * width);
+      return functions.packBytes(row, width, address, at);
     });
     if (bytes) return { address, count, bytes };
     if (!this.#hasOrigin) memory.set(vectors[0]!, origin);
@@ -231,7 +248,7 @@ export class Shard {
       functions.subtract(row, width, origin, address + 4 * at * width);
     });
     // Old bytes in the rows that fill up the last four could read as NaN.
-    memory.fill(0, address + 4 * count * width, address + 4 * roundUp(count, 4) * width);
+    memory.fill(0, address + 4 * count * width, address + 4 * roundUp(count, FLOAT_ROWS) * width);
     return { address, count, bytes };
   }
 

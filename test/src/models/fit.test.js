@@ -84,6 +84,11 @@ const cases = [
     { value: (plain, column) => 500 + plain * 10 ** ((column % 4) - 1) },
   ],
   [
+    'ridge on long vectors of bright 255ths',
+    { model: 'ridge', label: 'three', strength: 0.1 },
+    { dimension: 9001, rows: 3, value: (plain) => Math.round(200 + 55 * plain) / 255 },
+  ],
+  [
     'logistic regression with no memory, on vectors of which only some are 255ths',
     { model: 'logistic', label: 'two', strength: 1, memoryBytes: 0 },
     { rows: 70, value: (plain, _, slide) => (slide < 9 ? Math.round(255 * plain) / 255 : plain) },
