@@ -1,12 +1,31 @@
 // The JavaScript of the command, the server, the library and the client.
 import { chmodSync, readFileSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import { filesIn, writeOutput } from './steps.js';
+
+/**
+ * What a process or a thread starts with. Node takes about a millisecond to load a module, so these are bundled, each on
+ * its own and split where it imports lazily. The library stays as it is written.
+ */
+const STARTS = ['cli/main', 'src/jobs/task-worker', 'src/query/duckdb/worker'];
+const TARGET = 'es2023';
 
 export function sourceFiles() {
   const { include, exclude } = JSON.parse(readFileSync('tsconfig.json', 'utf8'));
   return filesIn(...include).filter(
     (path) => path.endsWith('.ts') && !exclude.some((folder) => path.startsWith(`${folder}/`)),
   );
+}
+
+async function bundle(start) {
+  const { build } = await import('rolldown');
+  await build({
+    input: { [start]: `./${start}.ts` },
+    platform: 'node',
+    external: (id) => !id.startsWith('.') && !isAbsolute(id),
+    transform: { target: TARGET },
+    output: { dir: 'dist', chunkFileNames: `${start}/[name].js`, comments: false, keepNames: true },
+  });
 }
 
 export const serverStep = {
@@ -17,13 +36,14 @@ export const serverStep = {
   async make() {
     // The tests' own transformer. It takes a file at a time, and so needs none of the compiler's time.
     const { transformWithOxc } = await import('vite');
-    for (const path of sourceFiles().filter((each) => !each.endsWith('.d.ts'))) {
+    for (const path of sourceFiles().filter((each) => !/^cli\/|\.d\.ts$/.test(each))) {
       const { code } = await transformWithOxc(readFileSync(path, 'utf8'), path, {
-        target: 'es2023',
+        target: TARGET,
         sourcemap: false,
       });
       writeOutput(`dist/${path.replace(/ts$/, 'js')}`, code);
     }
+    for (const start of STARTS) await bundle(start);
     chmodSync('dist/cli/main.js', 0o755);
   },
 };

@@ -2,7 +2,7 @@
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
-const TOOLS = ['assemblyscript', 'typescript', 'vite'];
+const TOOLS = ['assemblyscript', 'rolldown', 'typescript', 'vite'];
 /** These undo what the npm command that started the build hands down. */
 const FLAGS =
   '--include=dev --prefix=. --global=false --location=project --no-dry-run --no-save --no-audit --no-fund';
