@@ -1,6 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+// Python would compile NumPy, PyTorch and the rest at each of its starts.
+delete process.env.PYTHONDONTWRITEBYTECODE;
+
+// Node reads these at each start, which takes longer than most commands. Only test/install reaches beyond loopback.
+if (process.env.NODE_EXTRA_CA_CERTS) process.env.TILEHOUSE_TEST_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS;
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 /** Fails the run if any test was skipped, by whatever means. */
 const noSkips = {
   onTestRunEnd(modules) {

@@ -48,6 +48,8 @@ if (writes && positionals.length > 0 && !isPagesMachine())
 
 // It would add the same 60 ms to the start of every Node, and so flatter our ratios.
 delete process.env.NODE_EXTRA_CA_CERTS;
+// So would a Python that compiles its libraries at each start.
+delete process.env.PYTHONDONTWRITEBYTECODE;
 
 const folder = mkdtempSync(join(tmpdir(), 'tilehouse-bench-'));
 try {

@@ -14,6 +14,7 @@ export const userEnv = {
   PATH: process.env.PATH.split(delimiter)
     .filter((folder) => !folder.includes('node_modules'))
     .join(delimiter),
+  NODE_EXTRA_CA_CERTS: process.env.TILEHOUSE_TEST_CA_CERTS,
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
 };
