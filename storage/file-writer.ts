@@ -46,11 +46,15 @@ export class FileWriter {
     return checksum;
   }
 
+  /** Carries a CRC-32 over more bytes, and reads them only if `checksumOf` hasn't. */
+  extendChecksum(checksum: number, bytes: Uint8Array): number {
+    const known = this.#knownChecksums.get(bytes);
+    return known === undefined ? crc32(bytes, checksum) : joinChecksums(checksum, known, bytes.length);
+  }
+
   /** Queues bytes, without copying them. */
   append(bytes: Uint8Array): void {
-    const known = this.#knownChecksums.get(bytes);
-    this.#checksum =
-      known === undefined ? crc32(bytes, this.#checksum) : joinChecksums(this.#checksum, known, bytes.length);
+    this.#checksum = this.extendChecksum(this.#checksum, bytes);
     this.#pieces.push(bytes);
     this.#offset += bytes.length;
   }

@@ -1,7 +1,6 @@
 import type { ColumnMetaData, PageHeader } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
-import { crc32 } from '../checksum.js';
 import type { FileWriter } from '../file-writer.js';
 import type { ColumnValues, TableColumn, TextColumn, VectorColumn } from '../table.js';
 
@@ -158,7 +157,7 @@ function appendPage(
   const bytes = new ByteWriter(64);
   const size = sizeOf(body);
   // Thrift's integers are signed.
-  const crc = body.reduce((checksum, piece) => crc32(piece, checksum), 0) | 0;
+  const crc = body.reduce((checksum, piece) => file.extendChecksum(checksum, piece), 0) | 0;
   writePageHeader(bytes, { ...header, uncompressed_page_size: size, compressed_page_size: size, crc });
   file.append(bytes.getBytes());
   for (const piece of body) file.append(piece);
