@@ -30,23 +30,25 @@ const MAX_PART_BYTES = 256 * 2 ** 20;
 const MIN_PART_BYTES = 2 * 2 ** 20;
 /** Each image costs about as much as this many bytes more, which also bounds the rows of a task. */
 const IMAGE_COST_BYTES = 32 * 2 ** 10;
-/** So that no core waits long for the last task. */
-const TASKS_PER_CORE = 4;
+/** The lightest task is this part of a core's work. */
+const LAST_SHARE = 1 / 32;
 
-/** Runs of neighbours that weigh about the same. */
-function partsOf({ images, runner }: ImportPlan): SourceImage[][] {
-  const total = images.reduce((sum, { bytes }) => sum + bytes + IMAGE_COST_BYTES, 0);
-  const target = Math.min(
-    MAX_PART_BYTES,
-    Math.max(MIN_PART_BYTES, total / (TASKS_PER_CORE * runner.concurrency)),
-  );
+const weightOf = ({ bytes }: SourceImage): number => bytes + IMAGE_COST_BYTES;
+
+/** Runs of neighbours. Each takes half of a core's part of what is left, so that no core waits long for the last. */
+function partsOf({ images, runner: { concurrency } }: ImportPlan): SourceImage[][] {
+  let left = images.reduce((sum, image) => sum + weightOf(image), 0);
+  const least = Math.max(MIN_PART_BYTES, (LAST_SHARE * left) / concurrency);
   const parts: SourceImage[][] = [];
-  let weight = Infinity;
+  let room = 0;
   for (const image of images) {
-    if (weight >= target) weight = 0;
-    if (weight === 0) parts.push([]);
+    if (room <= 0) {
+      room = Math.min(MAX_PART_BYTES, Math.max(least, left / concurrency / 2));
+      parts.push([]);
+    }
     parts.at(-1)!.push(image);
-    weight += image.bytes + IMAGE_COST_BYTES;
+    room -= weightOf(image);
+    left -= weightOf(image);
   }
   return parts;
 }
