@@ -6,7 +6,8 @@ import sharp from 'sharp';
 import { openStore } from '#dist/src/index.js';
 import { interleaved, median, peerCommand, run, seededRandom, spread, tilehouse } from './measure.js';
 
-const IMAGES = 2000;
+/** As many as the public set has. */
+const IMAGES = 5856;
 const PICTURES = 40;
 
 /** Grey JPEGs like those of the public chest X-ray set: about 1.3 megapixels and 200 kB, smooth with some grain. */

@@ -1,12 +1,12 @@
 // npm run bench: runs every benchmark, and writes the tables of docs/performance.md.
-// npm run bench -- NAME… [--write]: prints the rows of some, and on the page's own machine can write those too.
+// npm run bench -- NAME… [--write]: prints the rows of some, and can write those too.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { makeSlide } from './make-slide.js';
 import { run, tilehouse, warm } from './measure.js';
-import { isPagesMachine, machineLine, savePicture, tableRows, writeRows } from './report.js';
+import { machine, savePicture, tableRows, writeRows } from './report.js';
 
 /**
  * Each is a file, which exports a function of its name. That is given a scratch folder and returns rows of the table.
@@ -30,21 +30,16 @@ const BENCHMARKS = [
   ...['tomo', 'ptycho', 'microwave', 'matrices', 'spark', 'allreduce', 'stream'],
 ];
 
-function refuse(message) {
-  console.error(message);
-  process.exit(2);
-}
-
 const { values, positionals } = parseArgs({
   options: { write: { type: 'boolean' } },
   allowPositionals: true,
 });
 const names = positionals.length > 0 ? positionals : BENCHMARKS;
 const writes = values.write || positionals.length === 0;
-if (!names.every((name) => BENCHMARKS.includes(name)))
-  refuse(`The benchmarks are: ${BENCHMARKS.join(', ')}.`);
-if (writes && positionals.length > 0 && !isPagesMachine())
-  refuse('The other figures in docs/performance.md are from another machine. Run all, or leave out --write.');
+if (!names.every((name) => BENCHMARKS.includes(name))) {
+  console.error(`The benchmarks are: ${BENCHMARKS.join(', ')}.`);
+  process.exit(2);
+}
 
 // It would add the same 60 ms to the start of every Node, and so flatter our ratios.
 delete process.env.NODE_EXTRA_CA_CERTS;
@@ -57,7 +52,7 @@ try {
   const [slide, store] = [fileID, 'store'].map((name) => join(folder, name));
   const setting = { folder, fileID, slide, store, savePicture: writes ? savePicture : () => undefined };
   console.log(
-    `${machineLine}\n\n| Name | Work | Tilehouse | Peer | Ratio |\n| --- | --- | --- | --- | --- |`,
+    `Measured on ${machine}.\n\n| Name | Work | Tilehouse | Peer | Ratio |\n| --- | --- | --- | --- | --- |`,
   );
   for (const name of names) {
     if (ON_THE_SLIDE.includes(name) && !setting.size) {
