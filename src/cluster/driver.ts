@@ -7,6 +7,7 @@ import { ClusterError } from '../../storage/errors.js';
 import type { Address } from './coordinator.js';
 import { HOME } from './installation.js';
 import type { SparkSettings } from './settings.js';
+import { onAbort } from '../jobs/on-abort.js';
 
 /** One JSON value a line, from python/tilehouse/spark/driver.py. */
 type FromDriver =
@@ -93,7 +94,7 @@ export class SparkDriver {
       this.#send({ type: 'cancel', job });
       this.#jobs.get(job)?.reject(signal!.reason as Error);
     };
-    signal?.addEventListener('abort', cancel);
+    onAbort(signal, cancel);
     try {
       return await new Promise<Result>((resolve, reject) => {
         this.#jobs.set(job, { resolve, reject });

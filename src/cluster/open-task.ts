@@ -7,6 +7,7 @@ import { Slots } from '../jobs/slots.js';
 import type { CallOptions } from '../jobs/worker.js';
 import { VERSION } from './installation.js';
 import type { FromAttempt, Link, ToAttempt } from './link.js';
+import { onAbort } from '../jobs/on-abort.js';
 
 interface Attempt {
   link: Link<FromAttempt, ToAttempt>;
@@ -47,7 +48,7 @@ export class OpenTask {
   ) {
     const { signal } = options;
     const abort = (): void => this.fail(signal!.reason as Error);
-    signal?.addEventListener('abort', abort);
+    onAbort(signal, abort);
     this.output = new Promise((resolve) => (this.#settle = resolve)).finally(() =>
       signal?.removeEventListener('abort', abort),
     );

@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { onAbort } from './on-abort.js';
 
 /** Lets a fixed number of things happen at once; the others wait in turn. */
 export class Slots {
@@ -19,7 +20,7 @@ export class Slots {
         resolve();
       };
       this.#waiting.add(enter);
-      signal?.addEventListener('abort', leave, { once: true });
+      onAbort(signal, leave);
     });
   }
 

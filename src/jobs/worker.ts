@@ -5,6 +5,7 @@ import { constants, setPriority } from 'node:os';
 import { Worker as Thread } from 'node:worker_threads';
 import { fromPlainError } from '../../storage/errors.js';
 import type { FromWorker, InputOf, Methods, OutputOf, ToWorker } from './protocol.js';
+import { onAbort } from './on-abort.js';
 
 /** A thread starts faster and shares memory. A process can crash, or be killed, alone. */
 export type Isolation = 'thread' | 'process';
@@ -116,7 +117,7 @@ export class Worker<M extends Methods> {
     if (this.#crash) throw this.#crash;
     const abort = (): void =>
       this.isolation === 'process' ? this.stop() : this.#channel.send({ type: 'abort' });
-    signal?.addEventListener('abort', abort);
+    onAbort(signal, abort);
     this.#channel.hold(true);
     try {
       return await new Promise<OutputOf<M, Name>>((resolve, reject) => {

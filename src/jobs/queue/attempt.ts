@@ -8,6 +8,7 @@ import type { JobKind } from './kind.js';
 import type { JobRecords } from './records.js';
 import { TimeLeft } from './time-left.js';
 import { removeUpload } from './uploads.js';
+import { onAbort } from '../on-abort.js';
 
 const REPORT_MS = 250;
 /** A record is written this often even if nothing changed, for servers that can't try its lock. */
@@ -32,7 +33,7 @@ export async function attempt(
   const { backend } = store.storage;
   const [work, ended] = [new AbortController(), new AbortController()];
   const stop = (): void => work.abort();
-  stopping.addEventListener('abort', stop);
+  onAbort(stopping, stop);
   if (stopping.aborted) stop();
 
   let share: number | null = null;

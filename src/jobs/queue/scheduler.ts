@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import type { Lock } from '../../../storage/backend.js';
 import { recover } from '../../../storage/commit.js';
@@ -31,9 +30,7 @@ export class Scheduler {
   constructor(
     private readonly context: QueueContext,
     private readonly onChange: () => void,
-  ) {
-    setMaxListeners(0, this.#stopping.signal);
-  }
+  ) {}
 
   /** Whether the queue can't be tended, as on a read-only store. */
   get isBlocked(): boolean {

@@ -1,5 +1,6 @@
 import { runAll } from '../slots.js';
 import { breakUp, type Seat, sharedMemoryFor } from './threads.js';
+import { onAbort } from '../on-abort.js';
 
 /**
  * Starts every rank at once, and gives their outputs in order. A rank that waits in an allreduce hears no messages, so
@@ -13,7 +14,7 @@ export async function launchRanks<Output>(
   const shared = sharedMemoryFor(size);
   const end = (): void => breakUp(shared);
   const ranks = Array.from({ length: size }, (_, rank) => async (signal: AbortSignal) => {
-    signal.addEventListener('abort', end);
+    onAbort(signal, end);
     try {
       return await start({ rank, size, shared }, signal);
     } finally {

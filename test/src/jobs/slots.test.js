@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { runAll, Slots } from '../../../src/jobs/slots.js';
 
 test('jobs run a fixed number at a time, and their results keep their order', async () => {
@@ -35,4 +35,13 @@ test('a waiter that gives up takes no slot', async () => {
   await expect(waiting).rejects.toThrow(/abort/);
   slots.give();
   expect(await slots.run(async () => 'ran')).toBe('ran');
+});
+
+test('many may wait on one signal, with no warning of a leak', async () => {
+  const warn = vi.fn();
+  process.on('warning', warn);
+  onTestFinished(() => void process.off('warning', warn));
+  const [slots, { signal }] = [new Slots(1), new AbortController()];
+  await Promise.all(Array.from({ length: 30 }, () => slots.run(nextTurn, signal)));
+  expect(warn).not.toHaveBeenCalled();
 });
