@@ -4,55 +4,19 @@ import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, afterEach, expect, test, vi } from 'vitest';
+import { expect, vi } from 'vitest';
 import { serve } from '../../api/index.js';
 import { ConflictError, openStore, UnreachableError } from '../../src/index.js';
 import { recover, withItem } from '../../storage/commit.js';
 import { FileWriter } from '../../storage/file-writer.js';
 import { ensureLayout } from '../../storage/layout.js';
 import { itemManifestKey, readManifest, readStoredFile } from '../../storage/manifest.js';
-import { findBucket, findCredentials } from '../../storage/s3/settings.js';
-import { startProxy } from '../support/faulty-proxy.js';
 import { makeSlide } from '../support/make-slide.js';
 import { projectRoot, python, testWith } from '../support/outside.js';
-import { forThisFile, startS3 } from '../support/services.js';
-import { folderOf, runCommand, startCommand, temporaryFolder, temporaryStore } from '../support/workspace.js';
+import { runCommand, startCommand, temporaryStore } from '../support/workspace.js';
+import { newMachine, openOnNewMachine, s3, setEnv } from './s3-machines.js';
 
-const s3 = forThisFile(startS3);
 const s3Test = testWith('s3');
-const proxies = [];
-afterAll(() => proxies.forEach((proxy) => proxy.close()));
-afterEach(() => {
-  vi.unstubAllEnvs();
-});
-
-const setEnv = (env) => Object.entries(env).forEach(([name, value]) => vi.stubEnv(name, value));
-const noAwsFiles = () => {
-  const none = join(temporaryFolder(), 'none');
-  return { AWS_CONFIG_FILE: none, AWS_SHARED_CREDENTIALS_FILE: none };
-};
-
-/** Sets the environment of another machine, with its own disk and its own proxy in front of the server. */
-async function newMachine() {
-  const { env, endpoint } = await s3();
-  const proxy = await startProxy(endpoint);
-  proxies.push(proxy);
-  setEnv({
-    ...env,
-    ...noAwsFiles(),
-    AWS_ENDPOINT_URL: proxy.endpoint,
-    AWS_ENDPOINT_URL_S3: '',
-    AWS_SESSION_TOKEN: '',
-    TILEHOUSE_LOCAL_DIR: temporaryFolder(),
-  });
-  return proxy;
-}
-
-async function openOnNewMachine(prefix) {
-  const proxy = await newMachine();
-  const store = await temporaryStore({ location: `${(await s3()).url}/${prefix}` });
-  return { proxy, store, backend: store.storage.backend };
-}
 
 /** Commits an item of one file. `meanwhile` runs between writing the file and the commit. */
 const commitItem = (backend, id, content, meanwhile) =>
@@ -365,34 +329,4 @@ testWith('s3', 'python')('the Python package reads a store on S3, even one that 
     size: [100, 80],
     refusal: expect.stringContaining('There is no bucket'),
   });
-});
-
-test('keys, region and endpoint come from the environment, else from the chosen profile', () => {
-  const keys =
-    '[default]\naws_access_key_id=A\n\n# work\n[ lab ]\r\nAWS_ACCESS_KEY_ID = B \r\naws_secret_access_key = s/+=\r\n';
-  for (const encoding of ['utf8', 'utf16le']) {
-    const folder = folderOf({
-      keys: Buffer.from(`\ufeff${keys}`, encoding),
-      config: '[profile lab]\nregion = eu-west-1',
-    });
-    const env = {
-      AWS_SHARED_CREDENTIALS_FILE: join(folder, 'keys'),
-      AWS_CONFIG_FILE: join(folder, 'config'),
-    };
-    const lab = { ...env, AWS_PROFILE: 'lab' };
-    expect(() => findCredentials(env)).toThrow('profile "default"');
-    expect(findCredentials(lab)).toEqual({ keyId: 'B', secret: 's/+=' });
-    expect(findCredentials({ ...lab, AWS_ACCESS_KEY_ID: 'C', AWS_SECRET_ACCESS_KEY: 't' }).keyId).toBe('C');
-    expect(findBucket('scans', lab)).toMatchObject({
-      origin: 'https://scans.s3.eu-west-1.amazonaws.com',
-      path: '',
-    });
-    expect(findBucket('a.b', lab)).toMatchObject({
-      origin: 'https://s3.eu-west-1.amazonaws.com',
-      path: '/a.b',
-    });
-    expect(() => findBucket('scans', { ...env, AWS_ENDPOINT_URL: 'localhost:9000' })).toThrow(
-      'starts with http',
-    );
-  }
 });
