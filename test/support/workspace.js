@@ -6,7 +6,6 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
 import { afterAll } from 'vitest';
-import { serve } from '../../api/index.js';
 import { openStore } from '../../src/index.js';
 import { projectRoot } from './outside.js';
 
@@ -40,6 +39,8 @@ export async function temporaryStore({ location = join(temporaryFolder(), 'store
 
 /** Serves the store on a free loopback port, and gives its address. */
 export async function serveStore(store, options) {
+  // Loading it takes seconds, and half of the test files serve nothing.
+  const { serve } = await import('../../api/index.js');
   const server = await serve(store, { port: 0, ...options });
   cleanups.push(() => server.close());
   return server.url;
