@@ -8,8 +8,10 @@ import { type Cell, commonest, declaredSeparator, type TableRow, trimmed } from 
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE_ROWS = 200;
 
-function parseRows(text: string, delimiter: string, options: Options = {}): string[][] {
-  const settings = { delimiter, record_delimiter: '\n', relax_column_count: true, ...options };
+/** No table's text holds it. */
+const ROW_END = '\0';
+
+function parseLeniently(text: string, settings: Options): string[][] {
   try {
     return parse(text, { ...settings, trim: true });
   } catch {
@@ -18,11 +20,33 @@ function parseRows(text: string, delimiter: string, options: Options = {}): stri
   }
 }
 
+/**
+ * The library makes an Error for each row that is not as wide as the first, which below a title takes 40 times as long.
+ * So it is given one long row, in which a field marks each line's end.
+ */
+function parseRows(text: string, delimiter: string): string[][] {
+  const marked = `\n${ROW_END}\n`;
+  const [fields = []] = parseLeniently(text.replaceAll('\n', marked), {
+    delimiter: [delimiter, '\n'],
+    record_delimiter: ROW_END.repeat(2),
+  });
+  const rows: string[][] = [[]];
+  for (const field of fields) {
+    if (field === ROW_END) rows.push([]);
+    else rows.at(-1)!.push(field.replaceAll(marked, '\n'));
+  }
+  const last = rows.at(-1)!;
+  return last.length < 2 && !last[0] ? rows.slice(0, -1) : rows;
+}
+
 function delimiterOf(text: string): string {
   const sample = text.slice(0, 2 ** 20);
   const scores = DELIMITERS.map((delimiter) => {
     if (!sample.includes(delimiter)) return 0;
-    const rows = parseRows(sample, delimiter, {
+    const rows = parseLeniently(sample, {
+      delimiter,
+      record_delimiter: '\n',
+      relax_column_count: true,
       to: SAMPLE_ROWS,
       skip_records_with_error: true,
       relax_quotes: true,
@@ -64,7 +88,7 @@ export function readDelimited(saved: string, name: string): { rows: TableRow[]; 
     return { rows, delimiter };
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const sound = parseRows(text, delimiter, { skip_records_with_error: true, relax_quotes: true });
+    const sound = parseRows(`${text}."`, delimiter).slice(0, -1);
     throw new InputError(
       `${name} has a quote that opens in line ${sound.reduce(lineAfter, 1)} and never closes. Close it, or copy the file again.`,
     );

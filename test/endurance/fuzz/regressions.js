@@ -123,6 +123,11 @@ export const regressions = [
     input: () => Buffer.from(text),
   })),
   {
+    name: 'rows that are not as wide as the first take no time',
+    target: 'CSV and JSON tables',
+    input: () => Buffer.from(`A title\na,b\n${'"1",2\n\n'.repeat(2 ** 17)}`),
+  },
+  {
     name: 'tens of thousands of columns of one name are numbered in no time',
     target: 'CSV and JSON tables',
     input: () => Buffer.from(`${'a,'.repeat(40_000)}b\n${'1,'.repeat(40_000)}2`),
