@@ -4,12 +4,13 @@ import assert from 'node:assert';
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
+import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { unzipSync } from 'fflate';
 import { median, peerCommand, seededRandom, spread, times, warm, whileServing } from './measure.js';
 import { plotQueries } from './plot.js';
-import { timedPosts } from './requests.js';
+import { post } from './requests.js';
 import { ingestUpTo, randomQueries } from './small-slides.js';
 
 const QUERIES = Number(process.env.TILEHOUSE_BENCH_QUERIES ?? 100);
@@ -22,11 +23,19 @@ const LAYOUTS = [
   { name: 'Multitable, ORC', scheme: 'multi', format: 'orc' },
 ];
 
-const askOurs = (url, queries) => timedPosts(`${url}/v1/sql?format=zip`, queries);
+async function askOurs(url, agent, queries) {
+  const answers = [];
+  for (const query of queries) {
+    const start = performance.now();
+    const chunks = await post(`${url}/v1/sql?format=zip`, query, agent);
+    answers.push({ ms: performance.now() - start, chunks });
+  }
+  return answers;
+}
 
-const digestOf = ({ body }) =>
+const digestOf = ({ chunks }) =>
   createHash('sha256')
-    .update(Buffer.concat(Object.values(unzipSync(body))))
+    .update(Buffer.concat(Object.values(unzipSync(Buffer.concat(chunks)))))
     .digest('hex');
 
 async function measureLayout(folder, askSpark, { name, scheme, format }) {
@@ -40,11 +49,12 @@ async function measureLayout(folder, askSpark, { name, scheme, format }) {
     await askSpark({ store, scheme, format });
     await askSpark({ queries: queriesOf(slides === SLIDE_COUNTS[0] ? QUERIES : 10, 8) });
     await whileServing(store, async (url) => {
-      for (let round = 0; round < 30; round++) await askOurs(url, queriesOf(QUERIES, 8));
+      const agent = new Agent({ keepAlive: true });
+      for (let round = 0; round < 30; round++) await askOurs(url, agent, queriesOf(QUERIES, 8));
       for (const tiles of TILE_COUNTS) {
         const queries = queriesOf(QUERIES, tiles);
         warm(store);
-        const ours = await askOurs(url, queries);
+        const ours = await askOurs(url, agent, queries);
         const spark = await askSpark({ queries });
         assert.deepEqual(
           ours.map(digestOf),
@@ -58,6 +68,7 @@ async function measureLayout(folder, askSpark, { name, scheme, format }) {
           spark: spark.map(({ ms }) => ms),
         });
       }
+      agent.destroy();
     });
   }
   rmSync(store, { recursive: true });
