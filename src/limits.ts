@@ -24,6 +24,8 @@ export const LIMITS = {
   sqlBodyBytes: 2 ** 24,
   /** A CSV or xlsx file, and each sheet when unpacked. */
   tableBytes: 2 ** 26,
+  /** Of a CSV file, blank ones included: each takes far more memory than its bytes. */
+  tableLines: 2 ** 22,
   /** Values of a reconstruction that are held in memory at once. */
   arrayBytes: 2 ** 31,
   /** Twice those of an 8K micromirror device. */

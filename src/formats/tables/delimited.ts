@@ -1,5 +1,6 @@
 import { CsvError, type Options, parse } from 'csv-parse/sync';
-import { InputError } from '../../../storage/errors.js';
+import { formatCount, InputError, LimitError } from '../../../storage/errors.js';
+import { LIMITS } from '../../limits.js';
 import { unguardFormula } from '../../text/formulas.js';
 import { LINE_END } from '../saved-text.js';
 import { type Cell, commonest, declaredSeparator, type TableRow, trimmed } from './table.js';
@@ -70,8 +71,17 @@ function cellOf(field: string): Cell {
   return quoted ? { type: 'text', text: quoted } : (quoted ?? unguardFormula(text));
 }
 
+function checkLines(text: string, name: string): void {
+  const ends = new RegExp(LINE_END);
+  for (let lines = 1; ends.test(text); lines++) {
+    if (lines > LIMITS.tableLines)
+      throw new LimitError(`${name} has over ${formatCount(LIMITS.tableLines)} lines. Split it.`);
+  }
+}
+
 /** The rows of CSV, TSV and their like, with the delimiter that a `sep=` line names or that fits best. */
 export function readDelimited(saved: string, name: string): { rows: TableRow[]; delimiter: string } {
+  checkLines(saved, name);
   let text = saved.replace(LINE_END, '\n');
   const firstLine = /^\s*.*/.exec(text.slice(0, 200))![0];
   const declared = declaredSeparator(firstLine);

@@ -128,6 +128,12 @@ export const regressions = [
     input: () => Buffer.from(`A title\na,b\n${'"1",2\n\n'.repeat(2 ** 17)}`),
   },
   {
+    name: 'millions of blank rows are refused before they are made',
+    target: 'CSV and JSON tables',
+    input: () => Buffer.from(`a,b\n${'\n'.repeat(2 ** 23)}1,2`),
+    refusal: /has over 4,194,304 lines/,
+  },
+  {
     name: 'tens of thousands of columns of one name are numbered in no time',
     target: 'CSV and JSON tables',
     input: () => Buffer.from(`${'a,'.repeat(40_000)}b\n${'1,'.repeat(40_000)}2`),
