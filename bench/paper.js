@@ -4,13 +4,12 @@ import assert from 'node:assert';
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
-import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { unzipSync } from 'fflate';
 import { median, peerCommand, seededRandom, spread, times, warm, whileServing } from './measure.js';
 import { plotQueries } from './plot.js';
-import { post } from './requests.js';
+import { timedPosts } from './requests.js';
 import { ingestUpTo, randomQueries } from './small-slides.js';
 
 const QUERIES = Number(process.env.TILEHOUSE_BENCH_QUERIES ?? 100);
@@ -23,19 +22,11 @@ const LAYOUTS = [
   { name: 'Multitable, ORC', scheme: 'multi', format: 'orc' },
 ];
 
-async function askOurs(url, agent, queries) {
-  const answers = [];
-  for (const query of queries) {
-    const start = performance.now();
-    const chunks = await post(`${url}/v1/sql?format=zip`, query, agent);
-    answers.push({ ms: performance.now() - start, chunks });
-  }
-  return answers;
-}
+const askOurs = (url, queries) => timedPosts(`${url}/v1/sql?format=zip`, queries);
 
-const digestOf = ({ chunks }) =>
+const digestOf = ({ body }) =>
   createHash('sha256')
-    .update(Buffer.concat(Object.values(unzipSync(Buffer.concat(chunks)))))
+    .update(Buffer.concat(Object.values(unzipSync(body))))
     .digest('hex');
 
 async function measureLayout(folder, askSpark, { name, scheme, format }) {
@@ -49,12 +40,11 @@ async function measureLayout(folder, askSpark, { name, scheme, format }) {
     await askSpark({ store, scheme, format });
     await askSpark({ queries: queriesOf(slides === SLIDE_COUNTS[0] ? QUERIES : 10, 8) });
     await whileServing(store, async (url) => {
-      const agent = new Agent({ keepAlive: true });
-      for (let round = 0; round < 30; round++) await askOurs(url, agent, queriesOf(QUERIES, 8));
+      for (let round = 0; round < 30; round++) await askOurs(url, queriesOf(QUERIES, 8));
       for (const tiles of TILE_COUNTS) {
         const queries = queriesOf(QUERIES, tiles);
         warm(store);
-        const ours = await askOurs(url, agent, queries);
+        const ours = await askOurs(url, queries);
         const spark = await askSpark({ queries });
         assert.deepEqual(
           ours.map(digestOf),
@@ -68,7 +58,6 @@ async function measureLayout(folder, askSpark, { name, scheme, format }) {
           spark: spark.map(({ ms }) => ms),
         });
       }
-      agent.destroy();
     });
   }
   rmSync(store, { recursive: true });
