@@ -9,10 +9,13 @@ const MISSING = 'The file is missing.';
 export const FAILS_CHECKSUM = 'The file fails its checksum.';
 
 /** A disk that decays doesn't change a file's version, so a check is trusted only this long. */
-export const TRUST_MS = 10 * 60_000;
+const TRUST_MS = 10 * 60_000;
+
+/** For a cache of checks. With `max` in place of `maxSize`, it would take 25 ms to make, in every thread. */
+export const TRUSTED_CHECKS = { maxSize: 100_000, sizeCalculation: (): number => 1, ttl: TRUST_MS };
 
 /** The version at which each file passed. */
-const passed = new LRUCache<string, string>({ max: 100_000, ttl: TRUST_MS });
+const passed = new LRUCache<string, string>(TRUSTED_CHECKS);
 
 /** For files that a library reads in parts. Throws StoreError unless the whole has lately been as its manifest says. */
 export async function checkStoredFile(backend: Backend, file: StoredFile): Promise<void> {

@@ -4,7 +4,7 @@ import { mkdir, open, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import type { Backend, FileCopies } from '../backend.js';
-import { TRUST_MS } from '../check-file.js';
+import { TRUSTED_CHECKS } from '../check-file.js';
 import { crc32 } from '../checksum.js';
 import { damagedFile } from '../errors.js';
 import { storeError } from '../local/durable.js';
@@ -23,7 +23,7 @@ const SLACK = 0.1;
  */
 export class Copies implements FileCopies {
   readonly #fetching = new Map<string, Promise<void>>();
-  readonly #checked = new LRUCache<string, true>({ max: 100_000, ttl: TRUST_MS });
+  readonly #checked = new LRUCache<string, true>(TRUSTED_CHECKS);
   readonly #held = new Set<string>();
   #addedBytes = Infinity;
   /** Whether held copies stood in the way of the last trim. */
