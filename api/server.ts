@@ -49,7 +49,7 @@ export async function serve(
   const gate = await Gate.open(store, host, access, (error) =>
     log.error({ err: error }, 'tokens unreadable'),
   );
-  store.queries.giveWayToTiles();
+  store.giveWayToTiles();
   const app = createApp(store);
   const direct = new Router(store, directRoutes);
   const answer = (response: ServerResponse): void => {

@@ -1,10 +1,13 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { lowerThisProcess } from '../src/jobs/priority.js';
 import { wholeNumber } from './command.js';
 
 interface Entry {
   /** Without one, the command is hidden. */
   summary?: string;
+  /** Whether it may keep every core busy for long, and so runs at a lower priority than a server. */
+  heavy?: true;
   load(): Promise<{ define(command: Command): void }>;
 }
 
@@ -15,6 +18,7 @@ const commands: Record<string, Entry> = {
   },
   ingest: {
     summary: 'store slide files, and the slides in folders',
+    heavy: true,
     load: () => import('./commands/ingest.js'),
   },
   serve: { summary: 'serve the store over HTTP', load: () => import('./commands/serve.js') },
@@ -25,14 +29,17 @@ const commands: Record<string, Entry> = {
   info: { summary: 'describe one item of the store', load: () => import('./commands/info.js') },
   export: {
     summary: 'write a slide, a reconstruction or a matrix set to a file',
+    heavy: true,
     load: () => import('./commands/export.js'),
   },
   features: {
     summary: 'work with feature sets: vectors for the patches of slides',
+    heavy: true,
     load: () => import('./commands/features/index.js'),
   },
   images: {
     summary: 'work with image sets: folders of labelled images',
+    heavy: true,
     load: () => import('./commands/images/index.js'),
   },
   models: {
@@ -46,6 +53,7 @@ const commands: Record<string, Entry> = {
   metadata: { summary: "import and export the slides' labels", load: () => import('./commands/metadata.js') },
   recon: {
     summary: 'reconstruct images and volumes from measurements',
+    heavy: true,
     load: () => import('./commands/recon/index.js'),
   },
   stream: {
@@ -54,6 +62,7 @@ const commands: Record<string, Entry> = {
   },
   matrices: {
     summary: 'make measurement matrices for a single-pixel camera',
+    heavy: true,
     load: () => import('./commands/matrices.js'),
   },
   rm: {
@@ -62,10 +71,12 @@ const commands: Record<string, Entry> = {
   },
   verify: {
     summary: 'read every stored byte against its checksum',
+    heavy: true,
     load: () => import('./commands/verify.js'),
   },
   convert: {
     summary: "change the store's scheme or format; with no flag, finish an interrupted change",
+    heavy: true,
     load: () => import('./commands/convert.js'),
   },
   doctor: {
@@ -101,6 +112,7 @@ export async function createProgram(words?: readonly string[]): Promise<Command>
     .exitOverride();
   for (const [name, entry] of Object.entries(commands)) {
     const command = program.command(name, { hidden: !entry.summary }).description(entry.summary ?? '');
+    if (entry.heavy) command.hook('preAction', lowerThisProcess);
     if (words?.includes(name) ?? true) (await entry.load()).define(command);
   }
   return program;

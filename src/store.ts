@@ -84,10 +84,11 @@ export async function openStore(location?: string, options: StoreOptions = {}): 
 }
 
 export class Store {
+  readonly #poolOptions = { background: false };
   /** @internal */
   readonly storage: Storage;
   /** @internal */
-  runner: TaskRunner = localTaskRunner();
+  runner: TaskRunner = localTaskRunner(this.#poolOptions);
   /** @internal The layout to give the store, if this process is the one to make it. */
   readonly wishedLayout: Partial<Layout>;
   /** @internal */
@@ -120,6 +121,7 @@ export class Store {
     this.queries = new QueryEngine(
       storage,
       { timeoutMs: sqlTimeoutMs, memoryBytes: sqlMemoryBytes },
+      this.#poolOptions,
       sqlConcurrency,
     );
   }
@@ -202,6 +204,11 @@ export class Store {
   /** The audit log, oldest first: every change, and reads and refusals in sums. */
   auditLog(selection: AuditSelection = {}): AsyncGenerator<AuditEntry> {
     return readAuditLog(this.storage.backend, selection);
+  }
+
+  /** @internal Starts the workers of queries and tasks at a lower priority from now on. A server calls it. */
+  giveWayToTiles(): void {
+    this.#poolOptions.background = true;
   }
 
   /** Stops the store's workers and closes its files. A program that forgets to still exits. */

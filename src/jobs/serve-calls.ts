@@ -1,5 +1,6 @@
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { toPlainError } from '../../storage/errors.js';
+import { lowerThisThread } from './priority.js';
 import type { FromWorker, Methods, ToWorker } from './protocol.js';
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -28,6 +29,7 @@ export function serveCalls(methods: Methods): void {
   const send = (message: FromWorker): void =>
     void (parentPort ? parentPort.postMessage(message) : process.send?.(message));
   let current = new AbortController();
+  if ((workerData as { background: boolean } | null)?.background) lowerThisThread();
 
   (parentPort ?? process).on('message', (message: ToWorker) => {
     if (message.type === 'abort') return current.abort();

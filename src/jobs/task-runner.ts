@@ -4,7 +4,7 @@ import { launchRanks } from './ranks/launch.js';
 import { Slots } from './slots.js';
 import type { Tasks } from './tasks.js';
 import type { CallOptions, Isolation } from './worker.js';
-import { WorkerPool } from './worker-pool.js';
+import { type PoolOptions, WorkerPool } from './worker-pool.js';
 
 export interface TaskOptions extends CallOptions {
   /** `process` for a task that hands an outside file to native code, which may crash on it. */
@@ -30,15 +30,16 @@ export interface TaskRunner {
 }
 
 /** Runs tasks on this machine, one to a core. */
-export function localTaskRunner(concurrency = availableParallelism()): TaskRunner {
+export function localTaskRunner(poolOptions: PoolOptions = {}): TaskRunner {
+  const concurrency = availableParallelism();
   const slots = new Slots(concurrency);
   // Two groups that each held some of the slots would wait for each other for ever.
   const gathering = new Slots(1);
   // The slots are taken here and not by the pools, since a group may have more ranks than there are cores.
   const script = 'src/jobs/task-worker.js';
   const pools = {
-    thread: new WorkerPool<Tasks>(script, 'thread', new Slots(Infinity)),
-    process: new WorkerPool<Tasks>(script, 'process', new Slots(Infinity)),
+    thread: new WorkerPool<Tasks>(script, 'thread', new Slots(Infinity), poolOptions),
+    process: new WorkerPool<Tasks>(script, 'process', new Slots(Infinity), poolOptions),
   };
 
   const call = async <Kind extends keyof Tasks>(

@@ -8,6 +8,12 @@ const IDLE_MS = 60_000;
 /** While workers keep dying as they start, the pause before the next doubles. */
 const PAUSE_MS = { first: 25, most: 2000 };
 
+/** Read whenever a worker starts, so its owner may change it. */
+export interface PoolOptions {
+  /** Whether workers run at a lower priority. */
+  background?: boolean;
+}
+
 /** Workers that start when they are needed and stop when they have been idle for a while. */
 export class WorkerPool<M extends Methods> {
   readonly #all = new Set<Worker<M>>();
@@ -20,7 +26,7 @@ export class WorkerPool<M extends Methods> {
     private readonly script: string,
     private readonly isolation: Isolation,
     private readonly slots: Slots,
-    private readonly options: { background?: boolean } = {},
+    private readonly options: PoolOptions = {},
   ) {}
 
   /** A worker for the caller alone, until it is given to `release`. */

@@ -1,11 +1,11 @@
 import { fork } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
-import { constants, setPriority } from 'node:os';
 import { Worker as Thread } from 'node:worker_threads';
 import { fromPlainError } from '../../storage/errors.js';
 import type { FromWorker, InputOf, Methods, OutputOf, ToWorker } from './protocol.js';
 import { onAbort } from './on-abort.js';
+import { lowerPriority } from './priority.js';
 
 /** A thread starts faster and shares memory. A process can crash, or be killed, alone. */
 export type Isolation = 'thread' | 'process';
@@ -31,15 +31,12 @@ interface Channel {
   stop(): void;
 }
 
-/** Linux gives niceness 4 two fifths of a normal share. At 10, a short query on a busy machine takes seconds. */
-const BACKGROUND_PRIORITY = process.platform === 'win32' ? constants.priority.PRIORITY_BELOW_NORMAL : 4;
-
 const channels: Record<Isolation, (script: string, background: boolean) => Channel> = {
-  thread(script) {
+  thread(script, background) {
     // A small nursery is collected often, which frees the tile buffers that it points to.
     // Under a limit of 2 GB or more, V8 lets a heap grow to four times its live size between collections.
     const resourceLimits = { maxYoungGenerationSizeMb: 8, maxOldGenerationSizeMb: 1024 };
-    const thread = new Thread(script, { execArgv: [], resourceLimits });
+    const thread = new Thread(script, { execArgv: [], resourceLimits, workerData: { background } });
     return {
       events: thread,
       send: (message) => thread.postMessage(message),
@@ -53,12 +50,7 @@ const channels: Record<Isolation, (script: string, background: boolean) => Chann
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
-    try {
-      // Whoever is waiting for a tile goes first.
-      if (background && child.pid) setPriority(child.pid, BACKGROUND_PRIORITY);
-    } catch {
-      // Not allowed everywhere, and only a courtesy.
-    }
+    if (background && child.pid) lowerPriority(child.pid);
     return {
       events: child,
       send: (message) => void child.send(message),
@@ -80,7 +72,7 @@ export class Worker<M extends Methods> {
   #diedAtStart = false;
   #pending: { resolve(output: unknown): void; reject(error: Error): void; options: CallOptions } | undefined;
 
-  /** `script` is a path under `dist/`. A `background` process runs at a lower priority. */
+  /** `script` is a path under `dist/`. A `background` worker runs at a lower priority. */
   constructor(
     script: string,
     private readonly isolation: Isolation,

@@ -4,7 +4,7 @@ import { QueryError, QueryLimitError } from '../../storage/errors.js';
 import type { Storage } from '../../storage/storage.js';
 import { Slots } from '../jobs/slots.js';
 import { WorkerCrash } from '../jobs/worker.js';
-import { WorkerPool } from '../jobs/worker-pool.js';
+import { type PoolOptions, WorkerPool } from '../jobs/worker-pool.js';
 import type { QueryLimits, QueryWorker } from './duckdb/worker.js';
 import { encodeResult, type OutputFormat } from './output/index.js';
 import { parsePlainQuery } from './plain/parse.js';
@@ -27,16 +27,16 @@ interface EncodeOptions {
  * then takes no thread from tile requests, and one that is cancelled or over its limits is simply killed.
  */
 export class QueryEngine {
-  readonly #workerOptions = { background: false };
   readonly #pool: WorkerPool<QueryWorker>;
 
   constructor(
     private readonly storage: Storage,
     private readonly limits: QueryLimits,
+    poolOptions: PoolOptions,
     readonly concurrency = DEFAULT_CONCURRENCY,
   ) {
     const script = 'src/query/duckdb/worker.js';
-    this.#pool = new WorkerPool(script, 'process', new Slots(concurrency), this.#workerOptions);
+    this.#pool = new WorkerPool(script, 'process', new Slots(concurrency), poolOptions);
   }
 
   /** The result as values. It must be read to its end, or its iterator closed. */
@@ -58,11 +58,6 @@ export class QueryEngine {
     if (plain) return primed(await encodeResult(plain, format, allocate));
     await admit?.('duckdb');
     return (await this.#runInWorker<Uint8Array>(query, format, signal)).parts;
-  }
-
-  /** Starts DuckDB's processes at a lower priority from now on. Outside a server that would only starve them. */
-  giveWayToTiles(): void {
-    this.#workerOptions.background = true;
   }
 
   close(): void {

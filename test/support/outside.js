@@ -38,6 +38,7 @@ export const optionalModules = join(projectRoot, 'test/optional/node_modules');
 
 /** For each need, why it isn't met, or nothing. */
 const needs = {
+  linux: () => process.platform !== 'linux' && 'only Linux shows the priority of each thread',
   mpich: () => !(process.platform === 'linux' && onPath('mpichversion')) && 'MPICH is not installed',
   s3: services.s3.lack,
   spark: services.spark.lack,
