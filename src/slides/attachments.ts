@@ -5,8 +5,9 @@ import { fileNameOf, partitionFolder, problemWithId } from '../../storage/names.
 import type { Storage } from '../../storage/storage.js';
 import { ATTACHMENT_TREES } from '../../storage/trees.js';
 import { discardSegmentsOf } from '../features/search/segment-file.js';
-import { findImageSet } from '../images/lookup.js';
-import { findSlide } from './lookup.js';
+import { type ImageSetManifest, isImageSet } from '../images/details.js';
+import { findItemIgnoringCase } from '../items/lookup.js';
+import { isSlide, type SlideManifest } from './details.js';
 
 export type AttachmentKind = keyof typeof ATTACHMENT_TREES;
 
@@ -87,10 +88,22 @@ export async function attachmentsOf(
 }
 
 /** Whether the slide, or the image set, has been replaced since the attachment was made. */
-export async function isStale(storage: Storage, { id, details }: Attachment): Promise<boolean> {
-  const slide = ((await findSlide(storage, id)) ?? (await findImageSet(storage, id)))?.details;
+export async function isStale(storage: Storage, attachment: Attachment): Promise<boolean> {
+  return isStaleFor(await findOwner(storage, attachment.id), attachment);
+}
+
+export type Owner = SlideManifest | ImageSetManifest;
+
+/** The slide or image set that an attachment of this id belongs to, if it is stored. */
+export async function findOwner(storage: Storage, id: string): Promise<Owner | undefined> {
+  const item = await findItemIgnoringCase(storage, id);
+  return item?.id === id && (isSlide(item) || isImageSet(item)) ? item : undefined;
+}
+
+export function isStaleFor(owner: Owner | undefined, { details }: Attachment): boolean {
+  if (!owner) return false;
   // What came before its slide is taken to be meant for the first one of that id.
-  return slide !== undefined && slide.revision !== (details.slideRevision ?? slide.firstRevision);
+  return owner.details.revision !== (details.slideRevision ?? owner.details.firstRevision);
 }
 
 export function attachmentRemoval(attachment: Attachment): Follower {

@@ -64,9 +64,9 @@ export class SearchEngine {
     }
     const worker = await this.#pool.acquire(signal);
     try {
-      const { result, behind } = await worker.call('search', request, { signal });
+      const { result, behind, hasImages } = await worker.call('search', request, { signal });
       if (behind) this.#updateInBackground(set, request.metric);
-      return { ...result, matches: await withPaths(this.storage, result.matches) };
+      return hasImages ? { ...result, matches: await withPaths(this.storage, result.matches) } : result;
     } finally {
       this.#pool.release(worker);
     }

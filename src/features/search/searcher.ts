@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { UsageError } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
-import { isStale } from '../../slides/attachments.js';
+import { isImageSet } from '../../images/details.js';
+import { findOwner, isStaleFor, type Owner } from '../../slides/attachments.js';
 import { requireDimension } from '../sets.js';
 import { allowedRows } from './condition.js';
 import { rowAt, type StoredRow } from './like.js';
@@ -17,8 +18,13 @@ import { bytesOf } from './vector-space.js';
 /** If a condition leaves no more rows than this, reading each costs less than the index does. */
 const FEW_ROWS = 1000;
 
-export interface SearchOutcome {
+interface Found {
   result: SearchResult;
+  /** Whether some matches are images, which still lack their paths. */
+  hasImages: boolean;
+}
+
+export interface SearchOutcome extends Found {
   /** Whether the index should be brought up to date. */
   behind: boolean;
 }
@@ -41,8 +47,8 @@ export class Searcher {
     this.#views.set(set, view);
     for (;;) {
       try {
-        const result = await view.withCurrent(() => this.#search(view, request, signal));
-        return { result, behind: !exact && view.isBehind(metric) };
+        const found = await view.withCurrent(() => this.#search(view, request, signal));
+        return { ...found, behind: !exact && view.isBehind(metric) };
       } catch (error) {
         if (!(error instanceof DamagedSegment)) throw error;
         discardSegment(error.path);
@@ -51,7 +57,7 @@ export class Searcher {
     }
   }
 
-  async #search(view: SetView, request: SearchRequest, signal: AbortSignal): Promise<SearchResult> {
+  async #search(view: SetView, request: SearchRequest, signal: AbortSignal): Promise<Found> {
     const { set, query, k, metric, exact, passing } = request;
     const like = query instanceof Float32Array ? undefined : await rowAt(this.storage, set, view.runs, query);
     const vector = like
@@ -80,8 +86,9 @@ export class Searcher {
         await this.#scan(run, metric, allowed?.get(run), nearest);
       }
     }
-    const matches = await this.#describe(nearest);
-    return like ? { matches, like: { fileID: like.run.fileID, ...like.run.patch(like.row) } } : { matches };
+    const found = await this.#describe(nearest);
+    if (like) found.result.like = { fileID: like.run.fileID, ...like.run.patch(like.row) };
+    return found;
   }
 
   /** Reads the stored vectors of candidates for as long as one could still be among the nearest. */
@@ -111,19 +118,20 @@ export class Searcher {
       if (distances[row]! < nearest.limit && flags?.[row] !== 0) nearest.offer(distances[row]!, { run, row });
   }
 
-  async #describe(nearest: Nearest<StoredRow>): Promise<Match[]> {
-    const stale = new Map<string, boolean>();
+  async #describe(nearest: Nearest<StoredRow>): Promise<Found> {
+    const owners = new Map<string, Owner | undefined>();
     const matches: Match[] = [];
     for (const { distance, item } of nearest.sorted()) {
       const { fileID, share } = item.run;
-      if (!stale.has(fileID)) stale.set(fileID, await isStale(this.storage, share));
+      if (!owners.has(fileID)) owners.set(fileID, await findOwner(this.storage, fileID));
       const { x, y, width, height } = item.run.patch(item.row);
       const match: Match = { fileID, x, y, width, height, distance };
-      if (stale.get(fileID)) match.stale = true;
+      if (isStaleFor(owners.get(fileID), share)) match.stale = true;
       matches.push(match);
     }
     const bySlide = (a: Match, b: Match): number => Number(a.fileID > b.fileID) - Number(a.fileID < b.fileID);
-    return matches.sort((a, b) => a.distance - b.distance || bySlide(a, b) || a.y - b.y || a.x - b.x);
+    matches.sort((a, b) => a.distance - b.distance || bySlide(a, b) || a.y - b.y || a.x - b.x);
+    return { result: { matches }, hasImages: [...owners.values()].some(isImageSet) };
   }
 }
 
