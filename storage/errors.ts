@@ -151,7 +151,9 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 export const codeOf = (error: unknown): string | undefined => (error as { code?: string } | null)?.code;
 
 /** A count as messages write it: 1,938,955. */
-export const formatCount = (count: number): string => count.toLocaleString('en-US');
+/** The first call of `toLocaleString` takes tens of milliseconds, so whole numbers do without. */
+export const formatCount = (count: number): string =>
+  Number.isSafeInteger(count) ? String(count).replace(/\B(?=(\d{3})+$)/g, ',') : count.toLocaleString('en-US');
 
 export const counted = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
