@@ -41,12 +41,16 @@ export class FileWriter {
 
   /** The CRC-32 of bytes that will be appended before the next flush, which then aren't read a second time. */
   checksumOf(bytes: Uint8Array): number {
-    const checksum = crc32(bytes);
+    return this.noteChecksum(bytes, crc32(bytes));
+  }
+
+  /** Likewise, for bytes that have just been checked against `checksum`. */
+  noteChecksum(bytes: Uint8Array, checksum: number): number {
     this.#knownChecksums.set(bytes, checksum);
     return checksum;
   }
 
-  /** Carries a CRC-32 over more bytes, and reads them only if `checksumOf` hasn't. */
+  /** Carries a CRC-32 over more bytes, and reads them only if their own is unknown. */
   extendChecksum(checksum: number, bytes: Uint8Array): number {
     const known = this.#knownChecksums.get(bytes);
     return known === undefined ? crc32(bytes, checksum) : joinChecksums(checksum, known, bytes.length);

@@ -1,6 +1,5 @@
 import type { Rect } from '../../indexer/pyramid.js';
 import type { Allocate, Backend } from '../backend.js';
-import { crc32 } from '../checksum.js';
 import { FileWriter } from '../file-writer.js';
 import { createParquetWriter } from '../parquet/table-writer.js';
 import { type RowGroup, wholeColumns } from '../table.js';
@@ -64,13 +63,15 @@ export async function writePart(backend: Backend, part: NewPart): Promise<Part> 
     for (let start = 0; start < rows.length; start += groupRows) {
       const group = rows.slice(start, start + groupRows);
       const vector = await vectorsOf(backend, group, rooms.reverse()[0]!.reuse());
+      const checksums = group.map((row, at) =>
+        'checksum' in row ? file.noteChecksum(vector[at]!, row.checksum) : file.checksumOf(vector[at]!),
+      );
       const tileIndex = group.map((row) => part.tileIndexOf(row));
       const values = { ...columnsOf(group, RECT_COLUMNS), tileIndex, vector };
       const offsets = table.append({ rows: group.length, values });
       group.forEach((row, at) => {
         const { x, y, width, height } = row;
-        const checksum = 'checksum' in row ? row.checksum : crc32(row.bytes);
-        written.push({ x, y, width, height, key, offset: offsets[at]!, length, checksum });
+        written.push({ x, y, width, height, key, offset: offsets[at]!, length, checksum: checksums[at]! });
       });
       await file.flush();
     }
