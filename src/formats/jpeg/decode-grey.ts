@@ -17,12 +17,22 @@ const FACTORS = [
   8192, 8192, 8192, -8192, 10703, 4433, 4433, -10704, 11363, 9633, 6437, 2260, 9633, -2259, -11362, -6436,
   6437, -11362, 2261, 9633, 2260, -6436, 9633, -11363,
 ];
-const COSINES = new Uint8Array(
-  Int16Array.from({ length: 4 * FACTORS.length }, (_, at) => FACTORS[2 * (at >> 3) + (at & 1)]!).buffer,
+/** The second also lifts the samples by 128. */
+const ROUNDINGS = [2 ** 10, 2 ** 17 + 2 ** 25];
+const COSINES = Buffer.concat(
+  [
+    Int16Array.from({ length: 4 * FACTORS.length }, (_, at) => FACTORS[2 * (at >> 3) + (at & 1)]!),
+    Int32Array.from({ length: 4 * ROUNDINGS.length }, (_, at) => ROUNDINGS[at >> 2]!),
+  ].map(({ buffer }) => new Uint8Array(buffer)),
 );
 
-/** Of each coefficient in a block of 16-bit rows. The encoder's order is for a block on its side. */
-const OFFSETS = ZIGZAG.map((at) => 2 * (8 * (at & 7) + (at >> 3)));
+/** Where the kernel keeps each row, and each column. */
+const PLACES = [0, 4, 2, 5, 1, 6, 3, 7];
+/** Of each coefficient in the kernel's block. The encoder's order is for a block on its side. */
+const OFFSETS = ZIGZAG.map((at) => {
+  const [row, column] = [PLACES[at & 7]!, PLACES[at >> 3]!];
+  return 64 * (column >> 2) + 16 * (row >> 1) + 4 * (column & 3) + 2 * (row & 1);
+});
 
 interface Scan {
   /** The definitions of each component's DC and AC tables. */

@@ -14,11 +14,24 @@ let kernel: GreyKernel | undefined;
 
 export const greyKernel = (): GreyKernel => (kernel ??= new Kernel('grey'));
 
+let held: WeakRef<Uint8Array> | undefined;
+
+/** The kernel's `layOut`, with pixels first. Those that it had last time are not copied again, so they must not change. */
+export function layOutPixels<const Parts extends (Uint8Array | number)[]>(
+  pixels: Uint8Array,
+  ...parts: Parts
+): [number, ...{ [Part in keyof Parts]: number }] {
+  const isHeld = held?.deref() === pixels;
+  held = new WeakRef(pixels);
+  return greyKernel().layOut(isHeld ? pixels.length : pixels, ...parts);
+}
+
 /** The ITU-R BT.601 luma of RGB samples, rounded as Pillow's `convert("L")` rounds it. */
 export function lumaOf(rgb: GreyImage['data']): GreyImage['data'] {
   const pixels = rgb.length / 3;
   if (rgb instanceof Uint8Array) {
     const kernel = greyKernel();
+    held = undefined;
     const [start] = kernel.layOut(rgb);
     kernel.functions.luma(start, pixels, start);
     return kernel.bytes.slice(start, start + pixels);

@@ -1,4 +1,4 @@
-import { type GreyImage, greyKernel } from './grey.js';
+import { type GreyImage, greyKernel, layOutPixels } from './grey.js';
 
 const HISTOGRAM_BINS = 256;
 
@@ -20,7 +20,7 @@ function countLevels(data: GreyImage['data']): Uint32Array {
     return counts;
   }
   const kernel = greyKernel();
-  const [start, pairs, sums] = kernel.layOut(data, 4 * 2 ** 16, new Uint8Array(counts.buffer));
+  const [start, pairs, sums] = layOutPixels(data, 4 * 2 ** 16, new Uint8Array(counts.buffer));
   kernel.functions.countLevels(start, data.length, pairs, sums);
   counts.set(new Uint32Array(kernel.bytes.buffer, sums, counts.length));
   return counts;

@@ -1,5 +1,5 @@
 import type { Size } from '../../../indexer/pyramid.js';
-import { type GreyImage, greyKernel } from '../decode/grey.js';
+import { type GreyImage, greyKernel, layOutPixels } from '../decode/grey.js';
 
 /** For each output position along one axis, the first source position and `stride` weights, padded with zeros. */
 interface Taps {
@@ -50,7 +50,7 @@ function resizeBytes(source: Size, data: Uint8Array, across: Taps, down: Taps): 
   const kernel = greyKernel();
   const [turnedStride, outputStride] = [source.height + 3, width + 3];
   // The kernel reads past the last row, and past the end of a row under weights of zero.
-  const [input, , turned, output, acrossFirsts, acrossWeights, downFirsts, downWeights] = kernel.layOut(
+  const [input, , turned, output, acrossFirsts, acrossWeights, downFirsts, downWeights] = layOutPixels(
     data,
     3 * source.width + across.stride,
     (width + 3) * turnedStride + down.stride,
