@@ -153,7 +153,9 @@ export const codeOf = (error: unknown): string | undefined => (error as { code?:
 /** A count as messages write it: 1,938,955. */
 /** The first call of `toLocaleString` takes tens of milliseconds, so whole numbers do without. */
 export const formatCount = (count: number): string =>
-  Number.isSafeInteger(count) ? String(count).replace(/\B(?=(\d{3})+$)/g, ',') : count.toLocaleString('en-US');
+  Number.isSafeInteger(count)
+    ? String(count).replace(/\B(?=(\d{3})+$)/g, ',')
+    : count.toLocaleString('en-US');
 
 export const counted = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { Size } from '../../../indexer/pyramid.js';
 import { type GreyImage, greyKernel, layOutPixels } from '../decode/grey.js';
 
@@ -33,8 +34,24 @@ function tapsFor(size: number, outputs: number): Taps {
   return { firsts, weights, stride };
 }
 
-/** The weights as `filterRows` in the kernel takes them. */
-function fixedPoint({ weights }: Taps): Uint8Array {
+/** Taps as `filterRows` in the kernel takes them. */
+interface FixedTaps {
+  firsts: Uint8Array;
+  weights: Uint8Array;
+  stride: number;
+}
+
+/** A set's images have few different sides, and working out the taps takes a fifth of the time of using them. */
+const knownTaps = new LRUCache<string, FixedTaps>({
+  maxSize: 2 ** 24,
+  sizeCalculation: ({ weights }) => weights.length,
+});
+
+function fixedTapsFor(size: number, outputs: number): FixedTaps {
+  const key = `${size} ${outputs}`;
+  const known = knownTaps.get(key);
+  if (known) return known;
+  const { firsts, weights, stride } = tapsFor(size, outputs);
   const halves = new Int16Array(2 * weights.length);
   for (let at = 0; at < weights.length; at++) {
     const weight = (weights[at]! * 2 ** 22 + (weights[at]! < 0 ? -0.5 : 0.5)) | 0;
@@ -42,11 +59,13 @@ function fixedPoint({ weights }: Taps): Uint8Array {
     halves[place] = weight >> 11;
     halves[place + 8] = weight & 2047;
   }
-  return new Uint8Array(halves.buffer);
+  const taps = { firsts: new Uint8Array(firsts.buffer), weights: new Uint8Array(halves.buffer), stride };
+  knownTaps.set(key, taps);
+  return taps;
 }
 
-function resizeBytes(source: Size, data: Uint8Array, across: Taps, down: Taps): Uint8Array {
-  const [width, height] = [across.firsts.length, down.firsts.length];
+function resizeBytes(source: Size, data: Uint8Array, { width, height }: Size): Uint8Array {
+  const [across, down] = [fixedTapsFor(source.width, width), fixedTapsFor(source.height, height)];
   const kernel = greyKernel();
   const [turnedStride, outputStride] = [source.height + 3, width + 3];
   // The kernel reads past the last row, and past the end of a row under weights of zero.
@@ -55,10 +74,10 @@ function resizeBytes(source: Size, data: Uint8Array, across: Taps, down: Taps): 
     3 * source.width + across.stride,
     (width + 3) * turnedStride + down.stride,
     height * outputStride,
-    new Uint8Array(across.firsts.buffer),
-    fixedPoint(across),
-    new Uint8Array(down.firsts.buffer),
-    fixedPoint(down),
+    across.firsts,
+    across.weights,
+    down.firsts,
+    down.weights,
   );
   const { filterRows } = kernel.functions;
   const acrossTaps = [acrossFirsts, acrossWeights, across.stride / 8, width];
@@ -90,11 +109,9 @@ function filterWideRows(data: Uint16Array, width: number, { firsts, weights, str
 
 /** Scales as Pillow's `resize` does by default, with the same rounding, but always across and then down. */
 export function resizeBicubic(source: GreyImage, { width, height }: Size): GreyImage {
-  const across = tapsFor(source.width, width);
-  const down = tapsFor(source.height, height);
-  const data =
-    source.data instanceof Uint8Array
-      ? resizeBytes(source, source.data, across, down)
-      : filterWideRows(filterWideRows(source.data, source.width, across), source.height, down);
+  if (source.data instanceof Uint8Array)
+    return { width, height, data: resizeBytes(source, source.data, { width, height }) };
+  const turned = filterWideRows(source.data, source.width, tapsFor(source.width, width));
+  const data = filterWideRows(turned, source.height, tapsFor(source.height, height));
   return { width, height, data };
 }

@@ -13,6 +13,13 @@ function countPair(pairs: i32, pair: i32): void {
   store<i32>(counter, load<i32>(counter) + 1);
 }
 
+function countFour(pairs: i32, four: u64): void {
+  inline.always(countPair(pairs, (<i32>four) & 0xffff));
+  inline.always(countPair(pairs, (<i32>four) >>> 16));
+  inline.always(countPair(pairs, (<i32>(four >> 32)) & 0xffff));
+  inline.always(countPair(pairs, <i32>(four >> 48)));
+}
+
 /**
  * Adds each level's pixels to its word of `counts`. Neighbours are counted in pairs, which halves the stores, and in
  * a picture touches few of the 65,536 words of `pairs`. That is scratch.
@@ -20,11 +27,11 @@ function countPair(pairs: i32, pair: i32): void {
 export function countLevels(at: i32, pixels: i32, pairs: i32, counts: i32): void {
   memory.fill(pairs, 0, 4 << 16);
   const end = at + pixels;
-  for (; at + 8 <= end; at += 8) {
-    inline.always(countPair(pairs, load<u16>(at)));
-    inline.always(countPair(pairs, load<u16>(at, 2)));
-    inline.always(countPair(pairs, load<u16>(at, 4)));
-    inline.always(countPair(pairs, load<u16>(at, 6)));
+  for (; at + 16 <= end; at += 16) {
+    const first = load<u64>(at);
+    const second = load<u64>(at, 8);
+    inline.always(countFour(pairs, first));
+    inline.always(countFour(pairs, second));
   }
   for (; at < end; at++) countPair(counts, load<u8>(at));
   for (let second = 0; second < 1024; second += 4) {
