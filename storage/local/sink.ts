@@ -6,8 +6,11 @@ import { codeOf } from '../errors.js';
 import { replaceFile } from '../replace-file.js';
 import { makeFolder, storeError, syncFolder } from './durable.js';
 
-/** The disk is told to start writing this often, so that the final sync has little left to wait for. */
-const WRITE_BACK_BYTES = 64 * 2 ** 20;
+/**
+ * The disk is told to start writing this often, so that the final sync has little left to wait for. A tile that must
+ * be read from that disk waits behind each batch, so they are small.
+ */
+const WRITE_BACK_BYTES = 4 * 2 ** 20;
 
 /** Whether a file is what `put` writes before it renames. Removing one is safe at any time. */
 export const isUnfinishedPut = (key: string): boolean => /(^|\/)\.[^/]+\.put[0-9a-f]{8}\.tmp$/.test(key);
