@@ -150,8 +150,7 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 /** The `code` of a system error, such as ENOENT. */
 export const codeOf = (error: unknown): string | undefined => (error as { code?: string } | null)?.code;
 
-/** A count as messages write it: 1,938,955. */
-/** The first call of `toLocaleString` takes tens of milliseconds, so whole numbers do without. */
+/** A count as messages write it: 1,938,955. Whole numbers avoid `toLocaleString`, whose first call is slow. */
 export const formatCount = (count: number): string =>
   Number.isSafeInteger(count)
     ? String(count).replace(/\B(?=(\d{3})+$)/g, ',')

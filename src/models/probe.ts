@@ -3,11 +3,10 @@ import { ConflictError, counted, InputError, NotFoundError, UsageError } from '.
 import { positionKey } from '../../storage/vectors/part.js';
 import { Share, toPatch } from '../features/read.js';
 import { checkSetName, findSet, listShares, requireSet } from '../features/sets.js';
-import type { Split } from '../images/details.js';
+import { isImageSet, type Split } from '../images/details.js';
 import { splitNamed } from '../images/labels/from-path.js';
-import { findImageSet } from '../images/lookup.js';
 import { quoteName } from '../query/duckdb/syntax.js';
-import { attachmentsOf, isStale } from '../slides/attachments.js';
+import { attachmentsOf, findOwner, isStaleFor } from '../slides/attachments.js';
 import type { Store } from '../store.js';
 import type { ModelInfo } from './details.js';
 import type { Example } from './examples.js';
@@ -116,8 +115,9 @@ export async function slideShares(
   const shares: Share[] = [];
   let stale = 0;
   for (const manifest of await listShares(storage, set)) {
-    if (await findImageSet(storage, manifest.id)) continue;
-    if (await isStale(storage, manifest)) stale++;
+    const owner = await findOwner(storage, manifest.id);
+    if (isImageSet(owner)) continue;
+    if (isStaleFor(owner, manifest)) stale++;
     else shares.push(await Share.open(storage, manifest));
   }
   if (shares.length === 0) {
